@@ -1,0 +1,1 @@
+"""Command line, Prefect flows, project configuration and report: the wiring."""

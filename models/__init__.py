@@ -1,0 +1,1 @@
+"""Reliability maths on arrays and small frozen dataclasses."""

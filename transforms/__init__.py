@@ -1,0 +1,1 @@
+"""Frame in, frame out: read exports, derive lifetimes, turn model outputs into table rows."""

@@ -1,0 +1,46 @@
+"""Frames in the shape that the registry declares."""
+
+from collections.abc import Iterable, Mapping
+
+import polars as pl
+
+from warehouse.registry import Table, Type
+
+Tables = dict[Table, pl.DataFrame]
+Row = Mapping[str, object]
+
+DTYPES: dict[Type, pl.DataType] = {
+    Type.TEXT: pl.String(),
+    Type.NUMBER: pl.Float64(),
+    Type.INTEGER: pl.Int64(),
+    Type.FLAG: pl.Boolean(),
+    Type.TIME: pl.Datetime("us"),
+}
+
+
+def schema_of(table: Table) -> pl.Schema:
+    return pl.Schema({column.name: DTYPES[column.type] for column in table.columns})
+
+
+def frame_of(table: Table, rows: Iterable[Row] = ()) -> pl.DataFrame:
+    """A frame from rows that may leave columns out, but not add any."""
+    listed = [dict(row) for row in rows]
+    if unknown := {name for row in listed for name in row} - set(table.column_names):
+        raise KeyError(f"{table.full_name} has no column {sorted(unknown)}")
+    return pl.DataFrame(listed, schema=schema_of(table))
+
+
+def conform(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
+    """The table's columns, in order and typed: NULL where the frame lacks one, and no others."""
+    schema = schema_of(table)
+    missing = [pl.lit(None, dtype).alias(name) for name, dtype in schema.items() if name not in frame.columns]
+    return frame.with_columns(missing).select(pl.col(name).cast(dtype) for name, dtype in schema.items())
+
+
+def merged(*outputs: Tables) -> Tables:
+    """Several outputs as one, with the rows of a shared table, such as the findings, stacked."""
+    parts: dict[Table, list[pl.DataFrame]] = {}
+    for output in outputs:
+        for table, frame in output.items():
+            parts.setdefault(table, []).append(frame)
+    return {table: pl.concat(frames) for table, frames in parts.items()}

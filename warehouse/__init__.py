@@ -1,0 +1,1 @@
+"""The table registry, and the DuckDB file that holds the tables."""

@@ -1,0 +1,140 @@
+"""What a table declaration holds. DDL, comments, checks and the data dictionary all come from these."""
+
+import importlib
+import pkgutil
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import cache
+
+
+class Type(StrEnum):
+    TEXT = "VARCHAR"
+    NUMBER = "DOUBLE"
+    INTEGER = "BIGINT"
+    FLAG = "BOOLEAN"
+    TIME = "TIMESTAMP"
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: Type
+    meaning: str
+    unit: str | None = None
+    is_required: bool = False
+    allowed: tuple[str, ...] = ()
+    at_least: float | None = None
+    above: float | None = None
+    at_most: float | None = None
+
+    @property
+    def comment(self) -> str:
+        unit = f" Unit: {self.unit}." if self.unit else ""
+        allowed = f" One of: {', '.join(self.allowed)}." if self.allowed else ""
+        return f"{self.meaning}{unit}{allowed}"
+
+    def required(self) -> "Column":
+        return replace(self, is_required=True)
+
+    def optional(self) -> "Column":
+        return replace(self, is_required=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`key` identifies a row and orders the published table; it is empty where rows may repeat."""
+
+    schema: str
+    name: str
+    grain: str
+    key: tuple[str, ...]
+    columns: tuple[Column, ...]
+
+    @property
+    def full_name(self) -> str:
+        return f"{self.schema}.{self.name}"
+
+    @property
+    def column_names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def __getitem__(self, name: str) -> Column:
+        return {column.name: column for column in self.columns}[name]
+
+    def __repr__(self) -> str:
+        return f"Table({self.full_name})"
+
+
+def text(name: str, meaning: str, *allowed: str) -> Column:
+    return Column(name, Type.TEXT, meaning, allowed=allowed)
+
+
+def number(
+    name: str,
+    meaning: str,
+    unit: str | None = None,
+    *,
+    at_least: float | None = None,
+    above: float | None = None,
+    at_most: float | None = None,
+) -> Column:
+    return Column(name, Type.NUMBER, meaning, unit, at_least=at_least, above=above, at_most=at_most)
+
+
+def hours(name: str, meaning: str, *, is_positive: bool = False) -> Column:
+    if is_positive:
+        return number(name, meaning, "hours", above=0)
+    return number(name, meaning, "hours", at_least=0)
+
+
+def money(name: str, meaning: str, *, at_least: float | None = None) -> Column:
+    return number(name, meaning, "the plant's currency", at_least=at_least)
+
+
+def share(name: str, meaning: str) -> Column:
+    return number(name, meaning, "share from 0 to 1", at_least=0, at_most=1)
+
+
+def integer(name: str, meaning: str, *, at_least: int = 0) -> Column:
+    return Column(name, Type.INTEGER, meaning, at_least=at_least)
+
+
+def flag(name: str, meaning: str) -> Column:
+    return Column(name, Type.FLAG, meaning)
+
+
+def time(name: str, meaning: str) -> Column:
+    return Column(name, Type.TIME, meaning)
+
+
+RUN_ID = integer("run_id", "The run, counted from 1.", at_least=1).required()
+AS_OF = time("as_of", "The end of the window of history that the run used.")
+
+
+@cache
+def history_of(table: Table) -> Table:
+    return Table(
+        "history",
+        table.name,
+        f"{table.grain.rstrip('.')}, in each run.",
+        ("run_id", *table.key) if table.key else (),
+        (RUN_ID, AS_OF, *table.columns),
+    )
+
+
+@cache
+def all_tables() -> tuple[Table, ...]:
+    """Every table declared in `warehouse.tables`, and a history table for each result."""
+    package = importlib.import_module("warehouse.tables")
+    declared = {
+        value
+        for found in pkgutil.iter_modules(package.__path__)
+        for value in vars(importlib.import_module(f"{package.__name__}.{found.name}")).values()
+        if isinstance(value, Table)
+    }
+    histories = {history_of(table) for table in declared if table.schema == "results"}
+    return tuple(sorted(declared | histories, key=lambda table: table.full_name))
+
+
+def tables_in(*schemas: str) -> list[Table]:
+    return [table for table in all_tables() if table.schema in schemas]

@@ -1,0 +1,1 @@
+"""Opening, migrating, writing and publishing the DuckDB file."""

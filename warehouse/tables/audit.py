@@ -1,0 +1,99 @@
+"""What each run read, refused and noticed."""
+
+from warehouse.registry import AS_OF, RUN_ID, Table, integer, text, time
+from warehouse.tables.common import FILE, LINE
+from warehouse.tables.raw import FILE_HASH, LOAD_ID
+
+RUNS = Table(
+    "audit",
+    "runs",
+    "One row per run, failed ones included.",
+    ("run_id",),
+    (
+        RUN_ID,
+        text("status", "How the run ended.", "published", "failed").required(),
+        time("started_at", "When the run began, in UTC.").required(),
+        time("finished_at", "When the run ended, in UTC.").required(),
+        time("history_start", "The start of the window of history that the run used."),
+        AS_OF,
+        text("version", "The version of Meantime.").required(),
+        text("configuration_hash", "SHA-256 of the settings, whatever their comments and layout."),
+        text("error", "Why the run failed."),
+    ),
+)
+
+FILES = Table(
+    "audit",
+    "files",
+    "One row per loaded version of a file and source that reads it, as of the latest published run.",
+    ("load_id", "source"),
+    (
+        LOAD_ID,
+        integer("source", "Which `[[source]]` reads it, counted from 1; NULL if none does.", at_least=1),
+        text("kind", "That source's kind."),
+        FILE,
+        FILE_HASH,
+        text(
+            "status",
+            "`used`, or why not: a newer version replaced it, it is a copy of another file, "
+            "a user withdrew it, or no source matches its name.",
+            "used",
+            "replaced",
+            "copy",
+            "withdrawn",
+            "unmatched",
+        ).required(),
+        integer("rows_read", "Data rows in the file: kept plus rejected; 0 for a file not used.").required(),
+        integer("rows_kept", "Rows that passed the checks, repeats of other files included.").required(),
+        integer("rows_rejected", "Rows that failed a check.").required(),
+        RUN_ID,
+    ),
+)
+
+_REJECTION = (
+    FILE,
+    LINE,
+    text("reason", "What is wrong with the row.").required(),
+    text("text", "The row as exported.").required(),
+    text("work_order_id", "The order's number, where the row has one."),
+    LOAD_ID,
+)
+
+REJECTED_ROWS = Table(
+    "audit", "rejected_rows", "One row per export row that stands rejected.", (), _REJECTION
+)
+
+SUPERSEDED_REJECTIONS = Table(
+    "audit",
+    "superseded_rejections",
+    "One row per rejected row whose order, or whole file, has since been exported again.",
+    (),
+    _REJECTION,
+)
+
+FINDINGS = Table(
+    "audit",
+    "findings",
+    "One row per thing that the latest published run wants a person to know.",
+    (),
+    (
+        text(
+            "severity",
+            "`error`: a result is missing. `warning`: one may mislead.",
+            "error",
+            "warning",
+            "info",
+        ),
+        text("code", "The kind of finding.").required(),
+        text("subject", "The asset, component, file or study concerned.").required(),
+        text("message", "What was found, and what to do about it.").required(),
+    ),
+)
+
+FORMAT = Table(
+    "audit",
+    "format",
+    "One row, giving the format of this warehouse.",
+    (),
+    (integer("version", "The format version.", at_least=1).required(),),
+)

@@ -1,0 +1,28 @@
+"""Columns that several concepts share, so that one quantity has one name and one meaning."""
+
+from warehouse.registry import hours, integer, number, text
+
+BASE_SCENARIO = "base"
+
+FILE = text("file", "The export, as a path from the project folder.").required()
+LINE = integer("line", "The physical line, or sheet row, on which the row starts.", at_least=1).required()
+
+COMPONENT = text("component", "A population of like parts with one life model.").required()
+SCENARIO = text("scenario", "`base`, or a what-if named in the components sheet.").required()
+ASSET_ID = text("asset_id", "The asset's id, as text.").required()
+ASSET_CLASS = text("asset_class", "The kind of asset.")
+PART = text("part", "The part of the asset; NULL for the asset as a whole.")
+SITE = text("site", "Where the asset stands.")
+FAILURE_MODE = text("failure_mode", "The way in which the part failed.")
+MEASURE = text(
+    "measure", "Which span of time is measured.", "life", "repair", "to_alarm", "alarm_to_failure"
+).required()
+
+DISTRIBUTION = text("distribution", "The family of the life model.", "weibull", "lognormal", "exponential")
+SCALE_HOURS = hours("scale_hours", "Weibull scale; for the exponential, its mean.", is_positive=True)
+SHAPE = number("shape", "Weibull shape: above 1 is wear-out, below 1 early failure.", above=0)
+MU = number("mu", "Lognormal mean of the natural logarithm of hours.")
+SIGMA = number("sigma", "Lognormal standard deviation of the natural logarithm of hours.", above=0)
+LIFE_MODEL = (DISTRIBUTION, SCALE_HOURS, SHAPE, MU, SIGMA)
+
+REASON = text("reason", "Why a value is missing or the status is what it is, in plain words.")

@@ -1,0 +1,147 @@
+"""The typed form of each kind of source. Apart from file and line, these columns are what users map."""
+
+from warehouse.registry import Table, flag, hours, integer, money, number, text, time
+from warehouse.tables.common import (
+    ASSET_CLASS,
+    ASSET_ID,
+    COMPONENT,
+    FAILURE_MODE,
+    FILE,
+    LIFE_MODEL,
+    LINE,
+    MEASURE,
+    PART,
+    SCENARIO,
+    SITE,
+)
+
+WORK_TYPE = text(
+    "work_type",
+    "What the work was. A failure or a replacement renews the part.",
+    "failure",
+    "replacement",
+    "inspection",
+    "alarm",
+    "other",
+).required()
+OPERATING_HOURS_PER_YEAR = number(
+    "operating_hours_per_year", "Running time in a year of 8,760 hours.", "hours", above=0, at_most=8784
+)
+
+WORK_ORDERS = Table(
+    "core",
+    "work_orders",
+    "One row per work order or log entry, in its latest exported form.",
+    (),
+    (
+        text("work_order_id", "The order's number, where the export has one."),
+        ASSET_ID,
+        ASSET_CLASS,
+        PART,
+        WORK_TYPE,
+        text(
+            "status",
+            "How far the work got. Cancelled and planned orders are not history.",
+            "planned",
+            "open",
+            "closed",
+            "cancelled",
+        ),
+        time("occurred_at", "When the part stopped, or the alarm or work occurred.").required(),
+        time("started_at", "When the work began."),
+        time("finished_at", "When the work ended."),
+        hours("downtime_hours", "How long the part was down, as exported."),
+        hours("labour_hours", "Labour booked on the order."),
+        money("cost", "What the order cost; negative for a credit."),
+        FAILURE_MODE,
+        text("description", "The order's free text."),
+        time("updated_at", "When the order was last changed in the CMMS."),
+        FILE,
+        LINE,
+    ),
+)
+
+ASSETS = Table(
+    "core",
+    "assets",
+    "One row per asset in the register.",
+    ("asset_id",),
+    (
+        ASSET_ID,
+        ASSET_CLASS,
+        SITE,
+        time("installed_at", "When the asset entered service."),
+        time("retired_at", "When the asset left service."),
+        flag("is_original", "Whether its parts were still the first ones when the history starts."),
+        OPERATING_HOURS_PER_YEAR,
+        FILE,
+        LINE,
+    ),
+)
+
+METERS = Table(
+    "core",
+    "meters",
+    "One row per reading of an asset's hour meter.",
+    ("asset_id", "read_at"),
+    (
+        ASSET_ID,
+        time("read_at", "When the meter was read.").required(),
+        hours("reading", "Operating hours on the meter.").required(),
+        FILE,
+        LINE,
+    ),
+)
+
+LIFE_DATA = Table(
+    "core",
+    "life_data",
+    "One row per line of ready-made life data.",
+    (),
+    (
+        COMPONENT,
+        MEASURE,
+        hours("duration", "Age at failure or suspension.", is_positive=True).required(),
+        hours("entry", "Age at which observation began.").required(),
+        flag("failed", "Whether the life ended in failure.").required(),
+        integer("count", "How many units had this life.", at_least=1).required(),
+        FILE,
+        LINE,
+    ),
+)
+
+COMPONENT_SHEET = Table(
+    "core",
+    "component_sheet",
+    "One row per line of the components sheet: handbook lives, durations and costs.",
+    (),
+    (
+        COMPONENT,
+        SCENARIO,
+        *LIFE_MODEL,
+        hours("mttf_hours", "Mean life, for a constant failure rate.", is_positive=True),
+        number("failures_per_million_hours", "A handbook failure rate.", above=0),
+        hours("service_life_hours", "Design life, to turn the rate into a Weibull.", is_positive=True),
+        hours("mttr_hours", "Mean downtime of a failure."),
+        hours("pm_hours", "Mean downtime of a planned replacement."),
+        hours("current_interval_hours", "Today's replacement interval.", is_positive=True),
+        money("failure_cost", "Whole cost of one failure.", at_least=0),
+        money("pm_cost", "Whole cost of one planned replacement.", at_least=0),
+        money("part_cost", "Price of the spare part.", at_least=0),
+        OPERATING_HOURS_PER_YEAR,
+        money("labour_cost_per_hour", "Cost of one person for one hour.", at_least=0),
+        number("crew_size", "People on one job.", above=0),
+        number("logistic_share", "Cost of getting the part, as a share of its price.", at_least=0),
+        money("production_loss_per_hour", "Cost of one hour of downtime.", at_least=0),
+        FILE,
+        LINE,
+    ),
+)
+
+INPUTS_BY_KIND = {
+    "work_orders": WORK_ORDERS,
+    "assets": ASSETS,
+    "meters": METERS,
+    "lifetimes": LIFE_DATA,
+    "components": COMPONENT_SHEET,
+}

@@ -1,0 +1,83 @@
+"""What the work orders say about each position: its stops, its lives and its time at risk."""
+
+from warehouse.registry import Table, flag, hours, integer, money, number, text, time
+from warehouse.tables.common import ASSET_ID, COMPONENT, FAILURE_MODE, MEASURE, PART, SITE
+
+POSITIONS = Table(
+    "core",
+    "positions",
+    "One row per position (one asset's part) that was in service during the window.",
+    ("asset_id", "part"),
+    (
+        COMPONENT,
+        ASSET_ID,
+        PART,
+        SITE,
+        text("clock", "What age is counted in.", "calendar", "meter", "hours_per_year").required(),
+        time("observed_from", "The later of installation and the start of the window.").required(),
+        time("observed_to", "The earlier of retirement and the end of the window.").required(),
+        hours("observed_hours", "Calendar time observed: uptime plus downtime.").required(),
+        hours("downtime_hours", "Calendar time in stops of known length.").required(),
+        hours("exposure_hours", "Age gained while observed, lives of unknown age included.").required(),
+        integer("failures", "Failure stops while observed, those of unknown age included.").required(),
+        integer("replacements", "Planned replacement stops while observed.").required(),
+        flag("is_in_service", "Whether the asset is still in service at the end of the window.").required(),
+        time("last_renewed_at", "When the present part went in; NULL where unknown."),
+        hours("current_age_hours", "Age of the present part at the end; NULL where unknown or retired."),
+        number("operating_hours_per_year", "Age gained in a calendar year up.", "hours", at_least=0),
+    ),
+)
+
+STOPS = Table(
+    "core",
+    "stops",
+    "One row per stop of a position in the window: overlapping failures and replacements taken together.",
+    (),
+    (
+        COMPONENT,
+        ASSET_ID,
+        PART,
+        text("work_type", "The earliest order's type.", "failure", "replacement").required(),
+        time("stopped_at", "When the position stopped.").required(),
+        time("renewed_at", "When it ran again.").required(),
+        hours("stop_hours", "The stop's length; NULL unless known, positive and over."),
+        hours("exposure_hours", "The position's exposure from the start of observation.").required(),
+        integer("orders", "Orders in the stop.", at_least=1).required(),
+        money("cost", "Sum of the orders' costs; NULL where none has one."),
+        hours("labour_hours", "Sum of the orders' labour; NULL where none has any."),
+        FAILURE_MODE,
+        text("first_order", "The earliest order: its number, else its file and line.").required(),
+    ),
+)
+
+LIFETIMES = Table(
+    "core",
+    "lifetimes",
+    "One row per span of known age, from the work orders or from ready-made life data.",
+    (),
+    (
+        COMPONENT,
+        MEASURE,
+        ASSET_ID.optional(),
+        PART,
+        hours("age_hours", "Age at the end of the span.", is_positive=True).required(),
+        hours("entry_hours", "Age when observation began; above 0 for late entry.").required(),
+        flag("failed", "True if the measured event ended the span, false for a suspension.").required(),
+        integer("count", "How many units had this span.", at_least=1).required(),
+        time("began_at", "When the age was zero."),
+        time("ended_at", "When the span ended."),
+        text(
+            "ended_by",
+            "What ended the span; NULL for ready-made life data.",
+            "failure",
+            "replacement",
+            "alarm",
+            "repair",
+            "retirement",
+            "as_of",
+        ),
+        FAILURE_MODE,
+        text("opening_order", "The order that began the span: its number, else its file and line."),
+        text("closing_order", "The order, or line of life data, that ended the span."),
+    ),
+)
