@@ -1,0 +1,175 @@
+"""Lines to records and their cells. polars splits regular lines; only the others pass through Python."""
+
+import io
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import polars as pl
+
+from transforms.exports.layout import Layout
+from transforms.exports.notes import filler_pattern
+
+_SLICE_LINES = 250_000
+_MOST_LINES_IN_A_CELL = 2000
+
+
+class _Irregular(NamedTuple):
+    row: int
+    last_row: int
+    text: str
+    well_formed: str
+    fault: str | None
+    has_stray_quote: bool
+
+
+_IRREGULAR_SCHEMA = pl.Schema(
+    zip(
+        _Irregular._fields,
+        (pl.Int64(), pl.Int64(), pl.String(), pl.String(), pl.String(), pl.Boolean()),
+        strict=True,
+    )
+)
+
+
+@dataclass(frozen=True)
+class Records:
+    """`cells` holds the mapped positions. `irregular` has line, text, fault and has_stray_quote."""
+
+    line: pl.Series
+    cells: dict[int, pl.Series]
+    irregular: pl.DataFrame
+
+
+def split_records(lines: pl.DataFrame, layout: Layout) -> Records:
+    body = lines.slice(layout.header_index + 1)
+    text = pl.col("text")
+    shapes = body.select(
+        is_filler=text.str.contains(filler_pattern(layout)), is_regular=text.str.contains(_regular(layout))
+    )
+    is_record = ~shapes["is_filler"]
+    odd = body.with_row_index("row").filter(is_record & ~shapes["is_regular"])
+    has_inch_marks = odd["text"].str.contains(_regular_but_for_inner_quotes(layout))
+    irregular = _read_irregular(body["text"], odd.filter(~has_inch_marks), layout)
+    continued = irregular.select(pl.int_ranges(pl.col("row") + 1, pl.col("last_row") + 1).explode())
+    is_record = is_record.scatter(continued.to_series().drop_nulls(), False)
+    rewritten = pl.concat(
+        [
+            irregular.select("row", "well_formed"),
+            odd.filter(has_inch_marks).select(pl.col("row").cast(pl.Int64), well_formed=_quote_all(layout)),
+        ]
+    ).sort("row")
+    return Records(
+        body["line"].filter(is_record),
+        _cells(body["text"], is_record, rewritten, layout),
+        irregular.select("text", "fault", "has_stray_quote", line=body["line"].gather(irregular["row"])),
+    )
+
+
+def _row_pattern(cell: str, layout: Layout) -> str:
+    sign, named = layout.dialect.sign, len(layout.headings)
+    spare = rf"(?:{sign}{layout.dialect.padding}){{0,{layout.most_cells - named}}}"
+    return rf"^(?:{cell})(?:{sign}(?:{cell})){{{named - 1}}}{spare}\r?$"
+
+
+def _regular(layout: Layout) -> str:
+    plain = f'[^"{layout.dialect.sign}]*'
+    return _row_pattern(plain if layout.dialect.is_ruled else f'{plain}|"(?:[^"]|"")*"', layout)
+
+
+def _regular_but_for_inner_quotes(layout: Layout) -> str:
+    sign = layout.dialect.sign
+    opens_with_no_quote = f'{layout.dialect.padding}(?:[^" {sign}][^{sign}]*)?'
+    return _row_pattern(f"[^{sign}]*" if layout.dialect.is_ruled else opens_with_no_quote, layout)
+
+
+def _quote_all(layout: Layout) -> pl.Expr:
+    delimiter = layout.dialect.delimiter
+    return '"' + pl.col("text").str.replace_many(['"', delimiter], ['""', f'"{delimiter}"']) + '"'
+
+
+def _cells(
+    text: pl.Series, is_record: pl.Series, rewritten: pl.DataFrame, layout: Layout
+) -> dict[int, pl.Series]:
+    """Write each slice out as flawless CSV, and let polars read the mapped columns from it."""
+    wanted = sorted({position for positions in layout.positions.values() for position in positions})
+    header = layout.dialect.delimiter.join(map(str, range(len(layout.headings))))
+    slices = []
+    for start in range(0, max(len(text), 1), _SLICE_LINES):
+        part = text.slice(start, _SLICE_LINES)
+        mends = rewritten.filter(pl.col("row").is_between(start, start + _SLICE_LINES, closed="left"))
+        if mends.height:
+            part = part.scatter(mends["row"] - start, mends["well_formed"])
+        buffer = io.BytesIO()
+        part = part.filter(is_record.slice(start, _SLICE_LINES))
+        part.to_frame(header).write_csv(buffer, quote_style="never")
+        slices.append(
+            pl.read_csv(
+                buffer.getvalue(),
+                separator=layout.dialect.delimiter,
+                columns=wanted,
+                infer_schema=False,
+                truncate_ragged_lines=True,
+            ).rechunk()
+        )
+    cells = pl.concat(slices, rechunk=False)
+    return {position: cells[str(position)] for position in wanted}
+
+
+def _read_irregular(text: pl.Series, odd: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    records: list[_Irregular] = []
+    for row, line in odd.select("row", "text").iter_rows():
+        if records and row <= records[-1].last_row:
+            continue
+        is_open = layout.dialect.ends_in_open_quote(line)
+        joined = _join_lines(text, row, line, layout) if is_open else None
+        records.append(joined or _single_line(row, line, is_open, layout))
+    return pl.DataFrame(records, schema=_IRREGULAR_SCHEMA, orient="row")
+
+
+def _looks_like_a_row(line: str, layout: Layout) -> bool:
+    if line.count(layout.dialect.delimiter) < len(layout.headings) - 1:
+        return False
+    cells = layout.dialect.split(line)
+    has_value = any(re.fullmatch(r"\W*\S*\d.*", cell) for cell in cells)
+    return len(cells) >= len(layout.headings) and (has_value or len(cells) > 4 or ", " not in line)
+
+
+def _join_lines(text: pl.Series, row: int, first: str, layout: Layout) -> _Irregular | None:
+    """The record whose quoted cell runs over several lines; None where that would swallow another row."""
+    parts = [first]
+    for last_row in range(row + 1, min(row + _MOST_LINES_IN_A_CELL, len(text))):
+        line = text[last_row]
+        parts.append(line)
+        if '"' not in line or layout.dialect.ends_in_open_quote(whole := "\n".join(parts)):
+            if _looks_like_a_row(line, layout):
+                return None
+            continue
+        cells = layout.dialect.split(whole)
+        if not layout.fits(cells) or (_looks_like_a_row(first, layout) and _looks_like_a_row(line, layout)):
+            return None
+        return _Irregular(row, last_row, whole, layout.dialect.join(cells), None, False)
+    return None
+
+
+def _single_line(row: int, line: str, is_open: bool, layout: Layout) -> _Irregular:
+    dialect = layout.dialect
+    cells = dialect.split(line)
+    other = _split_at_bars(line, layout) if dialect.is_ruled else dialect.split_loosely(line)
+    for reading in (cells, other):
+        if layout.fits(reading):
+            return _Irregular(row, row, line, dialect.join(reading), None, is_open)
+    fault = f"the row has {len(cells)} cell{'s' * (len(cells) > 1)} where the header has "
+    fault += str(len(layout.headings) + dialect.is_ruled) + ("; a quote is never closed" if is_open else "")
+    # Only the first cell cannot have shifted. It is often the order's number, which the rejection records.
+    trusted = cells[: 1 + dialect.is_ruled] if len(cells) > 1 else []
+    padded = (trusted + [""] * len(layout.headings))[: len(layout.headings)]
+    return _Irregular(row, row, line, dialect.join(padded), fault, False)
+
+
+def _split_at_bars(line: str, layout: Layout) -> list[str]:
+    """In a ruled list, a bar that is not under one of the header's is text."""
+    bars = [bar.start() for bar in re.finditer(r"\|", layout.header_text)]
+    if any(line[bar : bar + 1] != "|" for bar in bars):
+        return []
+    return [line[left + 1 : right] for left, right in zip([-1, *bars], [*bars, len(line)], strict=True)]

@@ -1,0 +1,137 @@
+"""One `[[source]]` of `meantime.toml`: which files hold what, and how to read them."""
+
+import codecs
+from collections.abc import Iterable
+from datetime import date, datetime
+from typing import Annotated, Literal, Self
+from zoneinfo import available_timezones
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from transforms.exports.words import code_key
+from transforms.settings import Settings, suggestion, unit_hours
+from warehouse.registry import Column, Table, Type
+from warehouse.tables.common import FILE, LINE
+from warehouse.tables.inputs import INPUTS_BY_KIND
+
+
+def _as_texts(given: object) -> object:
+    """One value stands for a list of one, and a code may be written without quotes."""
+    values = given if isinstance(given, list | tuple) else [given]
+    return [str(value) if isinstance(value, int | float) else value for value in values]
+
+
+Texts = Annotated[list[Annotated[str, Field(pattern=r"\S")]], BeforeValidator(_as_texts)]
+SomeTexts = Annotated[Texts, Field(min_length=1)]
+
+
+def _refuse_unknown(key: str, given: Iterable[str], choices: Iterable[str], what: str) -> None:
+    known = list(choices)
+    for name in given:
+        if name not in known:
+            raise ValueError(f"{key}: '{name}' is not {what}. {suggestion(name, known)}")
+
+
+class Source(Settings):
+    kind: str
+    files: SomeTexts
+    columns: dict[str, SomeTexts] = Field(default_factory=dict)
+    defaults: dict[str, str | bool | int | float | datetime | date] = Field(default_factory=dict)
+    units: dict[str, str] = Field(default_factory=dict)
+    work_types: dict[str, Texts] = Field(default_factory=dict)
+    statuses: dict[str, Texts] = Field(default_factory=dict)
+    day_first: bool | None = None
+    decimal_mark: Literal[".", ","] | None = None
+    encoding: str | None = None
+    timezone: str | None = None
+    delimiter: str | None = None
+
+    @property
+    def patterns(self) -> list[str]:
+        return list(self.files)
+
+    @property
+    def table(self) -> Table:
+        return INPUTS_BY_KIND[self.kind]
+
+    @property
+    def mappable(self) -> dict[str, Column]:
+        return {column.name: column for column in self.table.columns if column not in (FILE, LINE)}
+
+    def codes_for(self, name: str) -> dict[str, list[str]]:
+        """The plant's own codes for each of our words in a column."""
+        return {"work_type": self.work_types, "status": self.statuses}.get(name, {})
+
+    @field_validator("kind")
+    @classmethod
+    def _known_kind(cls, kind: str) -> str:
+        if kind not in INPUTS_BY_KIND:
+            raise ValueError(f"'{kind}' is not a kind of source. {suggestion(kind, INPUTS_BY_KIND)}")
+        return kind
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        if encoding is None:
+            return None
+        try:
+            "a".encode(encoding)
+        except (LookupError, ValueError):
+            usual = ("utf-8", "utf-16", "windows-1250", "windows-1251", "windows-1252", "shift_jis", "gbk")
+            raise ValueError(f"'{encoding}' is not an encoding. {suggestion(encoding, usual)}") from None
+        return codecs.lookup(encoding).name
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_timezone(cls, timezone: str | None) -> str | None:
+        if timezone is None:
+            return None
+        zones = available_timezones() - {"localtime", "Factory"}
+        if timezone not in zones:
+            raise ValueError(f"'{timezone}' is not a time zone. {suggestion(timezone, zones)}")
+        return timezone
+
+    @field_validator("delimiter")
+    @classmethod
+    def _one_sign(cls, delimiter: str | None) -> str | None:
+        if delimiter in ("tab", r"\t"):
+            return "\t"
+        if delimiter is not None and not is_delimiter(delimiter):
+            raise ValueError(f'{delimiter!r} cannot part cells. Write one sign, such as ";", or "tab".')
+        return delimiter
+
+    @model_validator(mode="after")
+    def _names_suit_the_kind(self) -> Self:
+        what = f"a column of {self.kind}"
+        _refuse_unknown("columns", self.columns, self.mappable, what)
+        _refuse_unknown("defaults", self.defaults, self.mappable, what)
+        in_hours = [name for name, column in self.mappable.items() if column.unit == "hours"]
+        _refuse_unknown("units", self.units, in_hours, f"{what} that holds a duration")
+        for name, unit in self.units.items():
+            try:
+                unit_hours(unit)
+            except ValueError as error:
+                raise ValueError(f"units.{name}: {error}") from None
+        for name, headings in self.columns.items():
+            if len(headings) > 1 and self.mappable[name].type not in (Type.TEXT, Type.TIME):
+                raise ValueError(f"columns.{name}: only text, or a date and a time, can be joined. Name one.")
+        self._check_codes("work_types", "work_type")
+        self._check_codes("statuses", "status")
+        return self
+
+    def _check_codes(self, key: str, name: str) -> None:
+        codes_by_word = self.codes_for(name)
+        if not codes_by_word:
+            return
+        if name not in self.mappable:
+            raise ValueError(f"{key}: a source of {self.kind} has no {name}. Remove the key.")
+        _refuse_unknown(key, codes_by_word, self.mappable[name].allowed, f"a {name.replace('_', ' ')}")
+        seen: dict[str, str] = {}
+        for word, codes in codes_by_word.items():
+            for code in codes:
+                if (other := seen.setdefault(code_key(code), word)) != word:
+                    raise ValueError(f"{key}: '{code}' is under both {other} and {word}. Keep one.")
+
+
+def is_delimiter(sign: str) -> bool:
+    return len(sign) == 1 and sign.isascii() and not sign.isalnum() and sign not in '"\r\n\0'

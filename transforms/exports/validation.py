@@ -1,0 +1,83 @@
+"""The checks on typed rows: the registry's rules for each column, and the rules between columns."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import pandera.polars as pa
+import polars as pl
+from pandera.errors import SchemaErrors
+
+from transforms.checks import column_rules
+from transforms.exports.source import Source
+from transforms.settings import HOURS_PER_YEAR
+from warehouse.registry import Type
+
+START_AND_END = (
+    ("started_at", "finished_at"),
+    ("occurred_at", "finished_at"),
+    ("installed_at", "retired_at"),
+)
+LONGEST_DOWNTIME_HOURS = 100 * HOURS_PER_YEAR
+FAULTS = pl.Schema({"row": pl.UInt32(), "reason": pl.String()})
+
+
+class _Rule(NamedTuple):
+    column: str
+    holds: pl.Expr
+    reason: pl.Expr
+
+
+def _named(name: str, source: Source) -> pl.Expr:
+    """The column's name and, where it has one, its value."""
+    column, value = source.mappable[name], pl.col(name)
+    if column.type is Type.TIME:
+        shown = value.dt.to_string("%Y-%m-%d %H:%M:%S")
+    else:
+        shown = value.cast(pl.String).str.strip_suffix(".0") + (" h" if column.unit == "hours" else "")
+    return pl.concat_str(pl.lit(name), shown, separator=" ", ignore_nulls=True)
+
+
+def _rules(present: list[str], source: Source) -> Iterator[_Rule]:
+    def rule(name: str, holds: pl.Expr, fault: str | pl.Expr) -> _Rule:
+        return _Rule(name, holds, _named(name, source) + " " + fault)
+
+    for name, column in source.mappable.items():
+        if name in present:
+            yield from (rule(name, holds, fault) for holds, fault in column_rules(column))
+            if column.type is Type.INTEGER:
+                is_whole = (pl.col(name) % 1 == 0) & (pl.col(name).abs() < 2**53)
+                yield rule(name, is_whole, "is not a whole number")
+    for start, end in START_AND_END:
+        if start in present and end in present:
+            yield rule(end, pl.col(end) >= pl.col(start), "is before " + _named(start, source))
+    if "duration" in present and "entry" in present:
+        is_observed = (pl.col("duration") > pl.col("entry")) | (pl.col("entry") == 0)
+        yield rule("duration", is_observed, "is not above " + _named("entry", source))
+    if "downtime_hours" in present:
+        yield rule("downtime_hours", pl.col("downtime_hours") <= LONGEST_DOWNTIME_HOURS, "is over 100 years")
+
+
+def rule_faults(rows: pl.DataFrame, is_exempt: pl.Series, source: Source) -> pl.DataFrame:
+    """Row and reason for each broken rule. An exempt row is rejected already, and its gaps are not news."""
+    rules = list(_rules(rows.columns, source))
+
+    def check(number: int) -> pa.Check:
+        holds = rules[number].holds.fill_null(True) | pl.col("is_exempt")
+        return pa.Check(lambda data: data.lazyframe.select(holds), error=str(number), ignore_na=False)
+
+    columns = {
+        name: pa.Column(
+            checks=[check(at) for at, rule in enumerate(rules) if rule.column == name], nullable=True
+        )
+        for name in dict.fromkeys(rule.column for rule in rules)
+    }
+    faults = [pl.DataFrame(schema=FAULTS)]
+    try:
+        pa.DataFrameSchema(columns).validate(rows.with_columns(is_exempt=is_exempt), lazy=True)
+    except SchemaErrors as errors:
+        cases = errors.failure_cases.select(
+            pl.col("check").cast(pl.Int64), row=pl.col("index").cast(pl.UInt32)
+        )
+        for (number,), failed in sorted(cases.partition_by("check", as_dict=True).items()):
+            faults.append(rows[failed["row"]].select(row=failed["row"], reason=rules[number].reason))
+    return pl.concat(faults)
