@@ -1,0 +1,1 @@
+"""Life distributions, and their estimation from censored and truncated data."""

@@ -1,0 +1,1 @@
+"""What a maintenance policy costs, and the best one."""

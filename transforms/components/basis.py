@@ -1,0 +1,108 @@
+"""Which life model a component's decisions rest on: history, the handbook, a constant rate or none."""
+
+from dataclasses import dataclass, field, replace
+
+from transforms.components.evidence import Evidence
+from transforms.components.handbook import Reading, completed, life_cells, read_life
+from transforms.components.life_models import Cells, exponential_model, life_of, model_in
+from transforms.components.sheet import overlaid
+from transforms.findings import Severity
+
+Remark = tuple[Severity, str, str]
+
+
+@dataclass(frozen=True)
+class Basis:
+    """`columns` are those of `results.components`; `remarks` become findings as (severity, code, message)."""
+
+    name: str
+    columns: Cells = field(default_factory=dict)
+    reason: str | None = None
+    remarks: tuple[Remark, ...] = ()
+
+    def noting(self, severity: Severity, code: str, message: str | None) -> "Basis":
+        return replace(self, remarks=(*self.remarks, (severity, code, message))) if message else self
+
+
+def base_basis(fits: list[Cells], cells: Cells, evidence: Evidence) -> Basis:
+    """`fits` are the component's rows of `results.fits` for the measure `life`."""
+    reading = read_life(cells)
+    why_no_fit = fits[0]["reason"] if fits else "No life of known age is on record."
+    if selected := next((fit for fit in fits if fit["is_selected"]), None):
+        basis = _from_history(selected, fits)
+        if reading.model:
+            basis = replace(
+                basis, reason="The fit to the history is used in place of the sheet's life model."
+            )
+    elif reading.model:
+        basis = _from_handbook(reading)
+    elif evidence.mtbf_hours:
+        reason = f"{why_no_fit} A constant failure rate is assumed."
+        basis = Basis("constant_rate", exponential_model(evidence.mtbf_hours), reason)
+    else:
+        reason = (
+            "There is no life model: the history has no failure after any running time. "
+            "Give mttf_hours, or scale_hours and shape, in the components sheet."
+        )
+        basis = Basis("none", reason=reason).noting("warning", "no_life_model", reason)
+    return basis.noting("warning", "sheet_life_model", reading.problem)
+
+
+def scenario_basis(base: Basis, fits: list[Cells], base_cells: Cells, cells: Cells) -> Basis:
+    """A scenario's own life model overrides any other, and borrows what it leaves out."""
+    own = life_cells(cells)
+    if not own or own == {"distribution": base.columns.get("distribution")}:
+        return replace(base, remarks=())
+    if read_life(own).model:
+        reading = read_life(overlaid(base_cells, own))
+        basis = _from_handbook(reading).noting("warning", "sheet_life_model", reading.problem)
+        return basis.noting("info", "scenario_life_model", _loss_of_ageing(base, basis, own))
+    donors = [
+        ("the sheet's base row", read_life(base_cells).model),
+        ("the base life model", model_in(base.columns) if base.columns else None),
+        *((f"the {fit['distribution']} fit", model_in(fit)) for fit in fits if fit["status"] == "ok"),
+    ]
+    # A base row may itself be partial, such as a shape that each scenario gives a scale.
+    attempts = [("the sheet's base row", base_cells | own)]
+    attempts += [(source, completed(own, donor)) for source, donor in donors if donor]
+    for source, attempt in attempts:
+        reading = read_life(attempt)
+        if reading.model and not reading.problem:
+            reason = (
+                f"The scenario gives {' and '.join(own)}; the rest of its life model comes from {source}."
+            )
+            return replace(_from_handbook(reading), reason=reason)
+    problem = read_life(own).problem
+    return Basis("none", reason=problem).noting("error", "sheet_life_model", problem)
+
+
+def _from_history(selected: Cells, fits: list[Cells]) -> Basis:
+    return Basis(
+        "history",
+        model_in(selected)
+        | {name: selected[name] for name in ("longest_age_hours", "is_extrapolated")}
+        | {"is_wear_out_supported": any((fit["shape_lower"] or 0) > 1 for fit in fits)},
+    )
+
+
+def _from_handbook(reading: Reading) -> Basis:
+    model = reading.model or {}
+    basis = Basis("handbook", model | {"is_cut_off": reading.is_cut_off})
+    if not reading.is_cut_off:
+        return basis
+    message = (
+        f"Its constant failure rate, cut off at the service life, became a Weibull with shape {model['shape']:.3g} "
+        f"and a mean life of {float(life_of(model).mean):.6g} h. That wear-out is made by the cut-off, and is no "
+        "evidence that replacement helps. Clear service_life_hours to keep the constant rate."
+    )
+    return basis.noting("warning", "cut_off_weibull", message)
+
+
+def _loss_of_ageing(base: Basis, scenario: Basis, own: Cells) -> str | None:
+    before, after = base.columns.get("distribution"), scenario.columns["distribution"]
+    if after != "exponential" or before in (None, after) or "distribution" in own:
+        return None
+    return (
+        f"A mean life or a rate alone means a constant failure rate, while the base life is {before}. "
+        "To keep the effect of age, give shape or sigma as well."
+    )

@@ -1,0 +1,106 @@
+"""What the history says about each component, summed in polars so that Python sees one row for each."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """`failures` and `exposure_hours` come from the work orders; `listed_*` from ready-made life data."""
+
+    positions: int = 0
+    failures: int = 0
+    replacements: int = 0
+    exposure_hours: float = 0.0
+    observed_hours: float = 0.0
+    downtime_hours: float = 0.0
+    operating_hours_per_year: float | None = None
+    is_calendar_clock: bool = False
+    listed_failures: int = 0
+    listed_hours: float = 0.0
+    stops: int = 0
+    timed_stops: int = 0
+    mttr_hours: float | None = None
+    pm_hours: float | None = None
+    failure_cost: float | None = None
+    pm_cost: float | None = None
+
+    @property
+    def all_failures(self) -> int:
+        return self.failures + self.listed_failures
+
+    @property
+    def all_exposure_hours(self) -> float:
+        return self.exposure_hours + self.listed_hours
+
+    @property
+    def mtbf_hours(self) -> float | None:
+        return (
+            self.all_exposure_hours / self.all_failures
+            if self.all_failures and self.all_exposure_hours
+            else None
+        )
+
+    @property
+    def availability(self) -> float | None:
+        if not self.observed_hours or (self.stops and not self.downtime_hours):
+            return None
+        return max(0.0, 1 - self.downtime_hours / self.observed_hours)
+
+    @property
+    def replacements_per_hour(self) -> float | None:
+        return self.replacements / self.exposure_hours if self.replacements and self.exposure_hours else None
+
+
+def gather_evidence(
+    lifetimes: pl.DataFrame, positions: pl.DataFrame, stops: pl.DataFrame
+) -> dict[str, Evidence]:
+    found: dict[str, dict[str, Any]] = {}
+    for summary in (_of_positions(positions), _of_lifetimes(lifetimes), _of_stops(stops)):
+        for row in summary.iter_rows(named=True):
+            found.setdefault(row.pop("component"), {}).update(row)
+    return {component: Evidence(**values) for component, values in found.items()}
+
+
+def _total(values: pl.Expr) -> pl.Expr:
+    """A sum taken in sorted order, whose last digits depend on neither the row order nor the threads."""
+    return values.drop_nulls().sort().cum_sum().last().fill_null(0.0)
+
+
+def _mean(values: pl.Expr) -> pl.Expr:
+    return pl.when(values.count() > 0).then(_total(values) / values.count())
+
+
+def _of_positions(positions: pl.DataFrame) -> pl.DataFrame:
+    return positions.group_by("component").agg(
+        pl.col("failures", "replacements").sum(),
+        *(_total(pl.col(name)) for name in ("exposure_hours", "observed_hours", "downtime_hours")),
+        positions=pl.col("is_in_service").sum(),
+        operating_hours_per_year=_mean(pl.col("operating_hours_per_year").filter("is_in_service")),
+        is_calendar_clock=(pl.col("clock") == "calendar").all(),
+    )
+
+
+def _of_lifetimes(lifetimes: pl.DataFrame) -> pl.DataFrame:
+    count, age = pl.col("count"), pl.col("age_hours")
+    is_listed = (pl.col("measure") == "life") & pl.col("asset_id").is_null()
+    is_repair = (pl.col("measure") == "repair") & pl.col("failed")
+    repairs = count.filter(is_repair).sum()
+    return lifetimes.group_by("component").agg(
+        listed_failures=count.filter(is_listed & pl.col("failed")).sum(),
+        listed_hours=_total((count * (age - pl.col("entry_hours"))).filter(is_listed)),
+        mttr_hours=pl.when(repairs > 0).then(_total((count * age).filter(is_repair)) / repairs),
+    )
+
+
+def _of_stops(stops: pl.DataFrame) -> pl.DataFrame:
+    is_failure = pl.col("work_type") == "failure"
+    return stops.group_by("component").agg(
+        stops=pl.len(),
+        timed_stops=pl.col("stop_hours").count(),
+        pm_hours=_mean(pl.col("stop_hours").filter(~is_failure)),
+        failure_cost=_mean(pl.col("cost").filter(is_failure)),
+        pm_cost=_mean(pl.col("cost").filter(~is_failure)),
+    )

@@ -1,0 +1,47 @@
+"""Life models as the tables write them, and the way to `Life`."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import polars as pl
+
+from models.life.distribution import Family, Life
+from models.life.standard import Array
+
+Cells = dict[str, Any]
+
+PARAMETERS = {
+    "weibull": ("scale_hours", "shape"),
+    "lognormal": ("mu", "sigma"),
+    "exponential": ("scale_hours",),
+}
+
+
+def life_of(model: Mapping[str, Any]) -> Life:
+    """The life that `distribution` and its parameters describe. The parameters may be arrays."""
+    match Family(model["distribution"]):
+        case Family.WEIBULL:
+            return Life.weibull(model["scale_hours"], model["shape"])
+        case Family.LOGNORMAL:
+            return Life.lognormal(model["mu"], model["sigma"])
+        case Family.EXPONENTIAL:
+            return Life.exponential(model["scale_hours"])
+
+
+def model_in(row: Mapping[str, Any]) -> Cells:
+    return {name: row[name] for name in ("distribution", *PARAMETERS[row["distribution"]])}
+
+
+def exponential_model(mean_hours: float) -> Cells:
+    return {"distribution": "exponential", "scale_hours": mean_hours}
+
+
+def numbers(frame: pl.DataFrame, name: str, *, if_null: float = float("nan")) -> Array:
+    return frame[name].cast(pl.Float64).fill_null(if_null).to_numpy()
+
+
+def lives_by_family(frame: pl.DataFrame) -> Iterator[tuple[pl.DataFrame, Life]]:
+    """The rows of each family, with one `Life` that holds all their parameters."""
+    for family, names in PARAMETERS.items():
+        rows = frame.filter(pl.col("distribution") == family)
+        yield rows, life_of({"distribution": family} | {name: numbers(rows, name) for name in names})

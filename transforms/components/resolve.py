@@ -1,0 +1,154 @@
+"""One row for each component and scenario: its life model, durations, costs and availability."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from models.life.distribution import Family
+from models.maintenance.age_replacement import availability, interval_for_pm_rate, mtbf
+from transforms.components.basis import Basis, Remark, base_basis, scenario_basis
+from transforms.components.costs import DURATION_OF_COST, CostSettings, resolve_costs
+from transforms.components.evidence import Evidence, gather_evidence
+from transforms.components.life_models import Cells, lives_by_family, numbers
+from transforms.components.sheet import about, read_sheet
+from transforms.findings import Finding, findings_table
+from transforms.fits.values import finished, sentences
+from transforms.frames import Tables, frame_of
+from warehouse.tables.common import BASE_SCENARIO
+from warehouse.tables.components import COMPONENTS, COST_RATES
+
+__all__ = ["CostSettings", "resolve_components"]
+
+
+def resolve_components(
+    fits: pl.DataFrame,
+    lifetimes: pl.DataFrame,
+    positions: pl.DataFrame,
+    stops: pl.DataFrame,
+    sheet: pl.DataFrame,
+    costs: CostSettings,
+) -> Tables:
+    evidence = gather_evidence(lifetimes, positions, stops)
+    cells, findings = read_sheet(sheet)
+    life_fits: dict[str, list[Cells]] = {}
+    for fit in fits.filter(pl.col("measure") == "life").sort("distribution").iter_rows(named=True):
+        life_fits.setdefault(fit["component"], []).append(fit)
+
+    rows, pm_rates = [], []
+    for component in sorted(evidence.keys() | cells.keys()):
+        seen = evidence.get(component, Evidence())
+        for row, remarks in _scenarios(life_fits.get(component, []), cells.get(component, {}), seen, costs):
+            rows.append(row | {"component": component})
+            pm_rates.append(seen.replacements_per_hour)
+            findings += [
+                Finding(severity, code, component, about(row["scenario"], message))
+                for severity, code, message in remarks
+            ]
+    frame = frame_of(COMPONENTS, rows).with_columns(pl.Series("pm_rate", pm_rates, pl.Float64))
+    return {COMPONENTS: _explained(finished(COMPONENTS, _modelled(frame))), **findings_table(findings)}
+
+
+def _scenarios(
+    fits: list[Cells], scenarios: dict[str, Cells], evidence: Evidence, costs: CostSettings
+) -> Iterator[tuple[Cells, tuple[Remark, ...]]]:
+    base_cells = scenarios.get(BASE_SCENARIO, {})
+    base = base_basis(fits, base_cells, evidence)
+    # Scenarios keep the base's clock, so that a comparison shows only what they change.
+    is_life_observed = base.name in ("history", "constant_rate")
+    for scenario in sorted(scenarios.keys() | {BASE_SCENARIO}):
+        own = scenarios.get(scenario, {})
+        cells = base_cells | own
+        priced = resolve_costs(cells, evidence, costs, is_life_observed=is_life_observed)
+        basis = base
+        if scenario != BASE_SCENARIO:
+            basis = scenario_basis(base, fits, base_cells, own)
+            basis = basis.noting("warning", "scenario_cost_unchanged", _unmoved_costs(own, priced))
+        yield {"scenario": scenario} | priced | _row(basis, cells, evidence), basis.remarks
+
+
+def _row(basis: Basis, cells: Cells, evidence: Evidence) -> Cells:
+    interval = cells.get("current_interval_hours")
+    policy = "interval" if interval else "observed" if evidence.replacements_per_hour else "run_to_failure"
+    return {
+        "basis": basis.name,
+        "is_cut_off": False,
+        **basis.columns,
+        "current_policy": policy,
+        "current_interval_hours": interval,
+        "positions": evidence.positions,
+        "failures": evidence.all_failures,
+        "replacements": evidence.replacements,
+        "exposure_hours": evidence.all_exposure_hours,
+        "observed_mtbf_hours": evidence.mtbf_hours,
+        "observed_availability": evidence.availability,
+        "reason": sentences(basis.reason, _untimed_stops(evidence)),
+    }
+
+
+def _untimed_stops(evidence: Evidence) -> str | None:
+    if evidence.timed_stops == evidence.stops:
+        return None
+    effect = "is unknown" if evidence.availability is None else "may be too high"
+    untimed = evidence.stops - evidence.timed_stops
+    return f"Observed availability {effect}: {untimed} of {evidence.stops} stops have no known length."
+
+
+def _unmoved_costs(own: Cells, priced: Cells) -> str | None:
+    """A scenario may change an ingredient of a cost that is not built from its ingredients."""
+    notes = []
+    for cost, duration in DURATION_OF_COST.items():
+        source = priced[f"{cost}_source"]
+        if cost in own or source in (None, "rates"):
+            continue
+        counted = (duration, "production_loss_per_hour") if source == "history" else ()
+        if unused := [name for name in (duration, *COST_RATES) if name in own and name not in counted]:
+            notes.append(
+                f"Changing {' and '.join(unused)} does not change {cost}, which comes whole from the {source}. "
+                f"Give the scenario its own {cost}."
+            )
+    return sentences(*notes)
+
+
+def _modelled(frame: pl.DataFrame) -> pl.DataFrame:
+    parts = [frame.filter(pl.col("distribution").is_null())]
+    for rows, life in lives_by_family(frame):
+        interval = numbers(rows, "current_interval_hours", if_null=np.inf)
+        durations = numbers(rows, "mttr_hours"), numbers(rows, "pm_hours", if_null=0)
+        figures = {
+            "mttf_hours": numbers(rows, "scale_hours") if life.family is Family.EXPONENTIAL else life.mean,
+            "mtbf_hours": mtbf(life, interval),
+            "availability": availability(life, interval, *durations),
+            "implied_interval_hours": interval_for_pm_rate(life, numbers(rows, "pm_rate")),
+        }
+        parts.append(rows.with_columns(pl.Series(name, values) for name, values in figures.items()))
+    implied = pl.col("implied_interval_hours")
+    # Today's practice is the same in every scenario: it is read off the life that the plant has now.
+    of_base = implied.filter(pl.col("scenario") == BASE_SCENARIO).first().over("component")
+    return pl.concat(parts).with_columns(
+        implied_interval_hours=pl.when(pl.col("current_policy") == "observed").then(
+            pl.coalesce(of_base, implied)
+        ),
+        mtbf_hours=pl.when(pl.col("current_interval_hours").is_null())
+        .then("mttf_hours")
+        .otherwise("mtbf_hours"),
+    )
+
+
+def _explained(frame: pl.DataFrame) -> pl.DataFrame:
+    has_life, has_mttr = pl.col("distribution").is_not_null(), pl.col("mttr_hours").is_not_null()
+    policy = pl.col("current_policy")
+    notes = {
+        "Availability needs mttr_hours, in the components sheet or [costs], or failure orders with downtime.": (
+            ~has_mttr
+        ),
+        "No pm_hours is known, so availability counts no planned downtime.": (
+            has_mttr & (policy == "interval") & pl.col("pm_hours").is_null()
+        ),
+        "The orders show planned replacements, which MTBF and availability leave out until the sheet gives "
+        "current_interval_hours.": policy == "observed",
+        "Failures before the current interval are too rare to give an MTBF.": pl.col("mtbf_hours").is_null(),
+    }
+    applying = (pl.when(has_life & holds).then(pl.lit(note)) for note, holds in notes.items())
+    reason = pl.concat_str(pl.col("reason"), *applying, separator=" ", ignore_nulls=True)
+    return frame.with_columns(reason=reason.replace("", None))

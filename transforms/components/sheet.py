@@ -1,0 +1,42 @@
+"""The components sheet as one set of filled cells for each component and scenario."""
+
+import polars as pl
+
+from transforms.components.handbook import LIFE_CELLS, RATE, SERVICE_LIFE, life_cells, read_life
+from transforms.components.life_models import Cells
+from transforms.findings import Finding
+from warehouse.tables.common import BASE_SCENARIO
+
+
+def about(scenario: str, message: str) -> str:
+    return message if scenario == BASE_SCENARIO else f"In scenario '{scenario}': {message}"
+
+
+def overlaid(earlier: Cells, later: Cells) -> Cells:
+    """Later cells win, and a whole later life model displaces an earlier one written in any form."""
+    if not (life_cells(earlier) and read_life(later).model):
+        return earlier | later
+    # A rate and a service life are one model, of which a later row may change just the rate.
+    kept = (SERVICE_LIFE,) if life_cells(later).keys() == {RATE} else ()
+    return {name: value for name, value in earlier.items() if name not in LIFE_CELLS or name in kept} | later
+
+
+def read_sheet(sheet: pl.DataFrame) -> tuple[dict[str, dict[str, Cells]], list[Finding]]:
+    """Cells by component and scenario, from rows in load order, and the conflicts between rows."""
+    merged: dict[str, dict[str, Cells]] = {}
+    findings = []
+    for row in sheet.iter_rows(named=True):
+        component, scenario, file, line = (
+            row.pop(name) for name in ("component", "scenario", "file", "line")
+        )
+        scenarios = merged.setdefault(component, {})
+        earlier = scenarios.get(scenario, {})
+        cells = overlaid(earlier, {name: value for name, value in row.items() if value is not None})
+        scenarios[scenario] = cells
+        if lost := [f"{name} = {value}" for name, value in earlier.items() if cells.get(name) != value]:
+            message = (
+                f"{file}, line {line}, overrides {', '.join(lost)} from an earlier row. "
+                "Remove the value that is out of date."
+            )
+            findings.append(Finding("warning", "sheet_conflict", component, about(scenario, message)))
+    return merged, findings

@@ -1,0 +1,1 @@
+"""Fitted lives and trend tests, as tables."""

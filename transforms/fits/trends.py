@@ -1,0 +1,88 @@
+"""Whether each component's repairs renew it, as its fitted life assumes."""
+
+import numpy as np
+import polars as pl
+from scipy import special
+
+from models.life.bounds import two_sided_z
+from models.life.trend import Histories, crow_amsaa, laplace, lewis_robinson
+from transforms.findings import Finding, findings_table
+from transforms.fits.fitting import FitSettings
+from transforms.fits.values import finished
+from transforms.frames import Tables
+from warehouse.tables.fits import TRENDS
+
+_TOO_FEW = "Too few repeat failures to test: only positions that failed three times or more can show a trend."
+
+
+def assess_trends(positions: pl.DataFrame, stops: pl.DataFrame, settings: FitSettings) -> Tables:
+    names = positions["component"].unique().sort()
+    histories = _histories(names, positions, stops)
+    test = lewis_robinson(histories)
+    scale, shape = crow_amsaa(histories)
+    critical = two_sided_z(1 - settings.trend_significance)
+    is_testable = test.comparisons > critical**2
+    verdicts = [~is_testable, test.z > critical, test.z < -critical]
+    tested = {
+        "laplace_z": laplace(histories),
+        "lewis_robinson_z": test.z,
+        "p_value": 2 * special.ndtr(-np.abs(test.z)),
+        "crow_amsaa_shape": shape,
+        "crow_amsaa_scale_hours": scale,
+    }
+    frame = pl.DataFrame(
+        {
+            "component": names,
+            "status": np.select(verdicts, ["too_few_failures", "worsening", "improving"], "no_trend"),
+            "positions": np.bincount(histories.component, minlength=len(names)),
+            "failures": histories.by_component(histories.failures),
+            **{name: np.where(is_testable, values, np.nan) for name, values in tested.items()},
+        }
+    ).with_columns(reason=pl.when(pl.col("status") == "too_few_failures").then(pl.lit(_TOO_FEW)))
+    trends = finished(TRENDS, frame)
+    trending = trends.filter(pl.col("status").is_in(["worsening", "improving"]))
+    found = trending.select("component", "status", "p_value", "crow_amsaa_shape", "crow_amsaa_scale_hours")
+    return {TRENDS: trends, **findings_table(_finding(*row) for row in found.rows())}
+
+
+def _histories(names: pl.Series, positions: pl.DataFrame, stops: pl.DataFrame) -> Histories:
+    watched = (
+        positions.filter(pl.col("exposure_hours") > 0)
+        .select("component", "asset_id", "part", end="exposure_hours")
+        .join(names.to_frame().with_row_index("component_index"), on="component")
+        .sort("asset_id", "part")
+        .with_row_index("position")
+    )
+    failures = (
+        stops.select("asset_id", "part", "work_type", "exposure_hours")
+        .filter(pl.col("work_type") == "failure", pl.col("exposure_hours") > 0)
+        .join(
+            watched.select("asset_id", "part", "position", "end"), on=["asset_id", "part"], nulls_equal=True
+        )
+        .select("position", time=pl.min_horizontal("exposure_hours", "end"))
+        .sort("position", "time")
+    )
+    return Histories(
+        len(names),
+        watched["component_index"].cast(pl.Int64).to_numpy(),
+        watched["end"].to_numpy(),
+        failures["position"].cast(pl.Int64).to_numpy(),
+        failures["time"].to_numpy(),
+    )
+
+
+def _finding(
+    component: str, status: str, p_value: float, shape: float | None, scale: float | None
+) -> Finding:
+    pace, cause = (
+        ("faster", "repairs do not make it as good as new, or its duty has grown")
+        if status == "worsening"
+        else ("more slowly", "parts, maintenance or recording have changed")
+    )
+    growth = f" The Crow-AMSAA fit has shape {shape:.3g} and scale {scale:.6g} h." if shape and scale else ""
+    message = (
+        f"Failures come {pace} as time goes on (p = {p_value:.1g}): {cause}.{growth} "
+        "Its fitted life and intervals assume that every life is alike, so treat them with care, "
+        "or move history_start to after the change."
+    )
+    return Finding("warning", "trend", component, message)
