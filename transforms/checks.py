@@ -44,7 +44,7 @@ def _published_schema(table: Table) -> pa.DataFrameSchema:
 
 
 def check_table(table: Table, frame: pl.DataFrame) -> None:
-    """Raise if a computed frame breaks its declaration, so that a NaN or a repeated key is never published."""
+    """Raise if a computed frame breaks its declaration, so that no NaN or repeated key is published."""
     if frame.is_empty():
         return
     try:

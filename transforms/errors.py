@@ -7,3 +7,11 @@ class InputError(Exception):
 
 class ConfigurationError(Exception):
     """A setting is wrong, or does not suit the exports. The message names the key and the fix."""
+
+
+class UnsettledInputError(InputError):
+    """An export is still arriving, so a later try may succeed."""
+
+
+class StudyError(Exception):
+    """One study cannot be computed. It becomes a finding, and the rest of the run goes on."""

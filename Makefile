@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test docs lock
+
+demo: .venv/.installed
+	$(BIN)/meantime demo
+
+test: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/pytest -q -n 2
+
+docs: .venv/.installed
+	$(BIN)/python -m warehouse.dictionary > docs/tables.md
+
+# Needs uv. Its own lock file names the registry, so only the exported lists are committed.
+lock:
+	uv export -q --no-header --no-emit-project --no-dev --group build -o requirements.txt
+	uv export -q --no-header --no-emit-project --all-extras --group build -o requirements-dev.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Meantime needs Python 3.11 or later. Try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: requirements.txt pyproject.toml | $(BIN)/python
+	@echo "Installing into .venv; the first time takes about two minutes."
+	$(PIP) --require-hashes -r requirements.txt
+	$(PIP) --no-deps --no-build-isolation -e .
+	touch $@
+
+# DuckDB 1.1 has no wheel past Python 3.13; there its one test is skipped.
+.venv/.installed-dev: requirements-dev.txt tests/old-duckdb.txt .venv/.installed
+	$(PIP) --require-hashes -r requirements-dev.txt
+	$(PIP) --require-hashes --no-warn-conflicts --upgrade --target .venv/old-duckdb -r tests/old-duckdb.txt
+	touch $@

@@ -1,0 +1,113 @@
+"""The command line. Each command imports its work when called, so that help and queries start at once."""
+
+import io
+import os
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flows.orchestration.environment import prepare_environment
+
+app = typer.Typer(
+    help="Turns a plant's maintenance history into maintenance decisions.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Folder = Annotated[Path, typer.Argument(metavar="[DIR]", help="The project folder.", show_default=False)]
+ProjectOption = Annotated[Path, typer.Option("--project", metavar="DIR", help="The project folder.")]
+AsOf = Annotated[str | None, typer.Option(metavar="DATE", help="End the history here, such as 2024-12-31.")]
+NoPrefect = Annotated[bool, typer.Option("--no-prefect", help="Run the same steps without a Prefect server.")]
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        print(f"meantime {version('meantime')}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    prepare_environment()
+
+
+@app.command()
+def demo(folder: Folder = Path("meantime-demo"), no_prefect: NoPrefect = False) -> None:
+    """Write a synthetic example plant, and run it."""
+    from flows.commands.run import run_project
+    from flows.demo.files import write_demo
+
+    write_demo(folder)
+    run_project(folder, None, use_prefect=not no_prefect)
+
+
+@app.command()
+def check(folder: Folder = Path(), as_of: AsOf = None) -> None:
+    """Say what a run would accept and reject, and write nothing."""
+    from flows.commands.check import check_project
+
+    check_project(folder, as_of)
+
+
+@app.command()
+def run(folder: Folder = Path(), as_of: AsOf = None, no_prefect: NoPrefect = False) -> None:
+    """Load new exports, compute the results and publish them."""
+    from flows.commands.run import run_project
+
+    run_project(folder, as_of, use_prefect=not no_prefect)
+
+
+@app.command()
+def sql(
+    query: str,
+    project: ProjectOption = Path(),
+    output_format: Annotated[Format, typer.Option("--format")] = Format.TABLE,
+) -> None:
+    """Run a read-only query on the warehouse."""
+    from flows.commands.sql import run_query
+
+    run_query(project, query, output_format)
+
+
+@app.command()
+def withdraw(
+    file: Annotated[str, typer.Argument(help="The file, as audit.files names it.")],
+    project: ProjectOption = Path(),
+    hash_prefix: Annotated[str, typer.Option("--hash", help="Only the version whose hash starts so.")] = "",
+    undo: Annotated[bool, typer.Option("--undo", help="Put a withdrawn file back in use.")] = False,
+) -> None:
+    """Take a file that was loaded by mistake out of use, and publish the results without it."""
+    from flows.commands.run import withdraw_file
+
+    withdraw_file(project, file, hash_prefix, is_withdrawn=not undo)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app()
+    except Exception as error:
+        if os.environ.get("MEANTIME_DEBUG"):
+            raise
+        from flows.failures import report_failure
+
+        sys.exit(report_failure(error))

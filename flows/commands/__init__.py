@@ -1,0 +1,1 @@
+"""What each command does. They are imported on use, which keeps the command line quick."""

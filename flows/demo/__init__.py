@@ -1,0 +1,1 @@
+"""A synthetic plant with planted true lives."""

@@ -1,0 +1,76 @@
+"""The synthetic plant, and the true lives planted in it. Tests check that a run recovers them."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+HISTORY_START = datetime(2019, 1, 1)
+HISTORY_END = datetime(2025, 12, 31)
+
+
+@dataclass(frozen=True)
+class Part:
+    """Lives are Weibull, in operating hours; repair times are lognormal with this mean."""
+
+    name: str
+    scale_hours: float
+    shape: float
+    repair_hours: float
+    repair_cost: float
+    modes: tuple[str, ...]
+    interval_hours: float | None = None
+    # The planted life then runs to the alarm, and failure follows after this Weibull's scale and shape.
+    warning: tuple[float, float] | None = None
+    # Patched, not renewed: the part goes on as old as it was.
+    is_patched: bool = False
+
+
+@dataclass(frozen=True)
+class AssetClass:
+    name: str
+    prefix: str
+    count: int
+    parts: tuple[Part, ...]
+    operating_hours_per_year: float = 8760
+    has_meter: bool = False
+
+
+CLASSES = (
+    AssetClass(
+        "pump",
+        "P",
+        120,
+        (
+            Part("seal", 14_000, 2.6, 9, 2_400, ("leak", "dry running")),
+            Part("bearing", 30_000, 1.9, 14, 3_100, ("fatigue", "lubrication")),
+            Part("coupling", 60_000, 1.0, 5, 900, ("misalignment",), interval_hours=17_520),
+        ),
+    ),
+    AssetClass(
+        "fan",
+        "F",
+        80,
+        (
+            Part("belt", 7_000, 3.2, 4, 650, ("worn",), interval_hours=8_000),
+            Part("motor", 70_000, 0.8, 30, 7_800, ("winding",)),
+        ),
+        operating_hours_per_year=6000,
+    ),
+    AssetClass(
+        "conveyor",
+        "C",
+        50,
+        (Part("roller", 9_000, 2.2, 6, 1_100, ("seized",)),),
+        operating_hours_per_year=4500,
+        has_meter=True,
+    ),
+    AssetClass(
+        "cooling cell",
+        "T",
+        16,
+        (Part("gearbox", 3_500, 1.3, 120, 9_500, ("vibration",), warning=(400, 1.2)),),
+    ),
+    AssetClass(
+        "compressor", "K", 8, (Part("valves", 12_000, 2.0, 12, 4_200, ("cracked",), is_patched=True),)
+    ),
+    AssetClass("transformer", "X", 4, (Part("winding", 3_000_000, 2.0, 240, 90_000, ("insulation",)),)),
+)

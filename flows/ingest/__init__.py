@@ -1,0 +1,1 @@
+"""From the files on disk, and those loaded before, to typed tables."""

@@ -1,0 +1,71 @@
+"""The exports on disk."""
+
+import fnmatch
+import glob
+import hashlib
+import os
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from transforms.errors import InputError, UnsettledInputError
+
+# A file untouched for this long is taken to have arrived whole.
+_SETTLE_SECONDS = 1.0
+
+
+def _name(path: str) -> str:
+    return Path(os.path.normpath(path)).as_posix()
+
+
+def find_files(root: Path, patterns: Sequence[str]) -> set[str]:
+    """Names from the project folder, less our own output and the lock files that Office leaves."""
+    found = {
+        _name(name)
+        for pattern in patterns
+        for name in (pattern, *glob.glob(pattern, root_dir=root, recursive=True))  # noqa: PTH207
+        if (root / name).is_file()
+    }
+    return {name for name in found if not name.startswith("output/") and not Path(name).name.startswith("~$")}
+
+
+def matches(name: str, patterns: Sequence[str]) -> bool:
+    """Whether `find_files` would find this name, if the file were still there."""
+    return any(
+        name == _name(pattern) or _parts_match(name.split("/"), _name(pattern).split("/"))
+        for pattern in patterns
+    )
+
+
+def _parts_match(parts: list[str], wanted: list[str]) -> bool:
+    if wanted[:1] == ["**"]:
+        return any(_parts_match(parts[skip:], wanted[1:]) for skip in range(len(parts) + 1))
+    if not parts or not wanted:
+        return parts == wanted
+    return fnmatch.fnmatch(parts[0], wanted[0]) and _parts_match(parts[1:], wanted[1:])
+
+
+def _unreadable(name: str, error: OSError) -> InputError:
+    return InputError(
+        f"{name} cannot be read: {error.strerror}. Check its permissions, and that it is closed."
+    )
+
+
+def file_hash(root: Path, name: str) -> str:
+    try:
+        with (root / name).open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise _unreadable(name, error) from error
+
+
+def settled_bytes(root: Path, name: str, expected_hash: str) -> bytes:
+    path = root / name
+    try:
+        time.sleep(min(max(path.stat().st_mtime + _SETTLE_SECONDS - time.time(), 0), _SETTLE_SECONDS))
+        data = path.read_bytes()
+    except OSError as error:
+        raise _unreadable(name, error) from error
+    if hashlib.sha256(data).hexdigest() != expected_hash:
+        raise UnsettledInputError(f"{name} is still being copied or written. Run again when it is complete.")
+    return data

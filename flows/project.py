@@ -1,0 +1,100 @@
+"""A project folder and its `meantime.toml`."""
+
+import hashlib
+import tomllib
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Literal
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from transforms.components.intervals import IntervalSettings
+from transforms.components.resolve import CostSettings
+from transforms.errors import ConfigurationError
+from transforms.exports.source import Source
+from transforms.fits.fitting import FitSettings
+from transforms.plant import PlantSettings, moment
+from transforms.settings import Settings
+
+CONFIGURATION_NAME = "meantime.toml"
+
+
+class PublishSettings(Settings):
+    parquet: tuple[Literal["results", "history", "audit", "core"], ...] = ("results", "history", "audit")
+
+
+class Configuration(Settings):
+    plant: PlantSettings = PlantSettings()
+    source: tuple[Source, ...] = ()
+    fit: FitSettings = FitSettings()
+    costs: CostSettings = CostSettings()
+    intervals: IntervalSettings = IntervalSettings()
+    publish: PublishSettings = PublishSettings()
+
+    @property
+    def sources(self) -> list[Source]:
+        """The sources, each in the plant's time zone unless it has its own."""
+        return [
+            source.model_copy(update={"timezone": source.timezone or self.plant.timezone})
+            for source in self.source
+        ]
+
+    @property
+    def hash(self) -> str:
+        return hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()
+
+    def ending_at(self, as_of: str | datetime | None) -> "Configuration":
+        if as_of is None:
+            return self
+        try:
+            plant = self.plant.model_copy(update={"as_of": moment(as_of)})
+        except ValueError as error:
+            raise ConfigurationError(f"--as-of: {error}") from None
+        return self.model_copy(update={"plant": plant})
+
+
+@dataclass(frozen=True)
+class Project:
+    root: Path
+    configuration: Configuration
+
+    @property
+    def output(self) -> Path:
+        return self.root / "output"
+
+
+def _fault(error: ErrorDetails) -> str:
+    where = " ".join(f"#{part + 1}" if isinstance(part, int) else part for part in error["loc"])
+    if error["type"] == "missing":
+        return f"{where}: this key is required"
+    words = error["msg"].removeprefix("Value error, ")
+    if error["type"] != "value_error" and not isinstance(error["input"], dict | list):
+        words += f", not {error['input']!r}"
+    if error["loc"] == ("source",) and isinstance(error["input"], dict):
+        words = "write [[source]], with two brackets"
+    return f"{where}: {words}" if where else words
+
+
+def open_project(folder: Path, as_of: str | None = None) -> Project:
+    root = (folder.parent if folder.name == CONFIGURATION_NAME else folder).resolve()
+    path = root / CONFIGURATION_NAME
+    try:
+        data = path.read_bytes()
+        # Notepad and PowerShell write byte-order marks.
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return Project(root, Configuration.model_validate(tomllib.loads(text)).ending_at(as_of))
+    except (FileNotFoundError, NotADirectoryError):
+        raise ConfigurationError(
+            f"There is no {CONFIGURATION_NAME} in {root}. Name a project folder, or make one with "
+            "`meantime demo`."
+        ) from None
+    except OSError as error:
+        raise ConfigurationError(f"{path} cannot be read: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        raise ConfigurationError(f"{path} is not UTF-8 text. Save it again as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise ConfigurationError(f"{path} is not valid TOML: {error}.") from None
+    except ValidationError as errors:
+        raise ConfigurationError("\n".join(f"{path}: {_fault(each)}" for each in errors.errors())) from None

@@ -1,0 +1,81 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from warehouse.dictionary import data_dictionary
+from warehouse.registry import all_tables
+from warehouse.storage import schema
+from warehouse.storage.errors import WarehouseError
+
+
+def change(site, statement):
+    with duckdb.connect(site.warehouse) as connection:
+        connection.execute(statement)
+
+
+def test_declarations_are_complete():
+    assert len({table.full_name for table in all_tables()}) == len(all_tables())
+    for table in all_tables():
+        assert table.grain.startswith("One row"), table
+        assert set(table.key) <= set(table.column_names), table
+        assert len(set(table.column_names)) == len(table.columns), table
+
+
+def test_the_dictionary_in_the_docs_is_current():
+    page = Path(__file__).parents[2] / "docs" / "tables.md"
+    assert page.read_text(encoding="utf-8") == data_dictionary(), "run `make docs`"
+
+
+def test_every_table_and_column_has_a_comment_after_two_runs(pumps):
+    pumps.run()
+    pumps.run()
+    for catalog in ("duckdb_tables()", "duckdb_views()", "duckdb_columns()"):
+        assert pumps.rows(f"from {catalog} where not internal and coalesce(comment, '') = ''") == []
+
+
+def test_a_newer_format_is_refused_and_left_alone(pumps):
+    pumps.run()
+    change(pumps, "update audit.format set version = 99")
+    before = pumps.warehouse.read_bytes()
+    with pytest.raises(WarehouseError, match=r"format 99.*Upgrade"):
+        pumps.run()
+    assert pumps.warehouse.read_bytes() == before
+
+
+def test_an_older_format_is_migrated_once_and_gains_new_columns(pumps, monkeypatch):
+    pumps.run()
+    change(pumps, "alter table raw.loads rename column hash to digest")
+    change(pumps, "alter table history.components drop column mttr_hours; drop table results.fits")
+    rename = lambda connection: connection.execute("alter table raw.loads rename column digest to hash")  # noqa: E731
+    monkeypatch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, rename])
+    pumps.run()
+    pumps.run()
+    assert pumps.column("from audit.format") == [schema.format_version()]
+    assert pumps.rows("select count(hash) from raw.loads") == [(1,)]
+    assert pumps.rows("select run_id, mttr_hours from history.components") == [
+        (1, None),
+        (2, None),
+        (3, None),
+    ]
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 14), reason="DuckDB 1.1 has no wheel for this Python")
+def test_duckdb_1_1_reads_every_table_and_view(pumps):
+    pumps.run()
+    pumps.run()
+    script = """
+import duckdb, sys
+connection = duckdb.connect(sys.argv[1], read_only=True)
+for name in connection.sql("select table_schema, table_name from information_schema.tables").fetchall():
+    connection.sql("from %s.%s" % name).fetchall()
+print(duckdb.__version__, connection.sql("select sum(cost) from core.work_orders").fetchone()[0])
+"""
+    old = os.environ | {"PYTHONPATH": str(Path(sys.prefix, "old-duckdb"))}
+    done = subprocess.run(
+        [sys.executable, "-c", script, pumps.warehouse], env=old, capture_output=True, text=True
+    )
+    assert done.stdout.split() == ["1.1.3", "300.0"], done.stderr

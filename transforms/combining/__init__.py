@@ -1,0 +1,1 @@
+"""From the rows of many files to one table of each kind."""

@@ -1,0 +1,1 @@
+"""From work orders to positions, stops and lives."""

@@ -1,0 +1,73 @@
+"""A record of the orders and spans that stay out of the lives."""
+
+from datetime import datetime
+
+import polars as pl
+
+from transforms.findings import finding_per_row
+from transforms.frames import Tables, merged
+from transforms.lifetimes.window import HAPPENED
+
+
+def orders_outside_history(orders: pl.DataFrame, start: datetime, end: datetime) -> Tables:
+    cases = (
+        (pl.col("status") == "cancelled", "cancelled_orders", "are cancelled"),
+        (pl.col("status") == "planned", "planned_orders", "are only planned"),
+        (HAPPENED & (pl.col("occurred_at") > end), "orders_after_as_of", "are dated after as_of"),
+        (HAPPENED & (pl.col("occurred_at") < start), "orders_before_start", "are dated before history_start"),
+    )
+    return merged(
+        *(
+            finding_per_row(
+                orders.lazy().filter(applies).group_by("file").len().collect(),
+                "info",
+                code,
+                "file",
+                pl.format(f"{{}} order(s) {words}, and are not counted as history.", "len"),
+            )
+            for applies, code, words in cases
+        )
+    )
+
+
+def spans_of_unknown_age(spans: pl.DataFrame, positions: pl.DataFrame) -> Tables:
+    unknown = spans.filter(pl.col("began_at").is_null())
+    counts = (
+        unknown.with_columns(positions["component"].gather(unknown["position"]))
+        .group_by("component")
+        .agg(pl.len(), failures=(pl.col("ended_by") == "failure").sum())
+    )
+    message = pl.format(
+        "{} first lives ({} ending in failure) began at an unknown time, so they count only toward the "
+        "constant failure rate. To use them, give installed_at, and is_original or an earlier history_start.",
+        "len",
+        "failures",
+    )
+    return finding_per_row(counts, "info", "unknown_age", "component", message)
+
+
+def events_at_age_zero(measured: pl.DataFrame) -> Tables:
+    """`measured` holds the spans in which no time passed; only those that end in an event are a loss."""
+    counts = measured.filter("failed").group_by("component", "measure").len()
+    message = pl.format(
+        "{} '{}' event(s) came with no running time before them, which no life model can take. They are "
+        "left out of the fit. Dates without times, or a meter that stood still, cause this.",
+        "len",
+        "measure",
+    )
+    return finding_per_row(counts, "warning", "zero_length_life", "component", message)
+
+
+def mixed_clocks(positions: pl.DataFrame) -> Tables:
+    counts = (
+        positions.group_by("component")
+        .agg(pl.len(), on_calendar=(pl.col("clock") == "calendar").sum())
+        .filter(pl.col("on_calendar") > 0, pl.col("on_calendar") < pl.col("len"))
+    )
+    message = pl.format(
+        "{} of its {} positions age by the calendar and the rest by operating hours. Unless those run all "
+        "the time, give them meter readings or operating_hours_per_year.",
+        "on_calendar",
+        "len",
+    )
+    return finding_per_row(counts, "warning", "mixed_clocks", "component", message)

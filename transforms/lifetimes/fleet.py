@@ -1,0 +1,150 @@
+"""Which assets and positions exist, and over what time each was observed."""
+
+from datetime import datetime
+
+import polars as pl
+
+from transforms.findings import finding_per_row
+from transforms.frames import Tables, merged
+
+RENEWS = pl.col("work_type").is_in(["failure", "replacement"])
+
+
+def build_fleet(
+    orders: pl.DataFrame, register: pl.DataFrame, meters: pl.DataFrame, start: datetime, end: datetime
+) -> tuple[pl.DataFrame, Tables]:
+    """One row per asset, numbered by `asset`. The register's class wins, then that of the latest order."""
+    classes = (
+        orders.group_by("asset_id", "asset_class")
+        .agg(pl.col("occurred_at").max())
+        .sort("occurred_at", "asset_class")
+        .group_by("asset_id")
+        .agg(order_classes=pl.col("asset_class").drop_nulls())
+    )
+    fleet = (
+        register.drop("file", "line")
+        .with_columns(is_registered=True)
+        .join(classes, on="asset_id", how="full", coalesce=True)
+        .with_columns(
+            has_two_classes=pl.col("asset_class").is_null() & (pl.col("order_classes").list.len() > 1),
+            asset_class=pl.coalesce("asset_class", pl.col("order_classes").list.last()),
+            observed_from=pl.max_horizontal("installed_at", start),
+            observed_to=pl.min_horizontal("retired_at", end),
+            is_in_service=(pl.col("retired_at") > end).fill_null(True),
+        )
+        .sort("asset_id")
+        .with_row_index("asset")
+    )
+    unknown_meters = meters.select("asset_id").unique().join(fleet, on="asset_id", how="anti")
+    findings = merged(
+        finding_per_row(
+            fleet.filter(pl.col("is_registered").is_null(), register.height > 0),
+            "warning",
+            "unregistered_asset",
+            "asset_id",
+            pl.lit("It has orders but is not in the asset register. Check its id, or add it."),
+        ),
+        finding_per_row(
+            fleet.filter("has_two_classes"),
+            "warning",
+            "conflicting_class",
+            "asset_id",
+            pl.format(
+                "Its orders name the classes {}; the latest is used. If these are different assets, "
+                "join the class to asset_id in `columns`.",
+                pl.col("order_classes").list.join(", "),
+            ),
+        ),
+        finding_per_row(
+            unknown_meters,
+            "warning",
+            "unknown_meter_asset",
+            "asset_id",
+            pl.lit("It has meter readings but no orders and no row in the register. Check its id."),
+        ),
+    )
+    return _through_last_day(fleet.drop("order_classes", "has_two_classes"), orders), findings
+
+
+def _through_last_day(fleet: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:
+    """A retirement date covers its whole day, or the failure that caused it would be lost."""
+    retired = fleet.filter(~pl.col("is_in_service"), pl.col("retired_at") == pl.col("retired_at").dt.date())
+    last_orders = (
+        orders.select("asset_id", "occurred_at")
+        .join(retired.select("asset_id", "retired_at"), on="asset_id")
+        .filter(pl.col("occurred_at").dt.date() == pl.col("retired_at").dt.date())
+        .group_by("asset_id")
+        .agg(last_order=pl.col("occurred_at").max())
+    )
+    return (
+        fleet.join(last_orders, on="asset_id", how="left", maintain_order="left")
+        .with_columns(observed_to=pl.max_horizontal("observed_to", "last_order"))
+        .drop("last_order")
+    )
+
+
+def build_positions(orders: pl.DataFrame, fleet: pl.DataFrame, listed: pl.Series) -> pl.DataFrame:
+    """One row per position, numbered by `position`.
+
+    Every asset of a class has each part that the class's orders, or the `listed` components, name: the
+    ones that never failed are the survivors. The asset as a whole is a position only where an order
+    stops it as a whole, or where nothing names a part.
+    """
+    named = (
+        orders.lazy()
+        .filter(pl.col("part").is_not_null() | RENEWS | (pl.col("work_type") == "alarm"))
+        .select("asset", "part")
+        .unique()
+        .collect()
+        .join(fleet.select("asset", "asset_class"), on="asset")
+    )
+    classes = fleet.select("asset_class").unique().drop_nulls()
+    listed_parts = (
+        listed.unique().str.extract_groups(r"^(?<asset_class>.+?)/(?<part>.+)$").struct.unnest()
+    ).join(classes, on="asset_class")
+    class_parts = pl.concat([named.select("asset_class", "part"), listed_parts]).unique()
+    parts = pl.concat(
+        [
+            fleet.select("asset", "asset_class").join(class_parts, on="asset_class").select("asset", "part"),
+            named.filter(pl.col("asset_class").is_null()).select("asset", "part"),
+        ]
+    )
+    name = pl.concat_str("asset_class", "part", separator="/", ignore_nulls=True)
+    return (
+        fleet.filter(pl.col("observed_from") <= pl.col("observed_to"))
+        .join(parts, on="asset", how="left")
+        .with_columns(component=pl.when(name != "").then(name).otherwise("asset_id"))
+        .sort("component", "asset", "part")
+        .with_row_index("position")
+    )
+
+
+def orders_in_service(orders: pl.DataFrame, fleet: pl.DataFrame) -> tuple[pl.DataFrame, Tables]:
+    """The orders dated within their asset's service, with the asset's number in place of its id."""
+    placed = orders.drop("asset_class").join(
+        fleet.select("asset_id", "asset", "installed_at", "observed_to"), on="asset_id", maintain_order="left"
+    )
+    too_early = (pl.col("occurred_at") < pl.col("installed_at")).fill_null(False)
+    too_late = pl.col("occurred_at") > pl.col("observed_to")
+    findings = [
+        finding_per_row(
+            placed.filter(is_outside)
+            .group_by("asset_id")
+            .agg(pl.len(), pl.format("{} line {}", "file", "line").first()),
+            "warning",
+            code,
+            "asset_id",
+            pl.format(
+                f"{{}} order(s) are dated {when} (one is at {{}}), and are left out of its lives. "
+                "Check the register's date.",
+                "len",
+                "file",
+            ),
+        )
+        for is_outside, code, when in (
+            (too_early, "order_before_installation", "before its installation"),
+            (too_late, "order_after_retirement", "after its retirement"),
+        )
+    ]
+    kept = placed.drop("asset_id").filter(~too_early, ~too_late).drop("installed_at", "observed_to")
+    return kept, merged(*findings)

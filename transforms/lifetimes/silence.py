@@ -1,0 +1,45 @@
+"""Assets that may have been retired without the register saying so."""
+
+import polars as pl
+
+from transforms.findings import finding_per_row
+from transforms.frames import Tables
+from transforms.lifetimes.clock import hours_between
+
+_FEWEST_GAPS = 5
+_TIMES_THE_MEAN_GAP = 5
+_TIMES_A_LONG_GAP = 2
+_LONG_GAP_QUANTILE = 0.99
+
+
+def silent_assets(orders: pl.DataFrame, fleet: pl.DataFrame) -> Tables:
+    """Silence is judged against both the usual and the longest gaps, for orders often come in bursts."""
+    times = orders.select("asset", "occurred_at").sort("asset", "occurred_at")
+    classes = fleet.select(pl.col("asset_class").rank("dense").fill_null(0)).to_series()
+    gap = hours_between(pl.col("occurred_at").shift(), "occurred_at")
+    usual = (
+        times.with_columns(gap=gap, group=classes.gather(times["asset"]))
+        .filter(pl.col("asset") == pl.col("asset").shift(), pl.col("gap") > 0)
+        .group_by("group")
+        .agg(gaps=pl.len(), mean_gap=pl.mean("gap"), long_gap=pl.col("gap").quantile(_LONG_GAP_QUANTILE))
+    )
+    silence = hours_between("last_order", "observed_to")
+    silent = (
+        fleet.with_columns(group=classes)
+        .join(times.group_by("asset").agg(last_order=pl.max("occurred_at")), on="asset")
+        .join(usual, on="group")
+        .filter(
+            pl.col("retired_at").is_null(),
+            pl.col("gaps") >= _FEWEST_GAPS,
+            silence > _TIMES_THE_MEAN_GAP * pl.col("mean_gap"),
+            silence > _TIMES_A_LONG_GAP * pl.col("long_gap"),
+        )
+    )
+    message = pl.format(
+        "No order since {}, {} days before the end, while its class has one every {} days. It counts as "
+        "running all that time. If it was retired, give its retired_at in the asset register.",
+        pl.col("last_order").dt.date(),
+        (silence / 24).round().cast(pl.Int64),
+        (pl.col("mean_gap") / 24).round(1),
+    )
+    return finding_per_row(silent, "warning", "silent_asset", "asset_id", message)

@@ -1,0 +1,74 @@
+"""Connections to a warehouse file."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import duckdb
+
+from warehouse.storage.errors import WarehouseError
+from warehouse.storage.schema import require_known_format
+
+WAREHOUSE_NAME = "warehouse.duckdb"
+
+_OFFLINE = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
+# BI tools ship 1.x drivers, which cannot open the default format of DuckDB 2.
+_WIDELY_READABLE = {"storage_compatibility_version": "v1.0.0"}
+
+
+def log_of(path: Path) -> Path:
+    return path.with_name(path.name + ".wal")
+
+
+def is_lock_conflict(error: duckdb.Error) -> bool:
+    signs = ("set lock", "used by another process", "already open", "different configuration")
+    return any(sign in str(error) for sign in signs)
+
+
+def connect(path: Path, *, read_only: bool) -> duckdb.DuckDBPyConnection:
+    connection = duckdb.connect(str(path), read_only=read_only, config={**_OFFLINE, **_WIDELY_READABLE})
+    connection.execute("set enable_progress_bar = false")
+    return connection
+
+
+def unreadable(path: Path, error: duckdb.Error) -> WarehouseError:
+    return WarehouseError(
+        f"{path} cannot be opened: {str(error).splitlines()[0]} Restore it from a backup, or move it away "
+        "to start afresh from the exports that are still on disk."
+    )
+
+
+def open_copy(path: Path, folder: Path) -> tuple[duckdb.DuckDBPyConnection, bool]:
+    """A writable copy of the file, and whether a write-ahead log beside it had to be left out."""
+    copy = folder / path.name
+    try:
+        if log_of(path).exists():
+            shutil.copyfile(path, copy)
+            shutil.copyfile(log_of(path), log_of(copy))
+            try:
+                return connect(copy, read_only=False), False
+            except duckdb.Error:
+                log_of(copy).unlink(missing_ok=True)
+        shutil.copyfile(path, copy)
+        return connect(copy, read_only=False), log_of(path).exists()
+    except duckdb.Error as error:
+        raise unreadable(path, error) from error
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A read-only connection, to a private copy if a writer or its leftover log is in the way."""
+    if not path.exists():
+        raise WarehouseError(f"There is no warehouse at {path} yet. `meantime run` makes it.")
+    with ExitStack() as stack:
+        try:
+            connection = connect(path, read_only=True)
+        except duckdb.Error:
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            open_copy(path, folder)[0].close()
+            connection = connect(folder / path.name, read_only=True)
+        stack.enter_context(connection)
+        require_known_format(connection, path)
+        yield connection

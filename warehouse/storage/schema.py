@@ -1,0 +1,79 @@
+"""The format version, its migrations, and tables and comments that follow the registry."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import duckdb
+
+from warehouse.registry import Table, all_tables
+from warehouse.storage.errors import WarehouseError
+from warehouse.storage.sql_text import identifier, literal, qualified
+from warehouse.tables.audit import FORMAT
+
+Migration = Callable[[duckdb.DuckDBPyConnection], object]
+
+# Entry n takes format n + 1 to n + 2. New tables and columns need none, since `bring_up_to_date` adds them.
+MIGRATIONS: list[Migration] = []
+
+
+def format_version() -> int:
+    return len(MIGRATIONS) + 1
+
+
+def _stored_format(connection: duckdb.DuckDBPyConnection) -> int | None:
+    try:
+        [(version,)] = connection.execute(f"select max(version) from {qualified(FORMAT)}").fetchall()
+    except duckdb.CatalogException:
+        return None
+    return None if version is None else int(version)
+
+
+def require_known_format(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
+    stored = _stored_format(connection)
+    if stored is not None and stored > format_version():
+        raise WarehouseError(
+            f"{path} has format {stored}, which a newer Meantime wrote; this one reads up to format "
+            f"{format_version()}. Upgrade Meantime. The file has not been changed."
+        )
+
+
+def bring_up_to_date(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
+    require_known_format(connection, path)
+    for migrate in MIGRATIONS[(_stored_format(connection) or format_version()) - 1 :]:
+        migrate(connection)
+    comments: dict[tuple[str, str], dict[str | None, str | None]] = {}
+    for schema, table, column, comment in connection.execute(
+        "select schema_name, table_name, column_name, comment from duckdb_columns() where not internal "
+        "union all select schema_name, table_name, null, comment from duckdb_tables()"
+    ).fetchall():
+        comments.setdefault((schema, table), {})[column] = comment
+    changes = [
+        statement
+        for table in all_tables()
+        for statement in _changes(table, comments.get((table.schema, table.name), {}))
+    ]
+    stamp = [
+        f"delete from {qualified(FORMAT)}",
+        f"insert into {qualified(FORMAT)} values ({format_version()})",
+    ]
+    connection.execute(";".join(["begin", *changes, *stamp, "commit"]))
+
+
+def _changes(table: Table, comments: dict[str | None, str | None]) -> list[str]:
+    """Statements that only ever add. `comments` holds the stored ones by column, the table's under None."""
+    name = qualified(table)
+    missing = [f"{identifier(each.name)} {each.type}" for each in table.columns if each.name not in comments]
+    if comments:
+        statements = [f"alter table {name} add column {definition}" for definition in missing]
+    else:
+        statements = [
+            f"create schema if not exists {identifier(table.schema)}",
+            f"create table {name} ({', '.join(missing)})",
+        ]
+    if comments.get(None) != table.grain:
+        statements.append(f"comment on table {name} is {literal(table.grain)}")
+    return statements + [
+        f"comment on column {name}.{identifier(column.name)} is {literal(column.comment)}"
+        for column in table.columns
+        if comments.get(column.name) != column.comment
+    ]

@@ -1,0 +1,46 @@
+"""Frames in and out of the declared tables."""
+
+from dataclasses import dataclass
+
+import duckdb
+import polars as pl
+
+from warehouse.registry import Table, history_of, tables_in
+from warehouse.storage.sql_text import column_list, identifier, qualified
+from warehouse.tables.audit import RUNS
+
+
+@dataclass(frozen=True)
+class Store:
+    connection: duckdb.DuckDBPyConnection
+
+    def read(self, table: Table, **equal_to: object) -> pl.DataFrame:
+        conditions = " and ".join(["true", *(f"{identifier(name)} = ?" for name in equal_to)])
+        query = f"select {column_list(table)} from {qualified(table)} where {conditions}"
+        return self.connection.sql(query, params=list(equal_to.values())).pl()
+
+    def append(self, table: Table, frame: pl.DataFrame) -> None:
+        if frame.is_empty():
+            return
+        self.connection.register("incoming", frame)
+        try:
+            self.connection.execute(f"insert into {qualified(table)} by name select * from incoming")
+        finally:
+            self.connection.unregister("incoming")
+
+    def replace(self, table: Table, frame: pl.DataFrame) -> None:
+        self.connection.execute(f"delete from {qualified(table)}")
+        self.append(table, frame)
+
+    def next_run_id(self) -> int:
+        [(last,)] = self.connection.execute(f"select max(run_id) from {qualified(RUNS)}").fetchall()
+        return int(last or 0) + 1
+
+    def add_to_history(self, run_id: int) -> None:
+        for table in tables_in("results"):
+            self.connection.execute(
+                f"insert into {qualified(history_of(table))} by name "
+                f"select $1 as run_id, (select as_of from {qualified(RUNS)} where run_id = $1) as as_of, "
+                f"{column_list(table)} from {qualified(table)}",
+                [run_id],
+            )
