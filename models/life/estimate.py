@@ -9,7 +9,7 @@ from scipy import optimize
 from models.life.distribution import Family, Life
 from models.life.likelihood import Likelihood, likelihood, why_no_estimate
 from models.life.sample import Sample
-from models.life.standard import Array
+from models.life.standard import Array, floats
 
 _LOG_SHAPE_RANGE = (-12.0, 40.0)
 _LARGEST_LOG_HOURS = 200.0
@@ -56,7 +56,7 @@ def profile_weibull(sample: Sample) -> Life:
     target = sample.mean_log_failure_age - log_longest
 
     def exposure(shape: float) -> Array:
-        return sample.count * np.exp(shape * log_age) * -np.expm1(-shape * log_span)
+        return floats(sample.count * np.exp(shape * log_age) * -np.expm1(-shape * log_span))
 
     def slope(log_shape: float) -> float:
         shape = np.exp(log_shape)

@@ -6,7 +6,7 @@ import numpy as np
 
 from models.life.bounds import two_sided_z
 from models.life.sample import Sample
-from models.life.standard import Array
+from models.life.standard import Array, floats
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,11 @@ def kaplan_meier(sample: Sample) -> SurvivalCurve:
 
     def within_stretch(terms: Array) -> Array:
         totals = np.concatenate([[0.0], np.cumsum(terms)])
-        return totals[1:] - totals[first]
+        return floats(totals[1:] - totals[first])
 
     is_exhausted = at_risk == failures
     survivors = np.where(is_exhausted, at_risk, at_risk - failures)
     reliability = np.where(is_exhausted, 0.0, np.exp(within_stretch(np.log(survivors / at_risk))))
     log_variance = np.where(is_exhausted, np.nan, within_stretch(failures / (at_risk * survivors)))
     columns = (ages, from_age, at_risk, failures, reliability, log_variance)
-    return SurvivalCurve(*(column[failures > 0] for column in columns))
+    return SurvivalCurve(*(floats(column[failures > 0]) for column in columns))

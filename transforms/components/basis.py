@@ -91,9 +91,10 @@ def _from_handbook(reading: Reading) -> Basis:
     if not reading.is_cut_off:
         return basis
     message = (
-        f"Its constant failure rate, cut off at the service life, became a Weibull with shape {model['shape']:.3g} "
-        f"and a mean life of {float(life_of(model).mean):.6g} h. That wear-out is made by the cut-off, and is no "
-        "evidence that replacement helps. Clear service_life_hours to keep the constant rate."
+        f"Its constant failure rate, cut off at the service life, became a Weibull with shape "
+        f"{model['shape']:.3g} and a mean life of {float(life_of(model).mean):.6g} h. Any wear-out in it is "
+        "made by the cut-off, and is no evidence that replacement helps. "
+        "Clear service_life_hours to keep the constant rate."
     )
     return basis.noting("warning", "cut_off_weibull", message)
 

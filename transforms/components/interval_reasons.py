@@ -31,13 +31,14 @@ def _verdict(row: Cells, target_reliability: float, min_saving: float) -> str:
     criterion, status = row["criterion"], row["status"]
     if criterion == "reliability":
         futile = " The failure rate does not rise with age, so replacing then prevents no failures."
-        return f"Reliability falls to {target_reliability * 100:g}% at this age.{'' if row['can_wear_out'] else futile}"
+        verdict = f"Reliability falls to {target_reliability * 100:g}% at this age."
+        return verdict if row["can_wear_out"] else verdict + futile
     unplanned, planned = CRITERION_INPUTS[criterion]
     burden = "cost" if criterion == "cost" else "downtime"
     if status == "missing_input":
         return (
-            f"The best interval by {criterion} needs {_lacking(row, (unplanned, planned))}, which the work orders "
-            "do not give. Fill in the components sheet or [costs]."
+            f"The best interval by {criterion} needs {_lacking(row, (unplanned, planned))}, "
+            "which the work orders do not give. Fill in the components sheet or [costs]."
         )
     if status == "no_optimum":
         return (
@@ -59,7 +60,7 @@ def _life_caveats(row: Cells) -> Iterator[str]:
         yield "The constant rate is assumed for want of a fit: the history cannot rule out wear-out."
     if row["status"] == "replace" and row["can_wear_out"]:
         if row["is_cut_off"]:
-            yield "The wear-out comes from cutting a constant rate off at the service life, not from evidence."
+            yield "The wear-out is made by the cut-off at the service life, and is not evidence."
         if row["is_wear_out_supported"] is False:
             yield "Wear-out is not established: the Weibull shape's lower bound is not above 1."
     if row["is_extrapolated"]:
@@ -70,8 +71,8 @@ def _figure_caveats(row: Cells) -> Iterator[str]:
     has_planned_work = row["status"] == "replace" or row["current_policy"] != "run_to_failure"
     if row["current_policy"] == "observed":
         yield (
-            f"Today's policy is taken as replacement at {row['current_interval_hours']:.6g} h, which matches the "
-            "rate of planned replacements in the orders; give current_interval_hours to be exact."
+            f"Today's policy is taken as replacement at {row['current_interval_hours']:.6g} h, which "
+            "matches the rate of planned replacements in the orders; give current_interval_hours to be exact."
         )
     if lacking := _lacking(row, ("failure_cost", "pm_cost") if has_planned_work else ("failure_cost",)):
         yield f"The saving needs {lacking}."

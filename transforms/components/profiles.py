@@ -12,7 +12,7 @@ from warehouse.tables.common import BASE_SCENARIO
 
 @dataclass(frozen=True)
 class Profile:
-    """One component in one scenario. Fields are the table's columns; None is unknown, and `reason` says why."""
+    """One component in one scenario, with the table's column names. None is unknown; see `reason`."""
 
     component: str
     scenario: str

@@ -104,8 +104,8 @@ def _unmoved_costs(own: Cells, priced: Cells) -> str | None:
         counted = (duration, "production_loss_per_hour") if source == "history" else ()
         if unused := [name for name in (duration, *COST_RATES) if name in own and name not in counted]:
             notes.append(
-                f"Changing {' and '.join(unused)} does not change {cost}, which comes whole from the {source}. "
-                f"Give the scenario its own {cost}."
+                f"Changing {' and '.join(unused)} does not change {cost}, which comes whole from "
+                f"the {source}. Give the scenario its own {cost}."
             )
     return sentences(*notes)
 
@@ -139,7 +139,7 @@ def _explained(frame: pl.DataFrame) -> pl.DataFrame:
     has_life, has_mttr = pl.col("distribution").is_not_null(), pl.col("mttr_hours").is_not_null()
     policy = pl.col("current_policy")
     notes = {
-        "Availability needs mttr_hours, in the components sheet or [costs], or failure orders with downtime.": (
+        "Availability needs mttr_hours in the components sheet or [costs], or orders with downtime.": (
             ~has_mttr
         ),
         "No pm_hours is known, so availability counts no planned downtime.": (
