@@ -9,6 +9,8 @@ replacement is free, so shorter is always better. Unknown (NaN) costs give NaN, 
 rules out replacement.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from models.life.distribution import Family, Life
@@ -22,17 +24,21 @@ def best_cost_interval(
     life: Life, failure_cost: Values, pm_cost: Values, min_saving: float = MIN_SAVING
 ) -> Array:
     """The cheapest interval, where it saves at least the share `min_saving` on running to failure."""
-    interval = _inner_minimum(life, failure_cost, pm_cost, min_saving)
-    best, unplanned = (cost_rate(life, age, failure_cost, pm_cost) for age in (interval, np.inf))
-    return np.where((interval > 0) & (best > unplanned * (1 - min_saving)), np.inf, interval)
+    return _least(cost_rate, life, failure_cost, pm_cost, min_saving)
 
 
 def best_availability_interval(
     life: Life, mttr_hours: Values, pm_hours: Values, min_saving: float = MIN_SAVING
 ) -> Array:
     """The interval of least unavailability, where it removes at least the share `min_saving` of it."""
-    interval = _inner_minimum(life, mttr_hours, pm_hours, min_saving)
-    best, unplanned = (unavailability(life, age, mttr_hours, pm_hours) for age in (interval, np.inf))
+    return _least(unavailability, life, mttr_hours, pm_hours, min_saving)
+
+
+def _least(
+    burden: Callable[..., Array], life: Life, failure: Values, planned: Values, min_saving: float
+) -> Array:
+    interval = _inner_minimum(life, failure, planned, min_saving)
+    best, unplanned = (burden(life, age, failure, planned) for age in (interval, np.inf))
     return np.where((interval > 0) & (best > unplanned * (1 - min_saving)), np.inf, interval)
 
 
