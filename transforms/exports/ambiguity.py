@@ -20,6 +20,8 @@ class TwoReadings:
     @cached_property
     def votes(self) -> tuple[int, int]:
         """How many values can be read only the first way, and only the second."""
+        if self.first is self.second:
+            return 0, 0
         either = (self.first.is_not_null() | self.second.is_not_null()).sum()
         return int(either - self.second.count()), int(either - self.first.count())
 
@@ -33,9 +35,9 @@ class TwoReadings:
 
     def read(self, is_first: bool | None) -> pl.Series:
         """With no way chosen, each value is read the one way it can be."""
-        if is_first is None:
+        if is_first is None and self.votes[1]:
             return self.first.zip_with(self.first.is_not_null(), self.second)
-        return self.first if is_first else self.second
+        return self.second if is_first is False else self.first
 
 
 def is_first_way(column: TwoReadings, siblings: Iterable[TwoReadings]) -> bool | None:

@@ -29,6 +29,8 @@ _NO_VALUE_IN_ANY_CASE = [
     *("NaN", "nan", "NaT", "None", "(blank)"),
 ]
 _NO_QUANTITY = ["NA", "na", "Na", "none", "NONE", "NAN", "nil", "."]
+_ASCII_BY_FULL_WIDTH = {chr(code + 0xFEE0): chr(code) for code in range(ord("!"), ord("~") + 1)}
+_SAMPLE_ROWS = 2000
 FREE_TEXT = "description"
 
 
@@ -37,10 +39,16 @@ def is_name(column: Column) -> bool:
     return column.type is Type.TEXT and not column.allowed and (column.is_required or column.name == "site")
 
 
+def has_any(cells: pl.Series, *patterns: str) -> bool:
+    """Most columns need no mending, and many hold so few values that those alone need a look."""
+    is_repetitive = len(cells) > _SAMPLE_ROWS and cells.head(_SAMPLE_ROWS).n_unique() < _SAMPLE_ROWS / 4
+    values = cells.unique() if is_repetitive else cells
+    return any(values.str.contains(pattern).any() for pattern in patterns)
+
+
 def trimmed(cells: pl.Series) -> pl.Series:
-    return only_where(
-        cells, cells.str.contains(r"^[^!-~]|[^!-~]$"), lambda odd: odd.str.strip_chars(_PADDING)
-    )
+    # Two anchored patterns are quicker than one with both ends.
+    return cells.str.strip_chars(_PADDING) if has_any(cells, "^[^!-~]", "[^!-~]$") else cells
 
 
 def blanked(cells: pl.Series, *, keeps_na: bool) -> pl.Series:
@@ -49,22 +57,15 @@ def blanked(cells: pl.Series, *, keeps_na: bool) -> pl.Series:
 
 
 def without(values: pl.Series, is_dropped: pl.Series) -> pl.Series:
-    return values.set(is_dropped.fill_null(False), None) if is_dropped.any() else values  # type: ignore[arg-type]
+    return values.set(is_dropped.fill_null(False), None) if is_dropped.any() else values
 
 
 def as_id(cells: pl.Series) -> pl.Series:
-    """One spelling for each id: single spaces, composed accents, and no ="007" wrapper from a spreadsheet."""
-
-    def tidy(odd: pl.Series) -> pl.Series:
-        unwrapped = odd.str.replace(r'^="(.+)"$', "$1")
-        return unwrapped.str.normalize("NFC").str.replace_all(r"\s+", " ")
-
-    return only_where(cells, cells.str.contains(r'[^ -~]|  |="'), tidy)
-
-
-def only_where(cells: pl.Series, is_odd: pl.Series, mend: Callable[[pl.Series], pl.Series]) -> pl.Series:
-    """Most columns need no mending, and are then not copied."""
-    return mend(cells) if is_odd.any() else cells
+    """One spelling for each id: single spaces, usual letters, and no ="007" wrapper from a spreadsheet."""
+    if not has_any(cells, '[^ -~]|  |="'):
+        return cells
+    unwrapped = cells.str.replace(r'^="(.+)"$', "$1").str.replace_many(_ASCII_BY_FULL_WIDTH)
+    return unwrapped.str.normalize("NFC").str.replace_all(r"\s+", " ")
 
 
 def per_distinct(cells: pl.Series, parse: Callable[[pl.Series], pl.DataFrame]) -> pl.DataFrame:

@@ -64,9 +64,10 @@ def _status_findings(
         )
         findings.append(Finding("warning", "unknown_status", file, message))
     if unused_tokens:
+        tokens = listed(sorted(map(str.upper, unused_tokens)), 30)
         message = (
-            f"{file}: these parts of a status were passed over: {listed(sorted(map(str.upper, unused_tokens)), 30)}"
-            ". If one marks a cancelled order, list it under `statuses`."
+            f"{file}: these parts of a status were passed over: {tokens}. "
+            "If one marks a cancelled order, list it under `statuses`."
         )
         findings.append(Finding("info", "unused_status_tokens", file, message))
     return findings

@@ -89,8 +89,9 @@ class Conversion:
         row = both.first_difference or 0
         why = "the column has values of both kinds" if any(both.votes) else "the file does not settle it"
         return ConfigurationError(
-            f"{self.file}: {column.name} (heading '{self.layout.heading_of(column.name)}') has '{cells[row]}' "
-            f"on line {self.records.line[row]}, which can be read two ways, and {why}. {question}"
+            f"{self.file}: {column.name} (heading '{self.layout.heading_of(column.name)}') has "
+            f"'{cells[row]}' on line {self.records.line[row]}, which can be read two ways, and {why}. "
+            f"{question}"
         )
 
     def _convert_times(self) -> None:
@@ -166,7 +167,7 @@ class Conversion:
     def _convert_words(self, column: Column) -> None:
         parts = self._take(column)
         if column.name == FREE_TEXT:
-            cells = _joined(parts, " ")
+            cells = _joined(parts, " ").str.normalize("NFC")
         elif column.allowed or column.type is Type.FLAG:
             cells = _joined(parts, " " if column.name == "status" else "/")
             values, findings = read_codes(self.file, cells, column, self.source)

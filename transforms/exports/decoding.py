@@ -131,7 +131,9 @@ def lines_as_configured(
         mended = [_as_utf8_where_valid(text) for text in lines["text"].filter(is_utf8)]
         lines = lines.with_columns(lines["text"].scatter(is_utf8.arg_true(), mended))
     message = f"{file} is not valid UTF-8 and was read {how}. If letters look wrong, set `encoding`."
-    return lines, [Finding("info", "assumed_encoding", file, message)]
+    # Western words seldom have four accents in a row; other scripts, misread, have little else.
+    is_doubtful = lines["text"].str.contains(r"[^\x00-\x7f]{4}").any()
+    return lines, [Finding("warning" if is_doubtful else "info", "assumed_encoding", file, message)]
 
 
 def _as_utf8_where_valid(text: str) -> str:

@@ -13,6 +13,7 @@ from transforms.exports.source import Source, is_delimiter
 from transforms.exports.words import heading_key, listed
 from transforms.findings import Finding
 from transforms.settings import unit_hours
+from warehouse.registry import Type
 
 _DELIMITERS = ",;\t|"
 _LINES_SEARCHED = 200
@@ -31,6 +32,7 @@ class Layout:
     headings: list[str]
     most_cells: int
     positions: dict[str, list[int]]
+    has_dated_rows: bool
 
     def fits(self, cells: list[str]) -> bool:
         named = len(self.headings)
@@ -49,7 +51,9 @@ def find_layout(file: str, text: pl.Series, source: Source) -> Layout:
     widths = Counter(len(dialect.split(line)) for line in top[index + 1 :] if dialect.delimiter in line)
     usual_width = widths.most_common(1)[0][0] if widths else 0
     positions = _positions(file, index + 1, headings, source)
-    return Layout(dialect, index, top[index], headings, max(len(cells), usual_width), positions)
+    times = [column for column in source.mappable.values() if column.type is Type.TIME]
+    is_dated = any(time.is_required for time in times) and any(time.name in positions for time in times)
+    return Layout(dialect, index, top[index], headings, max(len(cells), usual_width), positions, is_dated)
 
 
 def _find_header(file: str, top: list[str], source: Source) -> tuple[int, Dialect]:

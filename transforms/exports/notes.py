@@ -34,10 +34,10 @@ def filler_pattern(layout: Layout) -> str:
 def note_lines(
     lines: pl.DataFrame, record_lines: pl.Series, rejected: pl.DataFrame, layout: Layout, source: Source
 ) -> list[int]:
-    """The records that are notes or totals. A row that passes every check can be one only at the very end."""
+    """The records that are notes or totals. A row that passes the checks is a total only at the very end."""
     sign = layout.dialect.sign
     is_last = pl.col("line") >= (record_lines.tail(_LAST_ROWS).first() or 0)
-    titles = {_shape(text) for text in lines["text"].head(layout.header_index)}
+    titles = {_shape(text) for text in lines["text"].head(layout.header_index) if re.search(r"[^\W\d]", text)}
     # A note has a telling word or sign, or few cells filled; this spares Python the ordinary rejections.
     hint = rf'(?i)total|sum|gesamt|ergebnis|^\W*[#*`]|^\s*//|^[^{sign}]*[{sign}\s"]*$'
     is_title = pl.col("text").str.replace_all(r"[\d\s]+", "").is_in(titles) if titles else pl.lit(False)
@@ -48,12 +48,17 @@ def note_lines(
         for line, text in doubtful.select("line", "text").iter_rows()
         if _shape(text) in titles or _is_note(text, line == final, layout, source)
     ]
+    # Padded with empty cells, a comment would pass for an asset. "# 2 pump" may well be one.
+    comments = lines.filter(pl.col("text").str.starts_with("# ")).filter(
+        pl.col("text").str.contains(r"^# +\D")
+    )
+    notes += record_lines.filter(record_lines.is_in(comments["line"].implode())).to_list()
     for line in record_lines.tail(_LAST_ROWS).reverse():
         if line not in notes:
             if not _closes_the_table(lines["text"][line - 1], lines["text"], layout, source):
                 break
             notes.append(line)
-    return sorted(notes)
+    return sorted(set(notes))
 
 
 def _shape(text: str) -> str:
@@ -86,11 +91,8 @@ def _is_note(text: str, is_final: bool, layout: Layout, source: Source) -> bool:
     label = _total_label(filled, layout, source)
     if _TOTAL.fullmatch(label) or _SUBTOTAL.fullmatch(label):
         return True
-    has_dated_rows = any(
-        column.is_required and column.type is Type.TIME for column in source.mappable.values()
-    )
     is_bare_sum = set(filled) <= _positions(layout, source, Type.NUMBER) and _FIGURE.fullmatch(label)
-    return bool(is_final and has_dated_rows and is_bare_sum)
+    return bool(is_final and layout.has_dated_rows and is_bare_sum)
 
 
 def _closes_the_table(text: str, every_line: pl.Series, layout: Layout, source: Source) -> bool:

@@ -50,12 +50,14 @@ def read_export(file: str, raw: RawExport, source: Source) -> Reading:
 
 
 def _occurred_at(values: dict[str, pl.Series]) -> pl.Series:
+    if "occurred_at" in values and not values["occurred_at"].has_nulls():
+        return values["occurred_at"]
     candidates = [pl.col(name) for name in ("occurred_at", "started_at", "finished_at") if name in values]
     if "finished_at" in values and "downtime_hours" in values:
         hours = pl.col("downtime_hours")
         microseconds = pl.when(hours.is_between(0, LONGEST_DOWNTIME_HOURS)).then(hours * 3.6e9).round()
         candidates.insert(-1, pl.col("finished_at") - microseconds.cast(pl.Int64).cast(pl.Duration("us")))
-    return pl.DataFrame(values).select(pl.coalesce(candidates)).to_series()
+    return pl.DataFrame(values).lazy().select(pl.coalesce(candidates)).collect().to_series()
 
 
 def _rejected(lines: pl.DataFrame, records: Records, conversion: Conversion) -> pl.DataFrame:

@@ -1,6 +1,5 @@
 """Lines to records and their cells. polars splits regular lines; only the others pass through Python."""
 
-import io
 import re
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from transforms.exports.notes import filler_pattern
 
 _SLICE_LINES = 250_000
 _MOST_LINES_IN_A_CELL = 2000
+_DATE_LIKE = re.compile(r"\W*(?:\w+,? )?(?:\w+[-./ ]+\w+[-./, ]+\d\d|\d{5}|\d+[a-zA-Z]{3}\d\d)")
 
 
 class _Irregular(NamedTuple):
@@ -100,12 +100,11 @@ def _cells(
         mends = rewritten.filter(pl.col("row").is_between(start, start + _SLICE_LINES, closed="left"))
         if mends.height:
             part = part.scatter(mends["row"] - start, mends["well_formed"])
-        buffer = io.BytesIO()
         part = part.filter(is_record.slice(start, _SLICE_LINES))
-        part.to_frame(header).write_csv(buffer, quote_style="never")
+        csv = pl.concat([pl.Series([header]), part]).str.join("\n").cast(pl.Binary).item()
         slices.append(
             pl.read_csv(
-                buffer.getvalue(),
+                csv,
                 separator=layout.dialect.delimiter,
                 columns=wanted,
                 infer_schema=False,
@@ -131,8 +130,12 @@ def _looks_like_a_row(line: str, layout: Layout) -> bool:
     if line.count(layout.dialect.delimiter) < len(layout.headings) - 1:
         return False
     cells = layout.dialect.split(line)
-    has_value = any(re.fullmatch(r"\W*\S*\d.*", cell) for cell in cells)
-    return len(cells) >= len(layout.headings) and (has_value or len(cells) > 4 or ", " not in line)
+    if len(cells) < len(layout.headings):
+        return False
+    if layout.has_dated_rows:
+        return any(_DATE_LIKE.match(cell) for cell in cells)
+    # Prose has a space after its commas, and few of them.
+    return len(cells) > 4 or ", " not in line or any(re.match(r"\s*\S*\d", cell) for cell in cells)
 
 
 def _join_lines(text: pl.Series, row: int, first: str, layout: Layout) -> _Irregular | None:

@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 import polars as pl
 
 from transforms.exports.ambiguity import TwoReadings
-from transforms.exports.cells import only_where, per_distinct, without
+from transforms.exports.cells import has_any, per_distinct, without
 
 _TIME = pl.Datetime("us")
 _YEARS = range(1900, 2200)
@@ -29,7 +29,8 @@ _NO_TIME = (
 _MIDNIGHT = r"[ T](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? AM)$"
 _FROM_THE_CLOCK_ON = (
     r"(?i)(?:,? +(?:at |um |- )?|[T_])"
-    r"(?:[0-9]{1,2}(?::[0-9]|h[0-9]|\.[0-9]{2}(?:\.[0-9]{2}(?:[. ]|$)| |$)| ?[ap]\.?m).*|[0-9]{6}Z?|0[.,][0-9]+)$"
+    r"(?:[0-9]{1,2}(?::[0-9]|h[0-9]|\.[0-9]{2}(?:\.[0-9]{2}(?:[. ]|$)| |$)| ?[ap]\.?m).*"
+    r"|[0-9]{6}Z?|0[.,][0-9]+)$"
 )
 _CLOCK = (
     r"^(?<hour>[0-9]{1,2})(?:[:.h]?(?<minute>[0-5][0-9])(?:[:.]?(?<second>[0-5][0-9](?:[.,][0-9]+)?))?)?"
@@ -109,11 +110,10 @@ def _parse(cells: pl.Series, pattern: str) -> pl.Series:
 
 
 def _read_spelled(cells: pl.Series) -> pl.DataFrame:
-    cells = only_where(cells, cells.str.contains("[^ -~]"), lambda odd: odd.str.normalize("NFKC"))
-    serial = r"^[0-9]{5}[.,][0-9]+$"
-    cells = only_where(
-        cells, cells.str.contains(serial), lambda odd: odd.str.replace(r"^([0-9]{5})[.,]", "$1 0.")
-    )
+    if has_any(cells, "[^ -~]"):
+        cells = cells.str.normalize("NFKC")
+    if has_any(cells, "^[0-9]{5}[.,]"):
+        cells = cells.str.replace("^([0-9]{5})[.,]", "$1 0.")
     day = cells.str.replace(_FROM_THE_CLOCK_ON, "")
     days = per_distinct(day, _read_days)
     clocks = per_distinct(cells.str.strip_prefix(day), _read_clocks)

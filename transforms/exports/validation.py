@@ -54,7 +54,11 @@ def _rules(present: list[str], source: Source) -> Iterator[_Rule]:
         is_observed = (pl.col("duration") > pl.col("entry")) | (pl.col("entry") == 0)
         yield rule("duration", is_observed, "is not above " + _named("entry", source))
     if "downtime_hours" in present:
-        yield rule("downtime_hours", pl.col("downtime_hours") <= LONGEST_DOWNTIME_HOURS, "is over 100 years")
+        yield rule(
+            "downtime_hours",
+            (pl.col("downtime_hours") <= LONGEST_DOWNTIME_HOURS) | pl.col("downtime_hours").is_infinite(),
+            "is over 100 years",
+        )
 
 
 def rule_faults(rows: pl.DataFrame, is_exempt: pl.Series, source: Source) -> pl.DataFrame:

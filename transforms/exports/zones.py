@@ -14,7 +14,7 @@ def _utc(local: pl.Expr, zone: str, side: Literal["earliest", "latest"]) -> pl.E
 
 
 def _candidates(local: pl.Series, is_utc: pl.Series, zone: str) -> pl.DataFrame:
-    """The usual reading takes the offset from before the change. The others differ from it only around one."""
+    """The usual reading has the offset from before a change. The others differ only around one."""
     time, day = pl.col("time"), pl.duration(days=1)
     frame = pl.DataFrame({"time": local, "is_utc": is_utc})
     before = pl.coalesce(_utc(time, zone, "earliest"), _utc(time - day, zone, "earliest") + day)

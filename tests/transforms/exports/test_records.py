@@ -1,0 +1,152 @@
+import csv
+import io
+from datetime import datetime
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from transforms.exports import records
+
+HEADER = "asset_id,occurred_at,description,cost\n"
+FAILURES = {"defaults": {"work_type": "failure"}}
+
+
+@pytest.mark.parametrize(
+    ("cell", "expected"),
+    [
+        ('6" pipe', '6" pipe'),
+        ('"6"" pipe, bent"', '6" pipe, bent'),
+        ('"6" pipe, bent"', '6" pipe, bent'),
+        ('"6\\" pipe, bent"', '6" pipe, bent'),
+        ('"big" leak', '"big" leak'),
+        (' "leak, big" ', "leak, big"),
+        (
+            '"one\n\n---\nchecked, cleaned, oiled, fine\ntwo"',
+            "one\n\n---\nchecked, cleaned, oiled, fine\ntwo",
+        ),
+    ],
+)
+def test_quotes_and_line_breaks_in_a_cell(read, cell, expected):
+    reading = read(f"{HEADER}A,2024-01-01,{cell},5\nB,2024-01-02,,6\n", **FAILURES)
+    assert reading.kept.select("description", "cost", "line").rows() == [
+        (expected, 5, 2),
+        (None, 6, 3 + cell.count("\n")),
+    ]
+    assert reading.rejected.is_empty()
+
+
+@pytest.mark.parametrize("between", [0, 3])
+@pytest.mark.parametrize("last", ['pipe 6"', '"a, b"', "plain"])
+def test_a_stray_opening_quote_swallows_nothing(read, between, last):
+    text = f'{HEADER}A,2024-01-01,"leak,1\n' + "B,2024-01-02,x,1\n" * between + f"C,2024-01-03,{last},1\n"
+    reading = read(text, **FAILURES)
+    assert reading.kept["asset_id"].to_list() == ["A", *"B" * between, "C"]
+    assert [finding.code for finding in reading.findings] == ["stray_quote"]
+
+
+def test_rows_with_the_wrong_number_of_cells_are_rejected(read):
+    text = "work_order_id,asset_id,occurred_at,description\n"
+    text += 'W1,A,2024-01-01,won,t\nW2,A,2024-01-01\nW3,A,x,"a\nb"\nW4'
+    assert read(text, **FAILURES).rejected.rows() == [
+        (2, "the row has 5 cells where the header has 4", "W1,A,2024-01-01,won,t", "W1"),
+        (3, "the row has 3 cells where the header has 4", "W2,A,2024-01-01", "W2"),
+        (4, "occurred_at 'x' is not a date", 'W3,A,x,"a\nb"', "W3"),
+        (6, "the row has 1 cell where the header has 4", "W4", None),
+    ]
+
+
+def test_a_ruled_list(read):
+    text = """01.02.2024   Orders   1
+-----------------------------------------
+|Asset ID|Occurred at|Description|Cost  |
+|---------------------------------------|
+|007     |14.01.2024 |"a | b     |1,50- |
+02.02.2024   Orders   2
+|Asset ID|Occurred at|Description|Cost  |
+|008     |15.01.2024 |"6" pipe"  |2,00  |
+|*       |           |           |0,50  |
+"""
+    reading = read(text, **FAILURES)
+    assert reading.kept.select("asset_id", "description", "cost").rows() == [
+        ("007", '"a | b', -1.5),
+        ("008", '"6" pipe"', 2),
+    ]
+    assert reading.rejected.is_empty()
+
+
+def test_what_surrounds_the_data_is_not_data(read):
+    text = """sep=;
+Orders, all sites;;
+
+;asset_id;occurred_at;cost
+# checked by the planner
+;Total-1;2024-01-01;1;
+;;;
+;Total-1 Total;;1
+;ASSET_ID;OCCURRED_AT;COST
+;Total;2024-01-02;2;
+;#7;never;2;
+;Grand total;;3;
+2 rows selected
+"""
+    reading = read(text, **FAILURES)
+    assert reading.kept["asset_id"].to_list() == ["Total-1", "Total"]
+    assert reading.rejected["line"].to_list() == [11]
+    assert "line 5, 8, 12, 13." in reading.findings[0].message
+
+
+def test_a_closing_total_is_no_component(read):
+    reading = read("component,part_cost\nseal,5\nTotal-1,6\nTotal,11\n", "components")
+    assert reading.kept["component"].to_list() == ["seal", "Total-1"]
+
+
+def test_slices_do_not_change_the_result(read, monkeypatch):
+    text = HEADER + 'A,2024-01-01,"a\nb",1\n\nB,2024-01-01,6" x,2\nC,,x,3\n' * 4
+    whole = read(text, **FAILURES)
+    monkeypatch.setattr(records, "_SLICE_LINES", 1)
+    sliced = read(text, **FAILURES)
+    assert (whole.kept.height, whole.rejected.height) == (8, 4)
+    assert sliced.kept.equals(whole.kept) and sliced.rejected.equals(whole.rejected)
+
+
+ORDERS = st.tuples(
+    st.from_regex(r"0[0-9]{1,4}|P-[0-9]", fullmatch=True),
+    st.datetimes(datetime(1990, 1, 1), datetime(2040, 1, 1)).map(lambda time: time.replace(microsecond=0)),
+    st.text('aü ",;\t\n', max_size=8).map(lambda text: f"<{text}>"),
+    st.integers(-(10**8), 10**8).map(lambda cents: cents / 100),
+)
+
+
+@settings(derandomize=True, max_examples=40, deadline=None, database=None)
+@given(
+    st.lists(ORDERS, min_size=1, max_size=5),
+    st.sampled_from(",;\t"),
+    st.sampled_from(["utf-8", "utf-16", "cp1252"]),
+    st.sampled_from(["%Y-%m-%d %H:%M:%S", "%d.%m.%Y %H:%M:%S", "%m/%d/%y %I:%M:%S %p", "%d-%b-%Y %H:%M:%S"]),
+    st.sampled_from([{}, str.maketrans(".,", ",.")]),
+    st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+)
+def test_orders_written_by_the_csv_module_come_back(
+    read, orders, delimiter, encoding, spelling, marks, quoting
+):
+    orders = [*orders, ("P-1", datetime(2024, 1, 31), "settles the order of day and month", 0)]
+    out = io.StringIO()
+    writer = csv.writer(out, delimiter=delimiter, quoting=quoting)
+    writer.writerow(HEADER.strip().split(","))
+    writer.writerows(
+        (asset, f"{time:{spelling}}", text, f"{cost:,.2f}".translate(marks))
+        for asset, time, text, cost in orders
+    )
+    reading = read(out.getvalue().encode(encoding), **FAILURES)
+    assert reading.kept.select(HEADER.strip().split(",")).rows() == orders
+
+
+def test_a_padded_comment_is_no_asset(read):
+    reading = read("asset_id,site\n# north yard,\n# 2 pump,x\n", "assets")
+    assert reading.kept["asset_id"].to_list() == ["# 2 pump"]
+
+
+def test_a_row_of_figures_is_not_a_blank_title_again(read):
+    reading = read(",\n\nasset_id,occurred_at\n123,\n124\n125,2024-01-01\n", **FAILURES)
+    assert reading.rejected["line"].to_list() == [4, 5]
