@@ -30,3 +30,7 @@ def finding_per_row(
         severity=pl.lit(severity), code=pl.lit(code), subject=pl.col(subject), message=message
     )
     return {FINDINGS: conform(FINDINGS, found)}
+
+
+def sentences(*parts: str | None) -> str | None:
+    return " ".join(dict.fromkeys(part for part in parts if part)) or None

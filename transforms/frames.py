@@ -44,3 +44,16 @@ def merged(*outputs: Tables) -> Tables:
         for table, frame in output.items():
             parts.setdefault(table, []).append(frame)
     return {table: pl.concat(frames) for table, frames in parts.items()}
+
+
+def finished(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
+    """The table's shape and order, with NULL for NaN and for numbers that overflowed or underflowed."""
+    numbers = []
+    for column in table.columns:
+        if column.type is Type.NUMBER:
+            value = pl.col(column.name)
+            is_usable = (
+                value.is_finite() if column.above is None else value.is_finite() & (value > column.above)
+            )
+            numbers.append(pl.when(is_usable).then(value))
+    return conform(table, frame).with_columns(numbers).sort(table.key)

@@ -51,7 +51,7 @@ CLASSES = (
         80,
         (
             Part("belt", 7_000, 3.2, 4, 650, ("worn",), interval_hours=8_000),
-            Part("motor", 70_000, 0.8, 30, 7_800, ("winding",)),
+            Part("motor", 20_000, 0.8, 30, 7_800, ("winding",)),
         ),
         operating_hours_per_year=6000,
     ),

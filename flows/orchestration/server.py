@@ -41,7 +41,7 @@ def own_server(home: Path, port: int = 0, *, is_bare: bool) -> Iterator[Callable
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
-            env=os.environ | database | (_BARE if is_bare else {}),
+            env={**os.environ, **database, **(_BARE if is_bare else {})},
             start_new_session=True,
         )
 

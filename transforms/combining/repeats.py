@@ -39,7 +39,7 @@ def _distinct_orders(orders: pl.DataFrame) -> Tables:
     dropped = pl.concat([outdated, _given_by_another_file(orders)])
     if dropped.is_empty():
         return {WORK_ORDERS: conform(WORK_ORDERS, orders)}
-    kept = orders.filter(~pl.int_range(pl.len(), dtype=dropped.dtype).is_in(dropped.implode()))
+    kept = orders.filter(~pl.row_index().is_in(dropped.implode()))
     return merged({WORK_ORDERS: conform(WORK_ORDERS, kept)}, _repeats_within_a_file(orders[outdated], kept))
 
 

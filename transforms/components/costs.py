@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from transforms.components.evidence import Evidence
 from transforms.components.life_models import Cells
-from transforms.fits.values import sentences
+from transforms.findings import sentences
 from transforms.settings import HOURS_PER_YEAR, Settings, duration_hours
 from warehouse.tables.components import COST_RATES
 

@@ -14,8 +14,7 @@ from transforms.components.interval_reasons import CRITERION_INPUTS, explain
 from transforms.components.life_models import lives_by_family, numbers
 from transforms.components.sheet import about
 from transforms.findings import Finding, findings_table
-from transforms.fits.values import finished
-from transforms.frames import Tables
+from transforms.frames import Tables, finished
 from transforms.settings import Settings
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.components import INTERVALS

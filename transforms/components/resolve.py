@@ -12,9 +12,8 @@ from transforms.components.costs import DURATION_OF_COST, CostSettings, resolve_
 from transforms.components.evidence import Evidence, gather_evidence
 from transforms.components.life_models import Cells, lives_by_family, numbers
 from transforms.components.sheet import about, read_sheet
-from transforms.findings import Finding, findings_table
-from transforms.fits.values import finished, sentences
-from transforms.frames import Tables, frame_of
+from transforms.findings import Finding, findings_table, sentences
+from transforms.frames import Tables, finished, frame_of
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.components import COMPONENTS, COST_RATES
 

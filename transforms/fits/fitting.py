@@ -15,9 +15,8 @@ from models.life.kaplan_meier import kaplan_meier
 from models.life.likelihood import likelihood
 from models.life.sample import Sample
 from models.life.standard import Array, Values
-from transforms.findings import Finding, findings_table
-from transforms.fits.values import finished, sentences
-from transforms.frames import Tables, frame_of
+from transforms.findings import Finding, findings_table, sentences
+from transforms.frames import Tables, finished, frame_of
 from transforms.settings import Settings
 from warehouse.tables.fits import FITS, SURVIVAL_POINTS
 

@@ -8,8 +8,7 @@ from models.life.bounds import two_sided_z
 from models.life.trend import Histories, crow_amsaa, laplace, lewis_robinson
 from transforms.findings import Finding, findings_table
 from transforms.fits.fitting import FitSettings
-from transforms.fits.values import finished
-from transforms.frames import Tables
+from transforms.frames import Tables, finished
 from warehouse.tables.fits import TRENDS
 
 _TOO_FEW = "Too few repeat failures to test: only positions that failed three times or more can show a trend."

@@ -17,7 +17,8 @@ class Store:
     def read(self, table: Table, **equal_to: object) -> pl.DataFrame:
         conditions = " and ".join(["true", *(f"{identifier(name)} = ?" for name in equal_to)])
         query = f"select {column_list(table)} from {qualified(table)} where {conditions}"
-        return self.connection.sql(query, params=list(equal_to.values())).pl()
+        frame: pl.DataFrame = self.connection.sql(query, params=list(equal_to.values())).pl()
+        return frame
 
     def append(self, table: Table, frame: pl.DataFrame) -> None:
         if frame.is_empty():

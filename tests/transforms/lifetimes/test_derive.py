@@ -38,7 +38,7 @@ def derive(orders=(), assets=(), meters=(), listed=(), end=1000, merge_within=0)
     tables = derive_lifetimes(
         frame(WORK_ORDERS, orders),
         frame(ASSETS, assets),
-        frame(METERS, [dict(asset_id="A", read_at=at(when), reading=hours) for when, hours in meters]),
+        frame(METERS, [{"asset_id": "A", "read_at": at(when), "reading": hours} for when, hours in meters]),
         frame_of(LIFE_DATA),
         frame(COMPONENT_SHEET, [{"component": name} for name in listed]),
         Window(START, at(end)),
