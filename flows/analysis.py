@@ -2,6 +2,10 @@
 
 from flows.project import Project
 from flows.steps import Steps
+from flows.studies.crews import add_crews
+from flows.studies.rcm import add_rcm
+from flows.studies.systems import add_systems
+from flows.studies.trust import add_trust
 from transforms.components.intervals import best_intervals
 from transforms.components.resolve import resolve_components
 from transforms.fits.fitting import fit_lives
@@ -34,3 +38,7 @@ def analyse(steps: Steps, project: Project, window: Window) -> None:
         "Describe components", resolve_components, fits, lifetimes, positions, stops, sheet, settings.costs
     )
     steps.run("Find best intervals", best_intervals, steps[COMPONENTS], settings.intervals)
+    add_crews(steps, project, window)
+    add_systems(steps, project, window)
+    add_rcm(steps, project, window)
+    add_trust(steps, project, window)

@@ -59,6 +59,17 @@ def demo(folder: Folder = Path("meantime-demo"), no_prefect: NoPrefect = False) 
 
 
 @app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The project folder, new or not.")],
+    files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE]...", help="Your exports.")] = None,
+) -> None:
+    """Look at your exports, and write a commented meantime.toml for them."""
+    from flows.commands.init import init_project
+
+    init_project(folder, files or [])
+
+
+@app.command()
 def check(folder: Folder = Path(), as_of: AsOf = None) -> None:
     """Say what a run would accept and reject, and write nothing."""
     from flows.commands.check import check_project
@@ -97,6 +108,57 @@ def withdraw(
     from flows.commands.run import withdraw_file
 
     withdraw_file(project, file, hash_prefix, is_withdrawn=not undo)
+
+
+@app.command()
+def explain(component: str, project: ProjectOption = Path()) -> None:
+    """Trace a component's recommendation back to its work orders."""
+    from flows.commands.explain import explain_component
+
+    explain_component(project, component)
+
+
+@app.command()
+def backtest(
+    folder: Folder = Path(),
+    dates: Annotated[
+        list[str] | None, typer.Option("--as-of", metavar="DATE", help="A past date to refit at; repeatable.")
+    ] = None,
+    horizon: Annotated[
+        str | None, typer.Option(help='How far each forecast looks, such as "90 days".')
+    ] = None,
+) -> None:
+    """Refit as of past dates, and score the forecasts against what followed."""
+    from flows.commands.backtest import backtest_project
+
+    backtest_project(folder, dates or [], horizon)
+
+
+@app.command("failure-modes")
+def failure_modes(
+    folder: Folder = Path(),
+    target: Annotated[
+        Path | None, typer.Option("--output", metavar="FILE", help="Where to write it.")
+    ] = None,
+) -> None:
+    """Write a failure-modes sheet for an RCM study, filled in from the history."""
+    from flows.commands.failure_modes import write_failure_modes
+
+    write_failure_modes(folder, target)
+
+
+@app.command()
+def net(
+    name: Annotated[str, typer.Argument(help="A net or crew study of the project.")],
+    project: ProjectOption = Path(),
+    net_format: Annotated[str, typer.Option("--format", metavar="pnml|dot")] = "pnml",
+    crews: Annotated[int | None, typer.Option(help="For a crew study; by default the recommended.")] = None,
+    policy: Annotated[str | None, typer.Option(help="For a crew study; by default the recommended.")] = None,
+) -> None:
+    """Print a Petri net as PNML or Graphviz DOT."""
+    from flows.commands.net import print_net
+
+    print_net(project, name, net_format, crews, policy)
 
 
 def main() -> None:

@@ -8,6 +8,7 @@ from flows.analysis import analyse
 from flows.ingest.archive import Archive
 from flows.ingest.loading import load_inputs, require_few_rejections
 from flows.project import Project
+from flows.publishing import publish
 from flows.run_log import FAILURES_NAME, enter_failures, record_failure, run_row, utc_now
 from flows.steps import Runner, Steps, directly
 from transforms.findings import Finding, findings_table
@@ -15,7 +16,6 @@ from transforms.frames import Tables, frame_of
 from transforms.lifetimes.window import Window, find_window
 from warehouse.registry import tables_in
 from warehouse.storage.draft import Draft, drafting, sole_writer
-from warehouse.storage.parquet import write_parquet
 from warehouse.tables.audit import FINDINGS, FORMAT, RUNS
 from warehouse.tables.inputs import WORK_ORDERS
 
@@ -61,7 +61,7 @@ def _build(
         archive.save(draft.store)
         return inputs
 
-    steps = Steps(runner, runner("Read exports", ingest))
+    steps = Steps(runner, runner("Read exports", ingest), run_id, draft.store.read)
     window = find_window(steps[WORK_ORDERS], settings.plant, date.today())
     analyse(steps, project, window)
     if draft.stray_log:
@@ -81,6 +81,4 @@ def _publish(project: Project, draft: Draft, outcome: Outcome, started_at: datet
     run = {"run_id": outcome.run_id, "history_start": window.start, "as_of": window.end}
     store.append(RUNS, frame_of(RUNS, [run_row(project, "published", started_at) | run]))
     store.add_to_history(outcome.run_id)
-    copied = tables_in(*project.configuration.publish.parquet)
-    write_parquet(store.connection, copied, draft.folder / "parquet", outcome.run_id)
-    draft.publish()
+    publish(project, draft)

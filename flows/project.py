@@ -10,6 +10,10 @@ from typing import Literal
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from flows.studies.crews import CrewSections
+from flows.studies.rcm import RcmSections
+from flows.studies.systems import SystemSections
+from flows.studies.trust import TrustSections
 from transforms.components.intervals import IntervalSettings
 from transforms.components.resolve import CostSettings
 from transforms.errors import ConfigurationError
@@ -22,10 +26,15 @@ CONFIGURATION_NAME = "meantime.toml"
 
 
 class PublishSettings(Settings):
-    parquet: tuple[Literal["results", "history", "audit", "core"], ...] = ("results", "history", "audit")
+    parquet: tuple[Literal["results", "history", "audit", "backtest", "core"], ...] = (
+        "results",
+        "history",
+        "audit",
+        "backtest",
+    )
 
 
-class Configuration(Settings):
+class Configuration(CrewSections, SystemSections, RcmSections, TrustSections):
     plant: PlantSettings = PlantSettings()
     source: tuple[Source, ...] = ()
     fit: FitSettings = FitSettings()

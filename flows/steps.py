@@ -9,6 +9,7 @@ from transforms.checks import check_table
 from transforms.errors import StudyError
 from transforms.findings import Finding, findings_table
 from transforms.frames import Tables, frame_of, merged
+from transforms.spread import Spread, in_turn
 from warehouse.registry import Table
 
 Arguments = ParamSpec("Arguments")
@@ -26,9 +27,21 @@ def directly(name: str, work: Callable[[], Result], /) -> Result:
 
 
 class Steps:
-    def __init__(self, runner: Runner, tables: Tables) -> None:
+    """`earlier` reads a table as the last published run left it."""
+
+    def __init__(
+        self,
+        runner: Runner,
+        tables: Tables,
+        run_id: int = 1,
+        earlier: Callable[[Table], pl.DataFrame] = frame_of,
+        spread: Spread = in_turn,
+    ) -> None:
         self._runner = runner
         self.tables = tables
+        self.run_id = run_id
+        self.earlier = earlier
+        self.spread = spread
 
     def __getitem__(self, table: Table) -> pl.DataFrame:
         return self.tables[table] if table in self.tables else frame_of(table)

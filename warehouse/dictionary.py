@@ -11,6 +11,7 @@ Generated from the table registry by `make docs`. The same text is the comment o
 |---|---|
 | `results` | The latest run's results |
 | `history` | The same tables for every run, with `run_id` and `as_of` in front |
+| `backtest` | The latest `meantime backtest` |
 | `core` | The exports, typed, and the stops and lives derived from them |
 | `audit` | What was read, rejected and noticed |
 | `raw` | The exports as they arrived |
@@ -30,7 +31,9 @@ def _section(table: Table) -> str:
 
 
 def data_dictionary() -> str:
-    tables = [table for schema in ("results", "core", "audit", "raw") for table in tables_in(schema)]
+    tables = [
+        table for schema in ("results", "backtest", "core", "audit", "raw") for table in tables_in(schema)
+    ]
     return _INTRODUCTION + "".join(map(_section, tables))
 
 

@@ -37,6 +37,11 @@ class Store:
         [(last,)] = self.connection.execute(f"select max(run_id) from {qualified(RUNS)}").fetchall()
         return int(last or 0) + 1
 
+    def published_run_id(self) -> int:
+        query = f"select max(run_id) from {qualified(RUNS)} where status = 'published'"
+        [(last,)] = self.connection.execute(query).fetchall()
+        return int(last or 0)
+
     def add_to_history(self, run_id: int) -> None:
         for table in tables_in("results"):
             self.connection.execute(

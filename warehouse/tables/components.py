@@ -46,7 +46,7 @@ COMPONENTS = Table(
         COMPONENT_SHEET["current_interval_hours"],
         hours("implied_interval_hours", "The interval that gives the observed rate of planned replacements."),
         *_with_source("mttr_hours", "sheet", "history", "settings"),
-        *_with_source("pm_hours", "sheet", "history", "settings"),
+        *_with_source("pm_hours", "sheet", "delays", "history", "settings"),
         *_with_source("failure_cost", "sheet", "rates", "history", "settings"),
         *_with_source("pm_cost", "sheet", "rates", "history", "settings"),
         *(COMPONENT_SHEET[name] for name in COST_RATES),
