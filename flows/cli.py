@@ -22,6 +22,7 @@ app = typer.Typer(
 Folder = Annotated[Path, typer.Argument(metavar="[DIR]", help="The project folder.", show_default=False)]
 ProjectOption = Annotated[Path, typer.Option("--project", metavar="DIR", help="The project folder.")]
 AsOf = Annotated[str | None, typer.Option(metavar="DATE", help="End the history here, such as 2024-12-31.")]
+Output = Annotated[Path | None, typer.Option("--output", metavar="FILE", help="Where to write it.")]
 NoPrefect = Annotated[bool, typer.Option("--no-prefect", help="Run the same steps without a Prefect server.")]
 
 
@@ -86,6 +87,27 @@ def run(folder: Folder = Path(), as_of: AsOf = None, no_prefect: NoPrefect = Fal
 
 
 @app.command()
+def schedule(
+    folder: Folder = Path(),
+    work_pool: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Register with this Prefect work pool, and exit.")
+    ] = None,
+) -> None:
+    """Run on the project's cron schedule, until stopped."""
+    from flows.commands.schedule import schedule_project
+
+    schedule_project(folder, work_pool)
+
+
+@app.command()
+def export(folder: Folder = Path(), target: Output = None) -> None:
+    """Write the results as an Excel workbook, by default to output/results.xlsx."""
+    from flows.commands.export import export_workbook
+
+    export_workbook(folder, target)
+
+
+@app.command()
 def sql(
     query: str,
     project: ProjectOption = Path(),
@@ -137,9 +159,7 @@ def backtest(
 @app.command("failure-modes")
 def failure_modes(
     folder: Folder = Path(),
-    target: Annotated[
-        Path | None, typer.Option("--output", metavar="FILE", help="Where to write it.")
-    ] = None,
+    target: Output = None,
 ) -> None:
     """Write a failure-modes sheet for an RCM study, filled in from the history."""
     from flows.commands.failure_modes import write_failure_modes

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from flows.analysis import analyse
+from flows.clock import utc_now
 from flows.ingest.archive import Archive
 from flows.ingest.loading import load_inputs, require_few_rejections
+from flows.ingest.staleness import late_files, stale_history
 from flows.project import Project
-from flows.publishing import publish
-from flows.run_log import FAILURES_NAME, enter_failures, record_failure, run_row, utc_now
+from flows.publishing import postgres_url, publish
+from flows.retries import with_retries
+from flows.run_log import enter_failures, recorded, run_row
 from flows.steps import Runner, Steps, directly
 from transforms.findings import Finding, findings_table
-from transforms.frames import Tables, frame_of
+from transforms.frames import Tables, frame_of, merged
 from transforms.lifetimes.window import Window, find_window
 from warehouse.registry import tables_in
 from warehouse.storage.draft import Draft, drafting, sole_writer
@@ -33,22 +36,24 @@ def run_nightly(project: Project, runner: Runner = directly, amend: Amendment | 
     """`amend` may change which loaded files count; it is published with the run, or not at all."""
     with sole_writer(project.output, on_wait=lambda: runner("Wait for another run to end", lambda: None)):
         started_at = utc_now()
-        try:
+
+        def attempt() -> Outcome:
             with drafting(project.output) as draft:
                 outcome = _build(project, runner, draft, started_at, amend)
                 runner("Publish", lambda: _publish(project, draft, outcome, started_at))
-        except Exception as error:
-            record_failure(project, started_at, str(error) or type(error).__name__)
-            raise
-        (project.output / FAILURES_NAME).unlink(missing_ok=True)
-        return outcome
+            return outcome
+
+        with recorded(project, started_at):
+            if postgres := project.configuration.publish.postgres:
+                postgres_url(postgres)
+            return with_retries(attempt, project.configuration.run, runner)
 
 
 def _build(
     project: Project, runner: Runner, draft: Draft, started_at: datetime, amend: Amendment | None
 ) -> Outcome:
     settings = project.configuration
-    enter_failures(draft.store, project.output)
+    enter_failures(draft.store, project.output, started_at)
     run_id = draft.store.next_run_id()
 
     def ingest() -> Tables:
@@ -59,10 +64,11 @@ def _build(
         inputs = load_inputs(archive, settings)
         require_few_rejections(inputs, settings.plant.max_rejected_share)
         archive.save(draft.store)
-        return inputs
+        return merged(inputs, late_files(project, archive, started_at))
 
     steps = Steps(runner, runner("Read exports", ingest), run_id, draft.store.read)
     window = find_window(steps[WORK_ORDERS], settings.plant, date.today())
+    steps.add(stale_history(steps[WORK_ORDERS], settings, window, started_at))
     analyse(steps, project, window)
     if draft.stray_log:
         message = (
@@ -80,5 +86,5 @@ def _publish(project: Project, draft: Draft, outcome: Outcome, started_at: datet
             store.replace(table, outcome.steps[table])
     run = {"run_id": outcome.run_id, "history_start": window.start, "as_of": window.end}
     store.append(RUNS, frame_of(RUNS, [run_row(project, "published", started_at) | run]))
-    store.add_to_history(outcome.run_id)
+    store.add_to_history(outcome.run_id, project.configuration.publish.keep_runs)
     publish(project, draft)

@@ -5,11 +5,11 @@ import tomllib
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Literal
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from flows.operations import PublishSettings, RunSettings, ScheduleSettings
 from flows.studies.crews import CrewSections
 from flows.studies.rcm import RcmSections
 from flows.studies.systems import SystemSections
@@ -20,18 +20,8 @@ from transforms.errors import ConfigurationError
 from transforms.exports.source import Source
 from transforms.fits.fitting import FitSettings
 from transforms.plant import PlantSettings, moment
-from transforms.settings import Settings
 
 CONFIGURATION_NAME = "meantime.toml"
-
-
-class PublishSettings(Settings):
-    parquet: tuple[Literal["results", "history", "audit", "backtest", "core"], ...] = (
-        "results",
-        "history",
-        "audit",
-        "backtest",
-    )
 
 
 class Configuration(CrewSections, SystemSections, RcmSections, TrustSections):
@@ -40,6 +30,8 @@ class Configuration(CrewSections, SystemSections, RcmSections, TrustSections):
     fit: FitSettings = FitSettings()
     costs: CostSettings = CostSettings()
     intervals: IntervalSettings = IntervalSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+    run: RunSettings = RunSettings()
     publish: PublishSettings = PublishSettings()
 
     @property
@@ -97,7 +89,7 @@ def open_project(folder: Path, as_of: str | None = None) -> Project:
     except (FileNotFoundError, NotADirectoryError):
         raise ConfigurationError(
             f"There is no {CONFIGURATION_NAME} in {root}. Name a project folder, or make one with "
-            "`meantime demo`."
+            "`meantime init`."
         ) from None
     except OSError as error:
         raise ConfigurationError(f"{path} cannot be read: {error.strerror}.") from None

@@ -26,11 +26,16 @@ class Site:
         os.utime(path, (time.time() - 5,) * 2)
         return self
 
-    def run(self, as_of=None):
+    def settings(self, text):
+        with (self.root / "meantime.toml").open("a", encoding="utf-8") as file:
+            print(text, file=file)
+        return self
+
+    def run(self, as_of=None, **options):
         from flows.nightly import run_nightly
         from flows.project import open_project
 
-        return run_nightly(open_project(self.root, as_of))
+        return run_nightly(open_project(self.root, as_of), **options)
 
     def command(self, *arguments, env=None, cwd=None):
         executable = Path(sys.executable).with_name("meantime")

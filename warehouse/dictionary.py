@@ -10,6 +10,7 @@ Generated from the table registry by `make docs`. The same text is the comment o
 | Schema | Holds |
 |---|---|
 | `results` | The latest run's results |
+| `bi` | Flat views for BI tools |
 | `history` | The same tables for every run, with `run_id` and `as_of` in front |
 | `backtest` | The latest `meantime backtest` |
 | `core` | The exports, typed, and the stops and lives derived from them |
@@ -31,9 +32,8 @@ def _section(table: Table) -> str:
 
 
 def data_dictionary() -> str:
-    tables = [
-        table for schema in ("results", "backtest", "core", "audit", "raw") for table in tables_in(schema)
-    ]
+    schemas = ("results", "bi", "backtest", "core", "audit", "raw")
+    tables = [table for schema in schemas for table in tables_in(schema)]
     return _INTRODUCTION + "".join(map(_section, tables))
 
 

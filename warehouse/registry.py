@@ -42,13 +42,17 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`key` identifies a row and orders the published table; it is empty where rows may repeat."""
+    """`key` identifies a row and orders the published table; it is empty where rows may repeat.
+
+    With a `query` it is a view, of the declared columns out of those that the query gives.
+    """
 
     schema: str
     name: str
     grain: str
     key: tuple[str, ...]
     columns: tuple[Column, ...]
+    query: str | None = None
 
     @property
     def full_name(self) -> str:

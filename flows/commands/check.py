@@ -5,11 +5,11 @@ from datetime import date
 from pathlib import Path
 
 from flows.analysis import derive
+from flows.clock import utc_now
 from flows.console import say, with_progress
 from flows.ingest.archive import Archive
 from flows.ingest.loading import load_inputs, require_few_rejections
 from flows.project import open_project
-from flows.run_log import utc_now
 from flows.steps import Steps
 from flows.summary import show_findings, show_inputs
 from transforms.lifetimes.window import find_window

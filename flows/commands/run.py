@@ -11,15 +11,14 @@ from flows.summary import show_outcome
 
 def run_project(folder: Path, as_of: str | None, *, use_prefect: bool) -> None:
     project = open_project(folder, as_of)
-    if use_prefect:
-        with server_for_one_run() as wait_for_server:
-            from flows.orchestration.flow import run_as_flow
+    if not use_prefect:
+        show_outcome(project, run_nightly(project, with_progress))
+        return
+    with server_for_one_run() as wait_for_server:
+        from flows.orchestration.flow import run_now
 
-            with_progress("Start Prefect", wait_for_server)
-            outcome = run_as_flow(project, with_progress)
-    else:
-        outcome = run_nightly(project, with_progress)
-    show_outcome(project, outcome)
+        with_progress("Start Prefect", wait_for_server)
+        run_now(project.root, as_of)
 
 
 def withdraw_file(folder: Path, file: str, hash_prefix: str, *, is_withdrawn: bool) -> None:

@@ -33,6 +33,11 @@ def own_server(home: Path, port: int = 0, *, is_bare: bool) -> Iterator[Callable
     bypass_proxies_for_loopback()
     os.environ["PREFECT_HOME"] = str(home)
     database = {"PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{home / 'prefect.db'}"}
+    # The UI is unpacked at start, by default into the installation, which may be read-only.
+    interface = {
+        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
+        "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+    }
     log_path = home / "server.log"
     with log_path.open("wb") as log:
         # -P keeps a `flows` or `models` folder in the working directory from shadowing ours.
@@ -41,7 +46,7 @@ def own_server(home: Path, port: int = 0, *, is_bare: bool) -> Iterator[Callable
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
-            env={**os.environ, **database, **(_BARE if is_bare else {})},
+            env={**os.environ, **database, **(_BARE if is_bare else interface)},
             start_new_session=True,
         )
 

@@ -15,6 +15,7 @@ def serve(port: int) -> None:
     print(port, flush=True)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
+    os.environ["PREFECT_SERVER_UI_API_URL"] = "/api"
 
     import uvicorn
     from prefect.server.api.server import create_app

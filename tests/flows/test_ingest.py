@@ -53,8 +53,7 @@ def test_overwritten_and_deleted_exports_lose_nothing_and_take_a_corrected_mappi
     pumps.run()
     pumps.write("inbox/a.csv", HEADER + "3,P1,pump,other,2024-03-01,300\n").run()
     (pumps.root / "inbox/a.csv").unlink()
-    with (pumps.root / "meantime.toml").open("a") as settings:
-        settings.write('columns = { labour_hours = "cost" }\n')
+    pumps.settings('columns = { labour_hours = "cost" }')
     pumps.run()
     assert pumps.column("select labour_hours from core.work_orders order by 1") == [100, 200, 300]
 
@@ -62,8 +61,7 @@ def test_overwritten_and_deleted_exports_lose_nothing_and_take_a_corrected_mappi
 def test_a_corrected_encoding_reaches_a_deleted_file(pumps):
     pumps.write("inbox/a.csv", HEADER + "1,Łódź,pump,failure,2024-01-01,1\n", "cp1250").run()
     (pumps.root / "inbox/a.csv").unlink()
-    with (pumps.root / "meantime.toml").open("a") as settings:
-        settings.write('encoding = "cp1250"\n')
+    pumps.settings('encoding = "cp1250"')
     pumps.run()
     assert pumps.column("select asset_id from core.work_orders") == ["Łódź"]
 
@@ -115,9 +113,8 @@ def test_too_many_rejections_fail_the_run_and_leave_the_results(pumps):
 
 
 def test_names_match_across_sources_whatever_their_case(pumps):
-    with (pumps.root / "meantime.toml").open("a") as settings:
-        settings.write('[[source]]\nkind = "components"\nfiles = "c.csv"\n')
-        settings.write('[[source]]\nkind = "assets"\nfiles = "assets.csv"\n')
+    pumps.settings('[[source]]\nkind = "components"\nfiles = "c.csv"\n')
+    pumps.settings('[[source]]\nkind = "assets"\nfiles = "assets.csv"\n')
     pumps.write("c.csv", "component,mttr_hours\nPUMP,7\n")
     pumps.write("assets.csv", "asset_id,asset_class,site\np1,Pump,a\np1,Pump,b\n").run()
     assert pumps.rows("select component, mttr_hours from results.components") == [("Pump", 7)]

@@ -58,7 +58,8 @@ class Draft:
     copied_state: list[tuple[int, int]]
     stray_log: Path | None
 
-    def publish(self) -> None:
+    def publish(self, confirm: Callable[[], None] = lambda: None) -> None:
+        """`confirm` comes last, such as another database's commit; if it fails, nothing is published."""
         self.store.connection.execute("checkpoint")
         self.store.connection.close()
         published = self.output / WAREHOUSE_NAME
@@ -73,7 +74,9 @@ class Draft:
         if had_log:
             log.replace(parked)
         try:
-            swap_in(sorted(names, key=lambda name: name.name != WAREHOUSE_NAME), self.folder, self.output)
+            swap_in(
+                sorted(names, key=lambda name: name.name != WAREHOUSE_NAME), self.folder, self.output, confirm
+            )
         except BaseException:
             if had_log:
                 parked.replace(log)

@@ -49,7 +49,7 @@ def bring_up_to_date(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
         comments.setdefault((schema, table), {})[column] = comment
     changes = [
         statement
-        for table in all_tables()
+        for table in sorted(all_tables(), key=lambda table: table.query is not None)
         for statement in _changes(table, comments.get((table.schema, table.name), {}))
     ]
     stamp = [
@@ -63,17 +63,24 @@ def _changes(table: Table, comments: dict[str | None, str | None]) -> list[str]:
     """Statements that only ever add. `comments` holds the stored ones by column, the table's under None."""
     name = qualified(table)
     missing = [f"{identifier(each.name)} {each.type}" for each in table.columns if each.name not in comments]
-    if comments:
+    statements = [f"create schema if not exists {identifier(table.schema)}"]
+    if table.query:
+        statements, comments = [*statements, f"create or replace view {name} as {_view_query(table)}"], {}
+    elif comments:
         statements = [f"alter table {name} add column {definition}" for definition in missing]
     else:
-        statements = [
-            f"create schema if not exists {identifier(table.schema)}",
-            f"create table {name} ({', '.join(missing)})",
-        ]
+        statements.append(f"create table {name} ({', '.join(missing)})")
     if comments.get(None) != table.grain:
-        statements.append(f"comment on table {name} is {literal(table.grain)}")
+        statements.append(f"comment on {'view' if table.query else 'table'} {name} is {literal(table.grain)}")
     return statements + [
         f"comment on column {name}.{identifier(column.name)} is {literal(column.comment)}"
         for column in table.columns
         if comments.get(column.name) != column.comment
     ]
+
+
+def _view_query(view: Table) -> str:
+    typed = ", ".join(
+        f"{identifier(each.name)}::{each.type} as {identifier(each.name)}" for each in view.columns
+    )
+    return f"select {typed} from ({view.query}) order by {', '.join(map(identifier, view.key))}"

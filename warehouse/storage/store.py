@@ -42,8 +42,14 @@ class Store:
         [(last,)] = self.connection.execute(query).fetchall()
         return int(last or 0)
 
-    def add_to_history(self, run_id: int) -> None:
+    def add_to_history(self, run_id: int, keep_runs: int) -> None:
+        published = self.read(RUNS, status="published")["run_id"].sort()
+        oldest_kept = published.tail(keep_runs)[0]
         for table in tables_in("results"):
+            if published.len() > keep_runs:
+                self.connection.execute(
+                    f"delete from {qualified(history_of(table))} where run_id < ?", [oldest_kept]
+                )
             self.connection.execute(
                 f"insert into {qualified(history_of(table))} by name "
                 f"select $1 as run_id, (select as_of from {qualified(RUNS)} where run_id = $1) as as_of, "

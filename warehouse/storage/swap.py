@@ -3,6 +3,7 @@
 import os
 import shutil
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from warehouse.storage.errors import WarehouseBusyError
@@ -33,8 +34,8 @@ def _keep(original: Path, backup: Path) -> None:
         shutil.copyfile(original, backup)
 
 
-def swap_in(names: list[Path], draft: Path, output: Path) -> None:
-    """Rename each file from `draft` into `output`, in order. If one is refused, the others are put back."""
+def swap_in(names: list[Path], draft: Path, output: Path, confirm: Callable[[], None]) -> None:
+    """Rename each file from `draft` into `output`, in order, then confirm. On a fault, all are put back."""
     backups = {
         name: draft / f"earlier-{index}" for index, name in enumerate(names) if (output / name).exists()
     }
@@ -49,6 +50,7 @@ def swap_in(names: list[Path], draft: Path, output: Path) -> None:
         for name in names:
             _rename(draft / name, output / name)
             swapped.append(name)
+        confirm()
     except BaseException:
         for name in reversed(swapped):
             if name in backups:

@@ -1,0 +1,60 @@
+import re
+import zipfile
+from datetime import datetime
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+QUERIES = re.findall(
+    r"```sql\n(.*?)```", (Path(__file__).parents[3] / "docs" / "bi.md").read_text("utf-8"), re.S
+)
+
+
+def test_the_docs_give_a_dozen_queries():
+    assert len(QUERIES) >= 12
+
+
+@pytest.mark.parametrize("query", QUERIES, ids=lambda query: query.splitlines()[0][3:40])
+def test_each_query_in_the_docs_gives_rows_on_the_demo(demo, query):
+    assert demo.rows(query)
+
+
+def test_monthly_kpis_match_a_hand_calculation(pumps):
+    pumps.write(
+        "inbox/a.csv",
+        """
+        asset_id,asset_class,work_type,occurred_at,finished_at,cost
+        P1,pump,inspection,2024-01-01,,5
+        P1,pump,failure,2024-01-31 18:00,2024-02-01 04:00,100
+        P2,pump,replacement,2024-02-10,2024-02-10 02:00,30
+        """,
+    ).run("2024-04-11")
+    assert pumps.rows(
+        "select month, failures, observed_hours, downtime_hours, mtbf_hours, mttr_hours, cost, planned_share "
+        "from bi.monthly_kpis"
+    ) == [
+        (datetime(2024, 1, 1), 1, 2 * 744, 6, 2 * 744 - 6, 10, 105, 0),
+        (datetime(2024, 2, 1), 0, 2 * 696, 6, None, None, 30, 1),
+        (datetime(2024, 3, 1), 0, 2 * 744, 0, None, None, None, None),
+        (datetime(2024, 4, 1), 0, 2 * 240, 0, None, None, None, None),
+    ]
+
+
+def test_monthly_kpis_add_up_to_the_positions(demo):
+    totals = "select sum(failures), sum(observed_hours), sum(downtime_hours) from "
+    assert demo.rows(totals + "bi.monthly_kpis")[0] == pytest.approx(
+        demo.rows(totals + "core.positions")[0], rel=1e-3
+    )
+
+
+def test_the_workbook_keeps_text_as_text(pumps):
+    names = ["=1+1", "007", "{=A1}", "http://x.invalid", "<r>x</r>"]
+    rows = "".join(f"{name},failure,2024-01-05\n" for name in names)
+    pumps.write("inbox/b.csv", "asset_id,work_type,occurred_at\n" + rows).run()
+    assert pumps.command("export").returncode == 0
+    path = pumps.root / "output" / "results.xlsx"
+    assert set(pl.read_excel(path, sheet_name="components")["component"]) == {*names, "pump"}
+    with zipfile.ZipFile(path) as book:
+        sheets = b"".join(book.read(name) for name in book.namelist() if "worksheets/" in name)
+    assert not re.search(rb"<f[ >]|<hyperlink", sheets)
