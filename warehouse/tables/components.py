@@ -6,6 +6,8 @@ from warehouse.tables.fits import FAILURES, LONGEST_AGE_HOURS
 from warehouse.tables.inputs import COMPONENT_SHEET
 
 COST_RATES = ("labour_cost_per_hour", "crew_size", "logistic_share", "production_loss_per_hour", "part_cost")
+SHAPE_RANGE = ("prior_shape_low", "prior_shape_high")
+MTTF_RANGE = ("prior_mttf_low_hours", "prior_mttf_high_hours")
 
 CURRENT_POLICY = text(
     "current_policy",
@@ -30,9 +32,19 @@ COMPONENTS = Table(
         COMPONENT,
         SCENARIO,
         text(
-            "basis", "What the life model rests on.", "history", "handbook", "constant_rate", "none"
+            "basis",
+            "What the life model rests on. The history is joined by a known shape in `weibayes`, by the "
+            "sheet's ranges in `prior`, and by the shapes of its group in `shrunk`.",
+            "history",
+            "weibayes",
+            "prior",
+            "shrunk",
+            "handbook",
+            "constant_rate",
+            "none",
         ).required(),
         *LIFE_MODEL,
+        *(COMPONENT_SHEET[name] for name in (*SHAPE_RANGE, *MTTF_RANGE)),
         hours("mttf_hours", "Mean life with no planned replacement.", is_positive=True),
         hours("mtbf_hours", "Mean operating time between failures under `current_interval_hours`."),
         share("availability", "Modelled availability under `current_interval_hours`."),
