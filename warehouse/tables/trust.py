@@ -1,4 +1,4 @@
-"""How sure each life model is, what to do about it, what to expect next, and what moved since the last run."""
+"""How sure each life model is, what to do, what to expect next, and what moved since the last run."""
 
 from dataclasses import replace
 
