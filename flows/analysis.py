@@ -31,7 +31,7 @@ def analyse(steps: Steps, project: Project, window: Window) -> None:
     settings = project.configuration
     derive(steps, project, window)
     lifetimes, positions, stops = steps[LIFETIMES], steps[POSITIONS], steps[STOPS]
-    steps.run("Fit life models", fit_lives, lifetimes, settings.fit)
+    steps.run("Fit life models", fit_lives, lifetimes, settings.fit, steps.spread)
     steps.run("Test for trends", assess_trends, positions, stops, settings.fit)
     fits, sheet = steps[FITS], steps[COMPONENT_SHEET]
     steps.run(

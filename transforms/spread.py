@@ -1,6 +1,8 @@
 """How a step hands out independent jobs, without knowing where they run."""
 
+import os
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol, TypeVar
 
 Job = TypeVar("Job")
@@ -15,3 +17,9 @@ class Spread(Protocol):
 
 def in_turn(work: Callable[[Job], Result], jobs: Sequence[Job], /) -> list[Result]:
     return [work(job) for job in jobs]
+
+
+def on_threads(work: Callable[[Job], Result], jobs: Sequence[Job], /) -> list[Result]:
+    """For work that lets go of the interpreter lock."""
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return list(pool.map(work, jobs))

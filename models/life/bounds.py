@@ -8,7 +8,7 @@ from scipy import special
 from models.life.distribution import Life
 from models.life.likelihood import likelihood
 from models.life.sample import Sample
-from models.life.standard import Array, floats
+from models.life.standard import Array, Values, floats
 
 
 def two_sided_z(confidence: float) -> float:
@@ -23,16 +23,19 @@ def covariance(life: Life, sample: Sample) -> Array:
 
 @dataclass(frozen=True)
 class Bounds:
-    """Two-sided Wald bounds as (lower, upper), taken on the log scale so that they stay positive."""
+    """Two-sided Wald bounds as (lower, upper), taken on the log scale so that they stay positive.
+
+    With arrays of parameters, `covariance` has them on its last axis.
+    """
 
     life: Life
     covariance: Array
     confidence: float
 
-    def _margins(self, variance: float) -> Array:
-        return floats(np.array([-1.0, 1.0]) * two_sided_z(self.confidence) * np.sqrt(variance))
+    def _margins(self, variance: Values) -> Array:
+        return floats(np.multiply.outer([-1.0, 1.0], two_sided_z(self.confidence) * np.sqrt(variance)))
 
-    def _around(self, value: Array, log_variance: float) -> Array:
+    def _around(self, value: Array, log_variance: Values) -> Array:
         with np.errstate(over="ignore", invalid="ignore"):
             return floats(value * np.exp(self._margins(log_variance)))
 
@@ -54,5 +57,5 @@ class Bounds:
 
     def quantile(self, share_failed: float) -> Array:
         lever = self.life.spread * self.life.family.standard.z_at(-np.log1p(-share_failed))
-        slopes = np.array([1.0, float(lever)])
-        return self._around(self.life.quantile(share_failed), float(slopes @ self.covariance @ slopes))
+        (first, cross), (_, second) = self.covariance
+        return self._around(self.life.quantile(share_failed), first + 2 * lever * cross + lever**2 * second)

@@ -4,7 +4,6 @@ import warnings
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
 
 from models.life.distribution import Family, Life
 from models.life.likelihood import Likelihood, likelihood, why_no_estimate
@@ -29,14 +28,12 @@ class Estimate(NamedTuple):
     engine: str
 
 
-def estimate(family: Family, sample: Sample) -> Estimate:
-    """The verified maximum. The engine is `newton` where lifelines failed or stopped short of it."""
-    if reason := why_no_estimate(sample):
-        raise NoEstimateError(reason)
-    start = profile_weibull(sample)
-    if family is Family.LOGNORMAL:
-        start = _matching_lognormal(start, sample)
-    found = _fit_with_lifelines(start, sample)
+def estimate(family: Family, sample: Sample, *, use_lifelines: bool = True) -> Estimate:
+    """The verified maximum. The engine is `newton` where lifelines failed, stopped short or was not used."""
+    start = _start(family, sample)
+    found = _fit_with_lifelines(start, sample) if use_lifelines else None
+    if found and likelihood(found, sample).value < likelihood(start, sample).value - _AGREEMENT:
+        found = None
     best = _climb(found or start, sample)
     log_mean = best.location + family.standard.log_mean(best.spread)
     if max(abs(float(best.location)), abs(float(log_mean))) > _LARGEST_LOG_HOURS:
@@ -45,8 +42,22 @@ def estimate(family: Family, sample: Sample) -> Estimate:
     return Estimate(best, "lifelines" if agrees else "newton")
 
 
+def second_opinion(life: Life, sample: Sample) -> Life | None:
+    """What lifelines alone finds when it starts well away from `life`; None if it fails."""
+    return _fit_with_lifelines(_moved(life, np.array([0.3 * float(life.spread), 0.3])), sample)
+
+
+def _start(family: Family, sample: Sample) -> Life:
+    if reason := why_no_estimate(sample):
+        raise NoEstimateError(reason)
+    weibull = profile_weibull(sample)
+    return _matching_lognormal(weibull, sample) if family is Family.LOGNORMAL else weibull
+
+
 def profile_weibull(sample: Sample) -> Life:
     """The Weibull at which the likelihood, with the scale solved out, is level in the shape."""
+    from scipy import optimize
+
     log_longest = np.log(sample.age.max())
     log_age = np.log(sample.age) - log_longest
     is_late = sample.entry > 0
@@ -108,11 +119,9 @@ def _fit_with_lifelines(start: Life, sample: Sample) -> Life | None:
     unit = (
         Life.weibull(fitter.lambda_, fitter.rho_) if is_weibull else Life.lognormal(fitter.mu_, fitter.sigma_)
     )
-    found = Life(
+    return Life(
         start.family, float(start.location + start.spread * unit.location), float(start.spread * unit.spread)
     )
-    is_no_worse = likelihood(found, sample).value >= likelihood(start, sample).value - _AGREEMENT
-    return found if is_no_worse else None
 
 
 def _newton_step(here: Likelihood) -> tuple[Array, bool]:

@@ -4,15 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.life.batch import Batch, Indices
 from models.life.bounds import two_sided_z
-from models.life.sample import Sample
 from models.life.standard import Array, floats
 
 
 @dataclass(frozen=True)
 class SurvivalCurve:
-    """Reliability just after each age with a failure, among units that reached `from_age`."""
+    """Reliability just after each age with a failure, among units that reached `from_age`.
 
+    The curves of a batch lie end to end, and `owner` gives each step's sample.
+    """
+
+    owner: Indices
     age: Array
     from_age: Array
     at_risk: Array
@@ -27,26 +31,46 @@ class SurvivalCurve:
         return self.reliability**power, self.reliability ** (1 / power)
 
 
-def kaplan_meier(sample: Sample) -> SurvivalCurve:
+def kaplan_meier(batch: Batch) -> SurvivalCurve:
     """Where no unit is left under observation, nothing links the ages either side, so the curve restarts."""
-    ages, age_index = np.unique(sample.age, return_inverse=True)
-    exits = np.bincount(age_index, sample.count)
-    failures = np.bincount(age_index, sample.count * sample.failed)
-    entries, entry_index = np.unique(sample.entry, return_inverse=True)
-    entered = np.cumsum(np.bincount(entry_index, sample.count))[np.searchsorted(entries, ages) - 1]
-    at_risk = entered - (np.cumsum(exits) - exits)
+    rows = batch.rows
+    is_new_age = np.concatenate([[True], rows.age[1:] != rows.age[:-1]])
+    is_new_age[batch.starts] = True
+    firsts = is_new_age.nonzero()[0]
+    owner, ages = batch.owner[firsts], rows.age[firsts]
+    exits, failures = (np.add.reduceat(each, firsts) for each in (rows.count, rows.count * rows.failed))
+    at_risk = np.cumsum(batch.units)[owner] - (np.cumsum(exits) - exits)
+    from_age = np.zeros(len(ages))
+    if rows.entry.any():
+        waiting, from_age = _late_entries(batch, owner, ages)
+        at_risk -= waiting
 
     starts_stretch = np.concatenate([[True], (at_risk == exits)[:-1]])
-    first = np.maximum.accumulate(np.where(starts_stretch, np.arange(len(ages)), 0))
-    from_age = entries[np.searchsorted(entries, np.concatenate([[0.0], ages])[first])]
+    stretch, steps = np.cumsum(starts_stretch) - 1, failures.nonzero()[0]
+    stretch, at_risk, failures = stretch[steps], at_risk[steps], failures[steps]
+    steps_before = np.concatenate([[0], np.cumsum(np.bincount(stretch))])[stretch]
 
     def within_stretch(terms: Array) -> Array:
         totals = np.concatenate([[0.0], np.cumsum(terms)])
-        return floats(totals[1:] - totals[first])
+        return floats(totals[1:] - totals[steps_before])
 
     is_exhausted = at_risk == failures
     survivors = np.where(is_exhausted, at_risk, at_risk - failures)
     reliability = np.where(is_exhausted, 0.0, np.exp(within_stretch(np.log(survivors / at_risk))))
     log_variance = np.where(is_exhausted, np.nan, within_stretch(failures / (at_risk * survivors)))
-    columns = (ages, from_age, at_risk, failures, reliability, log_variance)
-    return SurvivalCurve(*(floats(column[failures > 0]) for column in columns))
+    from_age = from_age[starts_stretch][stretch]
+    return SurvivalCurve(owner[steps], ages[steps], from_age, at_risk, failures, reliability, log_variance)
+
+
+def _late_entries(batch: Batch, owner: Indices, ages: Array) -> tuple[Array, Array]:
+    """For each age, the units yet to enter, and the first entry since the age before it."""
+    rows, is_late = batch.rows, batch.rows.entry > 0
+    # Complex numbers sort by their real part first, so one search serves every sample.
+    entries = batch.owner[is_late] + 1j * rows.entry[is_late]
+    order = np.argsort(entries)
+    entries, entered = entries[order], np.concatenate([[0.0], np.cumsum(rows.count[is_late][order])])
+    upcoming = np.searchsorted(entries, owner + 1j * ages)
+    waiting = np.cumsum(batch.total(rows.count * is_late))[owner] - entered[upcoming]
+    from_age = np.append(entries.imag, 0.0)[np.roll(upcoming, 1)]
+    from_age[np.searchsorted(owner, np.arange(len(batch)))] = np.minimum.reduceat(rows.entry, batch.starts)
+    return floats(waiting), from_age

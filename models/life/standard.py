@@ -54,6 +54,9 @@ class Normal:
     def z_at(self, cumulative_hazard: Values) -> Array:
         return floats(-special.ndtri_exp(-cumulative_hazard))
 
+    def hazard(self, z: Values) -> Array:
+        return floats(np.sqrt(2 / np.pi) / special.erfcx(z / np.sqrt(2)))
+
     def log_hazard(self, z: Values) -> Array:
         # Density over reliability cancels in the upper tail, and erfcx overflows in the lower one.
         low = np.minimum(z, 0)

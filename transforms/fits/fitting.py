@@ -1,161 +1,156 @@
 """Weibull and lognormal fits of every component and measure."""
 
 from collections.abc import Iterator
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
-from pydantic import Field
 
-from models.life.bounds import Bounds, covariance
-from models.life.distribution import Family, Life
-from models.life.estimate import NoEstimateError, estimate
-from models.life.goodness import aicc, distances
-from models.life.kaplan_meier import kaplan_meier
-from models.life.likelihood import likelihood
+from models.life.batch import Batch
 from models.life.sample import Sample
-from models.life.standard import Array, Values
-from transforms.findings import Finding, findings_table, sentences
-from transforms.frames import Tables, finished, frame_of
-from transforms.settings import Settings
+from transforms.findings import finding_per_row, findings_table
+from transforms.fits.cross_check import disagreements
+from transforms.fits.rows import FAMILIES, FitJob, fit_job
+from transforms.fits.settings import FitSettings
+from transforms.frames import Tables, conform, finished, merged
+from transforms.spread import Spread, in_turn, on_threads
 from warehouse.tables.fits import FITS, SURVIVAL_POINTS
 
-_MOST_POINTS = 100
+__all__ = ["FitSettings", "fit_lives"]
 
-FitRow = dict[str, Any]
+# Past either of these, lifelines would take much longer than the rest of a run.
+_MOST_SAMPLES_FOR_LIFELINES = 150
+_MOST_LIVES_FOR_LIFELINES = 200_000
 
+# A batched job's arrays fit the processor's cache; a lifelines job takes about a second.
+_LIVES_PER_BATCHED_JOB = 50_000
+_SAMPLES_PER_LIFELINES_JOB = 5
 
-class FitSettings(Settings):
-    min_failures: int = Field(3, ge=1)
-    confidence: float = Field(0.9, gt=0, lt=1)
-    extrapolation_factor: float = Field(2.0, ge=1)
-    trend_significance: float = Field(0.01, gt=0, lt=1)
+_POINTS_IN_ALL = 200_000
+_POINTS_PER_CURVE = (20, 100)
 
-
-def fit_lives(lifetimes: pl.DataFrame, settings: FitSettings) -> Tables:
-    rows: list[FitRow] = []
-    points: list[FitRow] = []
-    findings: list[Finding] = []
-    for key, sample in _samples(lifetimes):
-        pair = [key | _fit(family, sample, settings) for family in (Family.WEIBULL, Family.LOGNORMAL)]
-        if fitted := [row for row in pair if row["status"] == "ok"]:
-            # Both have two parameters, so this is the lower AICc, also where AICc is undefined.
-            max(fitted, key=lambda row: row["log_likelihood"])["is_selected"] = True
-        rows += pair
-        findings += _findings(pair)
-        points += (key | point for point in _survival_points(sample, settings.confidence))
-    return {
-        FITS: finished(FITS, frame_of(FITS, rows)),
-        SURVIVAL_POINTS: finished(SURVIVAL_POINTS, frame_of(SURVIVAL_POINTS, points)),
-        **findings_table(findings),
-    }
+_SAMPLE = ("component", "measure")
 
 
-def _samples(lifetimes: pl.DataFrame) -> Iterator[tuple[FitRow, Sample]]:
-    """Equal lives are merged and sorted, so that no sum depends on the order of the rows."""
-    life = ("age_hours", "failed", "entry_hours")
-    distinct = lifetimes.group_by("component", "measure", *life).agg(pl.col("count").sum())
-    distinct = distinct.sort("component", "measure", *life)
-    columns = [distinct[name].to_numpy() for name in (*life, "count")]
-    start = 0
-    for component, measure, size in (
-        distinct.group_by("component", "measure", maintain_order=True).len().rows()
-    ):
-        sample = Sample.of(*(column[start : start + size] for column in columns))
-        yield {"component": component, "measure": measure}, sample
-        start += size
-
-
-def _fit(family: Family, sample: Sample, settings: FitSettings) -> FitRow:
-    failures = round(sample.failures)
-    row = {
-        "distribution": family.value,
-        "is_selected": False,
-        "failures": failures,
-        "suspensions": round(sample.units) - failures,
-        "late_entries": round(sample.count[sample.entry > 0].sum()),
-        "longest_age_hours": float(sample.age.max()),
-    }
-    if failures < settings.min_failures:
-        reason = f"A fit needs {settings.min_failures} failures of known age, and the data have {failures}."
-        return row | {"status": "too_few_failures", "reason": reason}
-    try:
-        life, engine = estimate(family, sample)
-    except NoEstimateError as error:
-        return row | {"status": "no_estimate", "reason": str(error)}
-    return row | {"status": "ok", "engine": engine} | describe_fit(life, sample, settings)
-
-
-def describe_fit(life: Life, sample: Sample, settings: FitSettings) -> FitRow:
-    """The columns of `results.fits` that follow from the estimate, whichever engine found it."""
-    bounds = Bounds(life, covariance(life, sample), settings.confidence)
-    parameters = _parameters(bounds)
-    log_likelihood = likelihood(life, sample).value
-    criterion = aicc(log_likelihood, sample.units)
-    distance = distances(life, sample)
-    is_bounded = all(
-        np.isfinite(value) and (value > 0 or name.startswith("mu")) for name, value in parameters.items()
+def fit_lives(
+    lifetimes: pl.DataFrame, settings: FitSettings, spread: Spread = in_turn, *, cross_check: bool = True
+) -> Tables:
+    if lifetimes.is_empty():
+        return merged(
+            {table: conform(table, lifetimes) for table in (FITS, SURVIVAL_POINTS)}, findings_table([])
+        )
+    samples, batch = _samples(lifetimes)
+    is_batched = _is_batched(batch, settings)
+    if is_batched and spread is in_turn:
+        spread = on_threads
+    fitted, points = zip(*spread(fit_job, list(_jobs(batch, settings, is_batched))), strict=True)
+    fits = _with_status(samples, pl.concat(fitted, how="diagonal"), settings)
+    curves = pl.concat(points)
+    return merged(
+        {
+            FITS: finished(FITS, fits),
+            SURVIVAL_POINTS: finished(SURVIVAL_POINTS, curves.hstack(samples[_SAMPLE][curves["sample"]])),
+        },
+        _findings(fits),
+        findings_table(disagreements(fits, batch) if cross_check else []),
     )
-    return parameters | {
-        "confidence": settings.confidence,
-        "mean_hours": float(life.mean),
-        "log_likelihood": log_likelihood,
-        "aicc": criterion,
-        "ks_statistic": distance.kolmogorov_smirnov,
-        "ad_statistic": distance.anderson_darling,
-        "location_variance": float(bounds.covariance[0, 0]),
-        "log_spread_variance": float(bounds.covariance[1, 1]),
-        "location_log_spread_covariance": float(bounds.covariance[0, 1]),
-        "is_extrapolated": bool(life.mean > settings.extrapolation_factor * sample.age.max()),
-        "reason": sentences(
-            "AICc needs more than three lives, so the likelihood selects." if criterion is None else None,
-            None if is_bounded else "Some bounds are too wide to write down.",
+
+
+def _samples(lifetimes: pl.DataFrame) -> tuple[pl.DataFrame, Batch]:
+    """Lives are sorted on every column, so that no sum depends on the order of the rows."""
+    life = ("age_hours", "failed", "entry_hours", "count")
+    groups = lifetimes.select(_SAMPLE).with_row_index().group_by(_SAMPLE).agg("index").sort(_SAMPLE)
+    sizes = groups["index"].list.len().to_numpy().astype(np.intp)
+    rows = lifetimes.select(life)[groups["index"].explode()]
+    owner = pl.Series("sample", np.repeat(np.arange(len(sizes), dtype=np.uint32), sizes))
+    # Sorting slice by slice is quicker, and needs less memory, than one sort of all.
+    ends = np.cumsum(sizes)
+    edges = [0, *ends[np.diff(ends // _LIVES_PER_BATCHED_JOB, prepend=0) > 0].tolist(), rows.height]
+    rows = rows.with_columns(owner)
+    rows = pl.concat(
+        on_threads(lambda edge: rows[edge[0] : edge[1]].sort("sample", *life), list(pairwise(edges)))
+    )
+    batch = Batch(Sample.of(*(rows[name].to_numpy() for name in life)), sizes)
+    counts = {
+        "sample": np.arange(len(sizes)),
+        "failures": batch.failures,
+        "suspensions": batch.units - batch.failures,
+        "late_entries": batch.total(batch.rows.count * (batch.rows.entry > 0)),
+    }
+    samples = groups.select(_SAMPLE).hstack(pl.DataFrame(counts).cast(pl.Int64))
+    return samples.with_columns(longest_age_hours=pl.Series(batch.longest)), batch
+
+
+def _is_batched(batch: Batch, settings: FitSettings) -> bool:
+    if settings.engine != "auto":
+        return settings.engine == "batched"
+    sizes = batch.sizes[batch.failures >= settings.min_failures]
+    return bool(len(sizes) > _MOST_SAMPLES_FOR_LIFELINES or sizes.sum() > _MOST_LIVES_FOR_LIFELINES)
+
+
+def _jobs(batch: Batch, settings: FitSettings, is_batched: bool) -> Iterator[FitJob]:
+    """The cuts depend on the data alone, so results are the same wherever the jobs run."""
+    if is_batched:
+        job = batch.starts // _LIVES_PER_BATCHED_JOB
+    else:
+        job = np.cumsum(batch.failures >= settings.min_failures) // _SAMPLES_PER_LIFELINES_JOB
+    most_points = int(np.clip(_POINTS_IN_ALL // len(batch), *_POINTS_PER_CURVE))
+    for first, end in pairwise([*np.diff(job, prepend=-1).nonzero()[0].tolist(), len(batch)]):
+        yield FitJob(batch.part(first, end), first, settings, is_batched, most_points)
+
+
+def _with_status(samples: pl.DataFrame, fitted: pl.DataFrame, settings: FitSettings) -> pl.DataFrame:
+    families = pl.DataFrame({"distribution": [family.value for family in FAMILIES]})
+    fitted = pl.concat(
+        [fitted, conform(FITS, fitted.clear()).drop(samples.columns, strict=False)], how="diagonal"
+    )
+    is_thin = pl.col("failures") < settings.min_failures
+    too_few = pl.format(
+        f"A fit needs {settings.min_failures} failures of known age, and the data have {{}}.", "failures"
+    )
+    # Both have two parameters, so the higher likelihood is the lower AICc, also where AICc is undefined.
+    rank = pl.col("log_likelihood").rank("ordinal", descending=True).over("sample")
+    return (
+        samples.join(families, how="cross")
+        .join(fitted, on=["sample", "distribution"], how="left")
+        .sort("sample", "distribution", descending=[False, True])
+        .with_columns(
+            status=pl.when(is_thin)
+            .then(pl.lit("too_few_failures"))
+            .when(pl.col("engine").is_null())
+            .then(pl.lit("no_estimate"))
+            .otherwise(pl.lit("ok")),
+            reason=pl.when(is_thin).then(too_few).otherwise("reason"),
+            is_selected=(rank == 1).fill_null(False),
+        )
+    )
+
+
+def _findings(fits: pl.DataFrame) -> Tables:
+    def rounded(name: str) -> pl.Expr:
+        return pl.col(name).round_sig_figs(6).cast(pl.String).str.strip_suffix(".0")
+
+    is_hopeless = (pl.col("status") == "no_estimate").all().over("sample")
+    return merged(
+        finding_per_row(
+            fits.filter(is_hopeless, pl.col("distribution") == "weibull"),
+            "warning",
+            "no_estimate",
+            "component",
+            pl.format("No distribution can be fitted to its {} data. {}", "measure", "reason"),
         ),
-    }
-
-
-def _parameters(bounds: Bounds) -> dict[str, float]:
-    def bounded(stem: str, unit: str, value: Values, limits: Array) -> dict[str, float]:
-        names = (f"{stem}{unit}", f"{stem}_lower{unit}", f"{stem}_upper{unit}")
-        return dict(zip(names, map(float, (value, *limits)), strict=True))
-
-    life = bounds.life
-    b10 = bounded("b10", "_hours", life.quantile(0.1), bounds.quantile(0.1))
-    if life.family is Family.LOGNORMAL:
-        mu = bounded("mu", "", life.location, bounds.location)
-        return b10 | mu | bounded("sigma", "", life.spread, bounds.spread)
-    scale = bounded("scale", "_hours", life.scale_hours, bounds.scale_hours)
-    return b10 | scale | bounded("shape", "", life.shape, bounds.shape)
-
-
-def _survival_points(sample: Sample, confidence: float) -> Iterator[FitRow]:
-    curve = kaplan_meier(sample)
-    lower, upper = curve.bounds(confidence)
-    columns = {
-        "age_hours": curve.age,
-        "from_age_hours": curve.from_age,
-        "at_risk": curve.at_risk.astype(int),
-        "failures": curve.failures.astype(int),
-        "reliability": curve.reliability,
-        "reliability_lower": lower,
-        "reliability_upper": upper,
-    }
-    steps = len(curve.age)
-    kept = np.linspace(0, steps - 1, min(steps, _MOST_POINTS)).round().astype(int)
-    for values in zip(*(column[kept].tolist() for column in columns.values()), strict=True):
-        yield dict(zip(columns, values, strict=True))
-
-
-def _findings(pair: list[FitRow]) -> Iterator[Finding]:
-    first = pair[0]
-    if all(row["status"] == "no_estimate" for row in pair):
-        message = f"No distribution can be fitted to its {first['measure']} data. {first['reason']}"
-        yield Finding("warning", "no_estimate", first["component"], message)
-    for row in pair:
-        if row["is_selected"] and row["is_extrapolated"]:
-            message = (
-                f"The {row['distribution']} fit of its {row['measure']} data has a mean of "
-                f"{row['mean_hours']:.6g} h, but nothing was observed past {row['longest_age_hours']:.6g} h. "
-                "Trust the fit only up to about that age."
-            )
-            yield Finding("warning", "extrapolated_fit", row["component"], message)
+        finding_per_row(
+            fits.filter("is_selected", "is_extrapolated"),
+            "warning",
+            "extrapolated_fit",
+            "component",
+            pl.format(
+                "The {} fit of its {} data has a mean of {} h, but nothing was observed past {} h. "
+                "Trust the fit only up to about that age.",
+                "distribution",
+                "measure",
+                rounded("mean_hours"),
+                rounded("longest_age_hours"),
+            ),
+        ),
+    )

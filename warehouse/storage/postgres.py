@@ -80,7 +80,7 @@ def _stage(server: Server, source: duckdb.DuckDBPyConnection, tables: Sequence[T
         others = f" where run_id not in ({', '.join(map(str, kept))})" if kept else ""
         # DELETE, unlike TRUNCATE, neither waits for readers nor shows them an empty table.
         server.execute(f"delete from {name}{others}")
-        rows = source.execute(f"select {column_list(table)} from {qualified(table)}{others}")
+        rows = source.sql(f"select {column_list(table)} from {qualified(table)}{others}")
         with server.cursor().copy(f"copy {name} ({column_list(table)}) from stdin (format csv)") as copy:
             for batch in rows.to_arrow_reader(_ROWS_PER_BATCH):
                 copy.write(pl.DataFrame(batch).write_csv(include_header=False, quote_style="non_numeric"))

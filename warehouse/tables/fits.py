@@ -53,7 +53,7 @@ FITS = Table(
         number("location_log_spread_covariance", "Covariance of those two estimates."),
         LONGEST_AGE_HOURS,
         flag("is_extrapolated", "Whether the fitted mean lies far beyond the longest age observed."),
-        text("engine", "What found the estimate: `lifelines`, or `newton` where lifelines stopped short."),
+        text("engine", "What found the estimate: `lifelines`, `batched`, or `newton` if they fell short."),
     ),
 )
 

@@ -24,7 +24,7 @@ def published(pumps):
 
 
 def assert_whole(site):
-    """The warehouse holds exactly one run's results, and every Parquet file is complete and names its run."""
+    """The warehouse holds exactly one run's results, and each Parquet file is whole and names its run."""
     runs = site.column("select run_id from audit.runs where status = 'published' order by 1")
     assert site.column("select distinct run_id from history.components order by 1") == runs
     assert site.rows("from results.components") == site.rows(
@@ -60,7 +60,7 @@ def holder(site, statements, *, read_only):
 
 def test_kill_9_at_many_points(published):
     points = ["shutil.copyfile 1", "step 1", "step 3", "step 6", "after 0.02", "after 0.1", "os.link 2"]
-    points += ["os.rename 1", "os.rename 2", "os.rename 30"]
+    points += ["os.rename 1", "os.rename 2", "os.rename 12"]
     command = [sys.executable, Path(__file__).with_name("killer.py"), published.root]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as killer:
         for point in points:
@@ -102,7 +102,8 @@ def test_a_disk_that_fills_while_publishing(published, tmp_path):
     disk.mkdir()
     # Room for the project and the private copy of the warehouse, but not for the new results.
     script = """
-    mount -t tmpfs -o size=$(( $(du -sk "$1" | cut -f1) + $4 + 100 ))k none "$2" && cp -a "$1"/. "$2" || exit 9
+    size=$(( $(du -sk "$1" | cut -f1) + $4 + 100 ))
+    mount -t tmpfs -o size=${size}k none "$2" && cp -a "$1"/. "$2" || exit 9
     "$3" run "$2" --no-prefect; code=$?; cp -a "$2"/. "$1"; exit $code
     """
     arguments = [published.root, disk, MEANTIME, str(published.warehouse.stat().st_size // 1024)]

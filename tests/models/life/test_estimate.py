@@ -5,6 +5,7 @@ from lifelines import KaplanMeierFitter, LogNormalFitter, WeibullFitter
 from lifelines.exceptions import ConvergenceError
 from scipy import integrate, stats
 
+from models.life.batch import Batch
 from models.life.bounds import Bounds, covariance
 from models.life.distribution import Family, Life
 from models.life.estimate import NoEstimateError, estimate
@@ -98,7 +99,7 @@ def test_a_bad_answer_from_lifelines_is_mended_and_named(monkeypatch, answer):
 def test_kaplan_meier_matches_lifelines():
     rows = field_sample()
     sample = Sample.of(rows.age, rows.failed, rows.entry)
-    curve = kaplan_meier(sample)
+    curve = kaplan_meier(Batch.of([sample]))
     peer = KaplanMeierFitter(alpha=0.1).fit(sample.age, sample.failed, entry=sample.entry)
     np.testing.assert_allclose(curve.reliability, peer.survival_function_at_times(curve.age))
     bounds = np.transpose(curve.bounds(0.9))
@@ -106,7 +107,7 @@ def test_kaplan_meier_matches_lifelines():
 
 
 def test_kaplan_meier_restarts_after_a_gap_in_observation():
-    curve = kaplan_meier(Sample.of([2, 12, 15], [True, True, False], entry=[0, 10, 11]))
+    curve = kaplan_meier(Batch.of([Sample.of([2, 12, 15], [True, True, False], entry=[0, 10, 11])]))
     assert curve.reliability.tolist() == [0, 0.5]
     assert curve.from_age.tolist() == [0, 10]
 
@@ -115,23 +116,25 @@ def test_distances_are_the_textbook_ones_for_complete_data():
     ages, life = np.array([3.0, 5, 5, 11, 12, 40]), Life.weibull(12.0, 1.3)
     u = stats.weibull_min.cdf(ages, 1.3, scale=12)
     textbook = -6 - np.mean((2 * np.arange(1, 7) - 1) * np.log(u * (1 - u[::-1])))
-    assert distances(life, Sample.of(ages)) == pytest.approx((stats.kstest(u, "uniform").statistic, textbook))
+    assert np.ravel(distances(life, Batch.of([Sample.of(ages)]))) == pytest.approx(
+        (stats.kstest(u, "uniform").statistic, textbook)
+    )
 
 
 def test_distances_under_censoring_match_quadrature():
     u = np.array([0.1, 0.2, 0.4, 0.9])
-    found = distances(Life.exponential(1.0), Sample.of(-np.log1p(-u), [True, False, True, False]))
+    found = np.ravel(distances(Life.exponential(1.0), Batch.of([Sample.of(-np.log1p(-u), [1, 0, 1, 0])])))
     steps = [(0, 0.1, 0), (0.1, 0.4, 0.25), (0.4, 0.9, 0.625)]
     area = sum(integrate.quad(lambda x, g: (g - x) ** 2 / (x * (1 - x)), a, b, (g,))[0] for a, b, g in steps)
     assert found == pytest.approx((0.275, 4 * area))
 
 
 def test_distances_tell_the_true_life_from_a_wrong_one_under_late_entry():
-    sample = field_sample(5000)
+    sample = Batch.of([field_sample(5000)])
     assert distances(Life.weibull(10.0, 2.0), sample).kolmogorov_smirnov < 0.04
     assert distances(Life.weibull(10.0, 1.0), sample).kolmogorov_smirnov > 0.1
 
 
 def test_aicc_is_undefined_for_three_lives():
-    assert aicc(-10, 3) is None
+    assert np.isnan(aicc(-10, 3))
     assert aicc(-10, 9) == pytest.approx(20 + 4 + 12 / 6)

@@ -1,0 +1,147 @@
+"""Maximum likelihood for a whole batch at once, by Newton's method on the same likelihoods."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.life.batch import Batch, Indices
+from models.life.distribution import Family
+from models.life.standard import Array, Flags, Normal, floats
+
+_MOST_STEPS = 20
+_LAST_STEP = 1e-9
+# Beyond these the sums lose digits, and the careful solver for one sample takes over.
+_SPREAD_RANGE = (1e-3, 30.0)
+_LARGEST_LOCATION = 60.0
+_LARGEST_CONDITION = 1e8
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """One entry per sample; `covariance`, of (location, ln spread), has them on its last axis."""
+
+    location: Array
+    spread: Array
+    log_likelihood: Array
+    covariance: Array
+    is_found: Flags
+
+
+@dataclass(frozen=True)
+class _Terms:
+    """The likelihood's terms −weight × H(age), by x = ln age less the mean ln age of the failures."""
+
+    owner: Indices
+    x: Array
+    weight: Array
+    samples: int
+
+    def total(self, values: Array) -> Array:
+        return floats(np.bincount(self.owner, values, self.samples))
+
+    def moments(self, values: Array) -> tuple[Array, Array, Array]:
+        weighted = self.weight * values
+        first = weighted * self.x
+        return self.total(weighted), self.total(first), self.total(first * self.x)
+
+
+def estimate_batch(batch: Batch) -> dict[Family, Estimates]:
+    """Every sample needs a failure. Where `is_found` is false, no sound maximum was reached."""
+    rows, failures = batch.rows, batch.failures
+    failing = rows.count * rows.failed
+    log_age = np.log(rows.age)
+    centre = batch.total(failing * log_age) / failures
+    x = log_age - batch.each(centre)
+    squares = batch.total(failing * x * x)
+    is_late = rows.entry > 0
+    late_x = np.log(rows.entry[is_late]) - centre[batch.owner[is_late]]
+
+    def terms(exits: Flags | slice) -> _Terms:
+        # A late entry gives back the hazard up to its age.
+        return _Terms(
+            np.concatenate([batch.owner[exits], batch.owner[is_late]]),
+            np.concatenate([x[exits], late_x]),
+            np.concatenate([rows.count[exits], -rows.count[is_late]]),
+            len(batch),
+        )
+
+    # Samples with no maximum run off to infinity or NaN, and end as not found.
+    with np.errstate(all="ignore"):
+        weibull = _weibull(terms(slice(None)), failures, centre, squares, np.log(batch.longest) - centre)
+        lognormal = _lognormal(terms(~rows.failed), failures, centre, squares, weibull)
+    return {Family.WEIBULL: weibull, Family.LOGNORMAL: lognormal}
+
+
+def _weibull(terms: _Terms, failures: Array, centre: Array, squares: Array, longest: Array) -> Estimates:
+    """With the scale solved out, the shape k meets k × mean(x) = 1, where x is weighted by exp(k x)."""
+    below_longest = terms.x - longest[terms.owner]
+    shape = np.clip(1.28 * np.sqrt(failures / squares), 0.3, 8)
+    for _ in range(_MOST_STEPS):
+        exposure, first, second = terms.moments(np.exp(shape[terms.owner] * below_longest))
+        mean = first / exposure
+        variance = second / exposure - mean**2
+        step = (1 - shape * mean) / (1 + shape**2 * variance)
+        is_moving = np.abs(step) > _LAST_STEP
+        if not is_moving.any():
+            break
+        shape = np.where(is_moving, shape * np.exp(np.clip(step, -1, 1)), shape)
+    offset = longest + np.log(exposure / failures) / shape
+    mean_z = shape * (mean - offset)
+    information = (shape**2, shape * mean_z, 1 + mean_z**2 + shape**2 * variance)
+    value = failures * (np.log(shape) - shape * offset - 1 - centre)
+    return _estimates(centre + offset, 1 / shape, value, [failures * each for each in information], step)
+
+
+def _lognormal(
+    terms: _Terms, failures: Array, centre: Array, squares: Array, weibull: Estimates
+) -> Estimates:
+    """In z = b x − a the likelihood is concave but for late entry, and the failures reduce to `squares`."""
+    normal = Normal()
+    # Start with the Weibull's reliability and hazard at the typical age of failure.
+    cumulative_hazard = np.exp((centre - weibull.location) / weibull.spread)
+    a = -normal.z_at(cumulative_hazard)
+    b = cumulative_hazard / (weibull.spread * np.exp(normal.log_hazard(-a)))
+    for _ in range(_MOST_STEPS):
+        z = b[terms.owner] * terms.x - a[terms.owner]
+        hazard = normal.hazard(z)
+        pull = terms.weight * hazard
+        slope_a = terms.total(pull) - failures * a
+        slope_b = failures / b - b * squares - terms.total(pull * terms.x)
+        bend, cross, tilt = terms.moments(hazard * (hazard - z))
+        aa, ab, bb = failures + bend, -cross, failures / b**2 + squares + tilt
+        determinant = aa * bb - ab**2
+        step_a, step_b = (
+            (bb * slope_a - ab * slope_b) / determinant,
+            (aa * slope_b - ab * slope_a) / determinant,
+        )
+        step = np.maximum(np.abs(step_a), np.abs(step_b / b))
+        is_moving = step > _LAST_STEP
+        if not is_moving.any():
+            break
+        share = np.where(is_moving, np.minimum(1, 0.5 * b / np.abs(step_b)), 0)
+        a, b = a + share * step_a, b + share * step_b
+    value = (
+        failures * (np.log(b) - centre - (a**2 + np.log(2 * np.pi)) / 2)
+        - b**2 * squares / 2
+        - terms.total(terms.weight * normal.cumulative_hazard(z))
+    )
+    information = [b**2 * aa, -b * (a * aa + b * ab), a**2 * aa + 2 * a * b * ab + b**2 * bb]
+    return _estimates(centre + a / b, 1 / b, value, information, step)
+
+
+def _estimates(
+    location: Array, spread: Array, value: Array, information: list[Array], step: Array
+) -> Estimates:
+    first, cross, second = information
+    determinant = first * second - cross**2
+    is_found = (
+        (np.abs(step) <= _LAST_STEP)
+        & (first > 0)
+        & (determinant * _LARGEST_CONDITION > np.abs(first * second))
+        & (spread > _SPREAD_RANGE[0])
+        & (spread < _SPREAD_RANGE[1])
+        & (np.abs(location) + spread**2 / 2 < _LARGEST_LOCATION)
+    )
+    return Estimates(
+        location, spread, value, np.array([[second, -cross], [-cross, first]]) / determinant, is_found
+    )
