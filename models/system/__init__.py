@@ -1,0 +1,1 @@
+"""Block diagrams and fault trees, solved exactly with binary decision diagrams."""

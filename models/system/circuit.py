@@ -1,0 +1,72 @@
+"""Modules joined into one list of nodes, so that a single pass evaluates them all."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from models.life.standard import Array
+from models.system import kernels
+from models.system.building import Module
+
+_MOST_CELLS = 4_000_000
+
+
+class Chances(NamedTuple):
+    """Of being down and of being up. Both are kept, since one minus the other loses the smaller's digits."""
+
+    down: Array
+    up: Array
+
+
+class Circuit:
+    """Rows 0 and 1 are the constants, the inputs follow, and then each module's nodes."""
+
+    def __init__(self, inputs: Sequence[str], modules: Sequence[Module]) -> None:
+        self.first = 2 + len(inputs)
+        self.row = {name: 2 + number for number, name in enumerate(inputs)}
+        parts, size = [np.zeros((self.first, 3), np.int32)], self.first
+        for module in modules:
+            part = module.nodes[2:].copy()
+            part[:, 0] = np.array([self.row[name] for name in module.variables], np.int32)[part[:, 0]]
+            part[:, 1:][part[:, 1:] > 1] += size - 2
+            self.row |= {name: root + size - 2 if root > 1 else root for name, root in module.roots.items()}
+            parts.append(part)
+            size += len(part)
+        self.nodes = np.concatenate(parts)
+
+    def padded(self, at_zero: float, at_one: float, inputs: Array) -> Array:
+        """A value for each row, with those of the modules' nodes still to be filled in."""
+        values = np.zeros((len(self.nodes), *inputs.shape[1:]))
+        values[0], values[1], values[2 : self.first] = at_zero, at_one, inputs
+        return values
+
+    def _every_row(self, down: Array, up: Array) -> Chances:
+        rows = Chances(self.padded(0, 1, down), self.padded(1, 0, up))
+        if down.ndim == 1:
+            kernels.sweep(kernels.spread_chances, self.nodes, self.first, *rows)
+        else:
+            kernels.spread_chances(self.nodes.data, self.first, *rows)
+        return rows
+
+    def chances(self, inputs: Chances, names: Sequence[str]) -> Chances:
+        """A row for each name. The inputs have a row each, and a column for each case."""
+        rows, cases = [self.row[name] for name in names], inputs.down.shape[1]
+        width = _MOST_CELLS // len(self.nodes)
+        batches: Sequence[int | slice] = range(cases)
+        if min(width, cases) > 80 or (len(self.nodes) <= 50_000 and cases > 4):
+            batches = [slice(start, start + width) for start in range(0, cases, width)]
+        found = Chances(np.empty((len(rows), cases)), np.empty((len(rows), cases)))
+        for batch in batches:
+            down, up = self._every_row(inputs.down[:, batch], inputs.up[:, batch])
+            found.down[:, batch], found.up[:, batch] = down[rows], up[rows]
+        # Rounding can carry a sum a digit past 1.
+        return Chances(np.minimum(found.down, 1), np.minimum(found.up, 1))
+
+    def slopes(self, inputs: Chances, weights: dict[str, float]) -> Array:
+        """For one case, the derivative of Σ weight × P(name is down) by each input's chance of being down."""
+        slope = np.zeros(len(self.nodes))
+        for name, weight in weights.items():
+            slope[self.row[name]] += weight
+        kernels.sweep(kernels.gather_slopes, self.nodes, self.first, *self._every_row(*inputs), slope)
+        return slope[2 : self.first]

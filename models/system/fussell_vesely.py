@@ -1,0 +1,90 @@
+"""Fussell-Vesely importance: P(a minimal cut set that holds the unit is down) / P(any is down).
+
+Modules are independent, so a unit's share of its module multiplies by the module's share of the next one up.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from models.life.standard import Array
+from models.system import kernels, standby
+from models.system.building import Module
+from models.system.circuit import Chances, Circuit
+from models.system.cut_sets import CutSets
+from models.system.diagram import Diagram, TooLargeError
+from models.system.solved import System
+from models.system.structure import Kind, helper_name
+
+_MOST_NODES = 2**21
+
+# From its variables' chances: for each variable, that of a set which holds it; and lastly that of any set.
+Shares = Callable[[Chances], Array]
+
+
+class FussellVesely:
+    """`is_exact` is false if some module was too large, so that its cut sets' chances were simply added."""
+
+    def __init__(self, system: System, cut_sets: CutSets) -> None:
+        self._system, self.is_exact = system, True
+        self._shares = [self._of(*pair) for pair in zip(system.modules, cut_sets.families, strict=True)]
+
+    def _of(self, module: Module, family: Module) -> Shares:
+        gate = self._system.structure.gates[module.name]
+        if family.roots[module.name] <= 1:
+            return lambda _: np.append(np.zeros(len(module.variables)), family.roots[module.name])
+        if gate.kind is Kind.STANDBY:
+            return lambda inputs: np.full(len(module.variables) + 1, standby.long_run(inputs).down)
+        if gate.kind is Kind.AT_LEAST and sorted(gate.inputs) == sorted(module.variables):
+            return lambda inputs: _of_one_gate(module, inputs)
+        try:
+            return _exactly(family, min(_MOST_NODES, self._system.max_nodes))
+        except TooLargeError:
+            self.is_exact = False
+            return lambda inputs: _at_most(module, family, inputs)
+
+    def at(self, down: Array) -> Array:
+        """NaN where no cut set can be down."""
+        system = self._system
+        chance = dict(zip(system.units, down.tolist(), strict=True))
+        within = {}
+        for module, shares in zip(system.modules, self._shares, strict=True):
+            inputs = np.array([chance[name] for name in module.variables], np.float64)
+            *holding, chance[module.name] = np.minimum(shares(Chances(inputs, 1 - inputs)), 1).tolist()
+            within[module.name] = [min(1.0, each / (chance[module.name] or 1)) for each in holding]
+        share = {system.top: 1.0 if chance[system.top] else np.nan}
+        for module in reversed(system.modules):
+            for name, part in zip(module.variables, within[module.name], strict=True):
+                share[name] = share[module.name] * part
+        return np.array([share[unit] for unit in system.units])
+
+
+def _chances(circuit: Circuit, inputs: Chances, names: list[str]) -> Array:
+    return circuit.chances(Chances(inputs.down[:, None], inputs.up[:, None]), names).down[:, 0]
+
+
+def _of_one_gate(module: Module, inputs: Chances) -> Array:
+    """When a plain or voting gate is down, each input that is down belongs to a cut set that is."""
+    circuit = Circuit(module.variables, [module])
+    whole = _chances(circuit, inputs, [module.name])
+    return np.append(inputs.down * (whole + inputs.up * circuit.slopes(inputs, {module.name: 1.0})), whole)
+
+
+def _exactly(family: Module, max_nodes: int) -> Shares:
+    if len(family.nodes) * len(family.variables) > 20 * max_nodes:
+        raise TooLargeError(max_nodes)
+    diagram = Diagram(len(family.variables), max_nodes)
+    nodes, roots = diagram.extract(diagram.any_set_down(family.nodes))
+    named = {helper_name("share", number): root for number, root in enumerate(roots)}
+    circuit = Circuit(family.variables, [Module(family.name, family.variables, nodes, named)])
+    return lambda inputs: _chances(circuit, inputs, list(named))
+
+
+def _at_most(module: Module, family: Module, inputs: Chances) -> Array:
+    sets = Circuit(family.variables, [family])
+    total, slope = sets.padded(0, 1, inputs.down), np.zeros(len(sets.nodes))
+    slope[sets.row[family.name]] = 1
+    kernels.sweep(kernels.sum_sets, sets.nodes, sets.first, total)
+    kernels.sweep(kernels.gather_set_slopes, sets.nodes, sets.first, total, slope)
+    whole = _chances(Circuit(module.variables, [module]), inputs, [module.name])
+    return np.append(inputs.down * slope[2 : sets.first], whole)

@@ -1,0 +1,91 @@
+"""A structure made ready to evaluate, for any chances of its units."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from models.life.distribution import Life
+from models.life.standard import Array
+from models.system import standby
+from models.system.building import build_modules
+from models.system.circuit import Chances, Circuit
+from models.system.diagram import MAX_NODES
+from models.system.modules import bundled
+from models.system.structure import Gate, Kind, Structure, helper_name
+
+
+class System:
+    """Chances have a row for each of `units`, which fail independently. NaN, for unknown, carries upward."""
+
+    def __init__(self, structure: Structure, max_nodes: int = MAX_NODES) -> None:
+        if structure.top not in structure.gates:
+            alone = helper_name(structure.top, "top")
+            structure = Structure(alone, {alone: Gate.any_of([structure.top])})
+        self.units, self.top, self.max_nodes = structure.units, structure.top, max_nodes
+        self.structure = bundled(structure)
+        self.modules = build_modules(self.structure, max_nodes)
+        self._stages = _standby_stages(self.structure)
+        # A standby block is no Boolean function of independent members, so it enters as an input.
+        self._blocks = [name for stage in self._stages for name in stage]
+        boolean = [module for module in self.modules if module.name not in self._blocks]
+        self.circuit = Circuit([*self.units, *self._blocks], boolean)
+
+    @property
+    def has_standby(self) -> bool:
+        return bool(self._blocks)
+
+    def _inputs(self, units: Chances, of_standby: Callable[[Chances], Chances]) -> Chances:
+        blank = np.zeros((len(self._blocks), units.down.shape[1]))
+        inputs = Chances(np.vstack([units.down, blank]), np.vstack([units.up, blank]))
+        for name in self._blocks:
+            row = self.circuit.row[name] - 2
+            members = self.circuit.chances(inputs, self.structure.inputs(name))
+            inputs.down[row], inputs.up[row] = of_standby(members)
+        return inputs
+
+    def long_run(self, units: Chances, names: Sequence[str] | None = None) -> Chances:
+        """Unavailability and availability of each name (by default the top), with a column for each case."""
+        return self.circuit.chances(self._inputs(units, standby.long_run), names or [self.top])
+
+    def mission(self, units: Chances, names: Sequence[str], every: int = 1) -> Chances:
+        """Unreliability and reliability without repair, at every so many of evenly spaced times from 0."""
+        down, up = self._inputs(units, standby.mission)
+        return self.circuit.chances(Chances(down[:, ::every], up[:, ::every]), names)
+
+    def birnbaum(self, units: Chances) -> Array:
+        """For one case, the derivative of the top's unavailability by each unit's."""
+        inputs = self._inputs(Chances(units.down[:, None], units.up[:, None]), standby.long_run)
+        case = Chances(inputs.down[:, 0], inputs.up[:, 0])
+        slopes = self.circuit.slopes(case, {self.top: 1.0})
+        for stage in reversed(self._stages):
+            weights: dict[str, float] = {}
+            for name in stage:
+                members = self.structure.inputs(name)
+                down, up = self.circuit.chances(inputs, members)
+                inner = standby.long_run_slopes(Chances(down[:, 0], up[:, 0]))
+                weights |= zip(members, slopes[self.circuit.row[name] - 2] * inner, strict=True)
+            slopes = slopes + self.circuit.slopes(case, weights)
+        return slopes[: len(self.units)]
+
+
+def _standby_stages(structure: Structure) -> list[list[str]]:
+    """The standby blocks, grouped by how deeply others nest inside them."""
+    depth = dict.fromkeys(structure.units, 0)
+    stages: dict[int, list[str]] = {}
+    for name, gate in structure.reached.items():
+        depth[name] = max((depth[each] for each in gate.inputs), default=0) + (gate.kind is Kind.STANDBY)
+        if gate.kind is Kind.STANDBY:
+            stages.setdefault(depth[name], []).append(name)
+    return [stages[level] for level in sorted(stages)]
+
+
+def from_downtime(hours_down_per_hour_up: Array) -> Chances:
+    return Chances(hours_down_per_hour_up / (1 + hours_down_per_hour_up), 1 / (1 + hours_down_per_hour_up))
+
+
+def survival(life: Life, interval_hours: float, times: Array) -> Chances:
+    """R(T)^k R(t - kT), for a unit renewed at each multiple of T (Hoseini Rahdar et al., eq. 2)."""
+    renewals, age = np.divmod(times, interval_hours)
+    earlier = renewals * np.where(renewals > 0, life.cumulative_hazard(interval_hours), 0)
+    hazard = earlier + life.cumulative_hazard(age)
+    return Chances(-np.expm1(-hazard), np.exp(-hazard))

@@ -1,0 +1,1 @@
+"""Systems of units, from the settings or Open-PSA files to their result tables."""

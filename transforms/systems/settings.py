@@ -1,0 +1,145 @@
+"""`[system.NAME]`."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from models.system.diagram import MAX_NODES
+from models.system.structure import CycleError, bottom_up
+from transforms.settings import PositiveDuration, Settings, suggestion
+
+
+def _listed(given: Any) -> Any:
+    return [given] if isinstance(given, str) else given
+
+
+Name = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
+Names = Annotated[tuple[Name, ...], BeforeValidator(_listed)]
+Count = Annotated[int, Field(ge=1, strict=True)]
+
+_LISTS = ("series", "parallel", "standby", "or", "and")
+_VOTES = ("at_least", "at_least_failed")
+
+
+class UnitSettings(Settings):
+    component: Name
+    count: Annotated[Count, Field(le=10_000)] | None = None
+    assets: Names = ()
+
+    @model_validator(mode="after")
+    def _one_asset_each(self) -> Self:
+        if self.assets and len(set(self.assets)) != (self.count or len(self.assets)):
+            raise ValueError("give one asset id for each unit, and none twice")
+        return self
+
+    def expanded(self, name: str) -> list[str]:
+        """The physical units that the entry stands for."""
+        count = self.count or len(self.assets) or 1
+        return [name] if count == 1 else [f"{name}[{number}]" for number in range(1, count + 1)]
+
+
+class BlockSettings(Settings):
+    series: Names | None = None
+    parallel: Names | None = None
+    standby: Names | None = None
+    any_failed: Names | None = Field(None, alias="or")
+    all_failed: Names | None = Field(None, alias="and")
+    at_least: Count | None = None
+    at_least_failed: Count | None = None
+    of: Names | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        given = self.model_dump(by_alias=True, exclude_none=True)
+        if len(given.keys() - {"of"}) != 1:
+            raise ValueError(f"give exactly one of {', '.join(_LISTS + _VOTES)}")
+        if (self.kind in _VOTES) != ("of" in given):
+            raise ValueError(
+                'at_least and at_least_failed go with of: { at_least = 2, of = ["a", "b", "c"] }'
+            )
+        if not self.members:
+            raise ValueError("the block has no members. List at least one")
+        return self
+
+    @property
+    def kind(self) -> str:
+        return next(key for key in self.model_dump(by_alias=True, exclude_none=True) if key != "of")
+
+    @property
+    def members(self) -> tuple[str, ...]:
+        return (
+            self.of
+            or self.series
+            or self.parallel
+            or self.standby
+            or self.any_failed
+            or self.all_failed
+            or ()
+        )
+
+
+def _by_component(given: Any) -> Any:
+    return {"component": given} if isinstance(given, str) else given
+
+
+class SystemSettings(Settings):
+    top: Name | None = None
+    blocks: dict[Name, BlockSettings] = Field(default_factory=dict)
+    units: dict[Name, Annotated[UnitSettings, BeforeValidator(_by_component)]] = Field(default_factory=dict)
+    open_psa: Names = ()
+    mission: PositiveDuration | None = None
+    max_cut_sets: Annotated[int, Field(ge=0, le=1_000_000)] = 1000
+    max_nodes: Annotated[int, Field(ge=100, le=1_000_000_000)] = MAX_NODES
+
+    def members_of(self, block: str) -> list[str]:
+        """With each counted entry of `units` written out."""
+        return [
+            unit
+            for name in self.blocks[block].members
+            for unit in (self.units[name].expanded(name) if self._is_unit(name) else [name])
+        ]
+
+    def _is_unit(self, name: str) -> bool:
+        return name in self.units and name not in self.blocks
+
+    @property
+    def roots(self) -> list[str]:
+        used = {name for block in self.blocks.values() for name in block.members}
+        return [name for name in self.blocks if name not in used]
+
+    @model_validator(mode="after")
+    def _is_well_formed(self) -> Self:
+        if self.open_psa and self.blocks:
+            raise ValueError("give blocks or open_psa, not both")
+        if self.open_psa:
+            if counted := [name for name, unit in self.units.items() if unit.expanded(name) != [name]]:
+                raise ValueError(f"unit '{counted[0]}' stands for one basic event, so it cannot be several")
+            return self
+        try:
+            list(
+                bottom_up(self.blocks, lambda name: self.blocks[name].members if name in self.blocks else ())
+            )
+        except CycleError as error:
+            raise ValueError(str(error)) from None
+        self._check_top()
+        for name, block in self.blocks.items():
+            if (wanted := block.at_least or block.at_least_failed or 0) > (
+                count := len(self.members_of(name))
+            ):
+                raise ValueError(
+                    f"block '{name}' asks for {wanted} of only {count} member(s). For several like units, "
+                    'write units.NAME = { component = "...", count = N }'
+                )
+        return self
+
+    def _check_top(self) -> None:
+        if self.top is None and len(self.roots) != 1:
+            if not self.blocks:
+                raise ValueError('give blocks, such as blocks.all.series = ["a", "b"], or an open_psa file')
+            raise ValueError(f"name the whole system's block with top. {suggestion('', self.roots)}")
+        if self.top and self.blocks and self.top not in self.blocks:
+            raise ValueError(
+                f"top '{self.top}' is not one of the blocks. {suggestion(self.top, self.blocks)}"
+            )
+        if self.top and self._is_unit(self.top) and len(self.units[self.top].expanded(self.top)) > 1:
+            raise ValueError(f"top '{self.top}' is several units. Join them in a block")
