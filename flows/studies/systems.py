@@ -1,14 +1,19 @@
 """Systems, and the plans and program comparisons that rest on them."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from transforms.settings import Settings
+from transforms.plans.planning import make_plan
+from transforms.plans.settings import PlanSettings
+from transforms.programs.comparing import compare_programs
+from transforms.programs.settings import ComparisonSettings
+from transforms.settings import Settings, suggestion
 from transforms.systems.analysis import analyse_system
 from transforms.systems.settings import SystemSettings
 from warehouse.tables.components import COMPONENTS
+from warehouse.tables.lifetimes import POSITIONS
 
 if TYPE_CHECKING:
     from flows.project import Project
@@ -18,6 +23,17 @@ if TYPE_CHECKING:
 
 class SystemSections(Settings):
     system: dict[str, SystemSettings] = Field(default_factory=dict)
+    plan: dict[str, PlanSettings] = Field(default_factory=dict)
+    comparison: dict[str, ComparisonSettings] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _systems_exist(self) -> Self:
+        wanted = {f"plan {name}": each.system for name, each in self.plan.items()}
+        wanted |= {f"comparison {name}": each.system for name, each in self.comparison.items()}
+        for study, system in wanted.items():
+            if system not in self.system:
+                raise ValueError(f"{study}: there is no [system.{system}]. {suggestion(system, self.system)}")
+        return self
 
 
 def _bytes_or_fault(path: Path) -> bytes | str:
@@ -35,3 +51,9 @@ def add_systems(steps: "Steps", project: "Project", window: "Window") -> None:
     }
     for name, system in settings.system.items():
         steps.run(f"System {name}", analyse_system, name, system, files[name], components)
+    for name, plan in settings.plan.items():
+        given = settings.system[plan.system], files[plan.system], components
+        steps.run(f"Plan {name}", make_plan, name, plan, *given, steps[POSITIONS], window.end)
+    for name, comparison in settings.comparison.items():
+        given = settings.system[comparison.system], files[comparison.system], components
+        steps.run(f"Comparison {name}", compare_programs, name, comparison, *given)

@@ -12,7 +12,7 @@ from models.system.structure import bottom_up, is_helper
 from transforms.components.profiles import Profile, Profiles
 from transforms.findings import Finding, findings_table, sentences
 from transforms.frames import Row, Tables, finished, frame_of, merged
-from transforms.systems.chances import long_run_chances, mission_chances
+from transforms.systems.chances import long_run_chances, mission_chances, without_repair_time
 from transforms.systems.layout import Files, Layout, lay_out, likely_slips, listing
 from transforms.systems.settings import SystemSettings
 from transforms.systems.weak_points import WeakPoints
@@ -38,7 +38,7 @@ def analyse_system(name: str, settings: SystemSettings, files: Files, components
         for scenario in scenarios
     ]
     findings = likely_slips(name, layout)
-    if lacking := _without_repair_time(units[scenarios[0]]):
+    if lacking := without_repair_time(units[scenarios[0]]):
         findings.append(Finding("warning", "system_without_repair_time", name, lacking))
     if weak_points.trouble:
         findings.append(Finding("warning", "cut_sets_too_large", name, weak_points.trouble))
@@ -56,7 +56,7 @@ def _scenario(
     no_mission = _why_no_mission(layout)
     curves = frame_of(RELIABILITY_CURVES) if no_mission else _curves(layout, system, profiles, names)
     at_end = curves.filter(pl.col("time_hours") == pl.col("time_hours").max())
-    lacking = _without_repair_time(profiles)
+    lacking = without_repair_time(profiles)
     blocks = (
         pl.DataFrame([_described(layout, name) for name in names], infer_schema_length=None)
         .with_columns(availability=up[:, 0], unavailability=down[:, 0])
@@ -143,12 +143,6 @@ def _why_no_mission(layout: Layout) -> str | None:
         return f"The laws of {listing(repaired)} include repair, so they give no reliability."
     if not _is_timed(layout) and layout.settings.mission is None:
         return "The tree's probabilities do not depend on time, and no mission is set, so there is no reliability."
-    return None
-
-
-def _without_repair_time(profiles: dict[str, Profile]) -> str | None:
-    if names := [each.component for each in profiles.values() if each.mttr_hours is None]:
-        return f"Availability needs mttr_hours for {listing(names)}, in the components sheet or [costs]."
     return None
 
 

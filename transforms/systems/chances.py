@@ -55,6 +55,12 @@ def mission_chances(
     return _stacked(layout, profiles, times, of)
 
 
+def without_repair_time(profiles: dict[str, Profile]) -> str | None:
+    if names := [each.component for each in profiles.values() if each.mttr_hours is None]:
+        return f"Availability needs mttr_hours for {listing(names)}, in the components sheet or [costs]."
+    return None
+
+
 def model_caveats(profiles: dict[str, Profile]) -> Iterator[str]:
     """What the life models themselves put in doubt."""
     if names := [each.component for each in profiles.values() if each.is_cut_off]:

@@ -9,12 +9,12 @@ from models.system.structure import CycleError, bottom_up
 from transforms.settings import PositiveDuration, Settings, suggestion
 
 
-def _listed(given: Any) -> Any:
+def listed(given: Any) -> Any:
     return [given] if isinstance(given, str) else given
 
 
 Name = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
-Names = Annotated[tuple[Name, ...], BeforeValidator(_listed)]
+Names = Annotated[tuple[Name, ...], BeforeValidator(listed)]
 Count = Annotated[int, Field(ge=1, strict=True)]
 
 _LISTS = ("series", "parallel", "standby", "or", "and")

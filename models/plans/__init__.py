@@ -1,0 +1,1 @@
+"""Choosing maintenance intervals under a floor on system availability."""

@@ -1,0 +1,133 @@
+"""One row from each menu, at the least price within a ceiling on the summed loss."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from models.life.standard import Array
+from models.plans.menus import Menu
+from models.plans.problem import ROUNDING, Choice, is_within
+
+# Counted in branches, not seconds, so that the answer does not depend on the machine.
+_MOST_BRANCHES = 2000
+_SCALE = 1e4
+
+
+class Hull(NamedTuple):
+    """The moves along the menus' convex hulls, best value first, and the totals before and after each."""
+
+    menus: Choice
+    rows: Choice
+    rates: Array
+    prices: Array
+    losses: Array
+
+    def picks(self, moves: int, count: int) -> Choice:
+        picks = np.zeros(count, np.intp)
+        np.maximum.at(picks, self.menus[:moves], self.rows[:moves])
+        return picks
+
+
+class Answer(NamedTuple):
+    picks: Choice
+    lower_bound: float
+
+
+def _corners(menu: Menu) -> list[int]:
+    prices, losses, corners = menu.prices.tolist(), menu.losses.tolist(), [0]
+
+    def rate(start: int, end: int) -> float:
+        return float((prices[end] - prices[start]) / (losses[start] - losses[end]))
+
+    for row in range(1, len(prices)):
+        while len(corners) > 1 and rate(corners[-2], corners[-1]) >= rate(corners[-1], row):
+            corners.pop()
+        corners.append(row)
+    return corners
+
+
+def convex_hull(menus: Sequence[Menu]) -> Hull:
+    """Each total is the least price for its own loss, since it minimises price + rate × loss."""
+    corners = [_corners(menu) for menu in menus]
+    owners = np.repeat(np.arange(len(menus)), [len(rows) - 1 for rows in corners])
+    rows = np.array([row for each in corners for row in each[1:]], np.intp)
+    dearer = np.concatenate([np.diff(menu.prices[each]) for menu, each in zip(menus, corners, strict=True)])
+    gain = np.concatenate([-np.diff(menu.losses[each]) for menu, each in zip(menus, corners, strict=True)])
+    order = np.argsort(dearer / gain, kind="stable")
+    prices = sum(menu.prices[0] for menu in menus) + np.append(0, np.cumsum(dearer[order]))
+    # Summed from the small end, to keep the digits.
+    losses = sum(menu.losses[-1] for menu in menus) + np.append(np.cumsum(gain[order][::-1])[::-1], 0)
+    return Hull(owners[order], rows[order], (dearer / gain)[order], prices, losses)
+
+
+def _totals(menus: Sequence[Menu], picks: Choice) -> tuple[float, float]:
+    price, loss = np.sum(
+        [(m.prices[row], m.losses[row]) for m, row in zip(menus, picks, strict=True)], axis=0
+    )
+    return float(price), float(loss)
+
+
+def cheapest(menus: Sequence[Menu], ceiling: float) -> Answer | None:
+    """None if no choice is within the ceiling."""
+    hull = convex_hull(menus)
+    if not (fits := is_within(hull.losses, ceiling)).any():
+        return None
+    moves = int(fits.argmax())
+    picks, price = hull.picks(moves, len(menus)), float(hull.prices[moves])
+    if moves == 0:
+        return Answer(picks, price)
+    rate, ceiling_with_rounding = hull.rates[moves - 1], ceiling * (1 + ROUNDING)
+    bound = price - max(0.0, float(rate * (ceiling_with_rounding - hull.losses[moves])))
+    # A row whose reduced price passes the gap cannot be in any cheaper plan.
+    reduced = [(worth := menu.prices + rate * menu.losses) - worth.min() for menu in menus]
+    open_rows = [np.flatnonzero(each <= price - bound + 1e-9 * price) for each in reduced]
+    # The solver may pass the ceiling by its tolerance. It is then asked again, with a margin.
+    for margin in (0, 1e-8, 1e-6, 1e-4):
+        found = _integer_program(menus, open_rows, picks, ceiling_with_rounding, margin)
+        if found is None:
+            continue
+        bound = max(bound, found.lower_bound) if margin == 0 else bound
+        found_price, found_loss = _totals(menus, found.picks)
+        if is_within(found_loss, ceiling):
+            return Answer(found.picks if found_price < price else picks, bound)
+    return Answer(picks, bound)
+
+
+def _integer_program(
+    menus: Sequence[Menu], open_rows: list[Choice], start: Choice, ceiling: float, margin: float
+) -> Answer | None:
+    """Counts how many menus of each kind take each row, so that like units do not multiply the search."""
+    from scipy import optimize, sparse
+
+    kinds: dict[bytes, list[int]] = {}
+    for index, (menu, rows) in enumerate(zip(menus, open_rows, strict=True)):
+        if len(rows) > 1:
+            traits = (rows, start[index], menu.prices[rows], menu.losses[rows])
+            kinds.setdefault(b"".join(each.tobytes() for each in traits), []).append(index)
+    price, loss = _totals(menus, start)
+    if not kinds:
+        return Answer(start, price)
+    firsts, sizes = [kind[0] for kind in kinds.values()], [len(kind) for kind in kinds.values()]
+    dearer = np.concatenate([menus[i].prices[open_rows[i]] - menus[i].prices[start[i]] for i in firsts])
+    worse = np.concatenate([menus[i].losses[open_rows[i]] - menus[i].losses[start[i]] for i in firsts])
+    kind_of = np.repeat(np.arange(len(kinds)), [len(open_rows[i]) for i in firsts])
+    # Scaled, or the solver's absolute tolerances would be wider than the differences between plans.
+    price_unit, loss_unit = np.abs(dearer).max() / _SCALE, np.abs(worse).max() / _SCALE
+    one_each = sparse.csr_array((np.ones(len(kind_of)), (kind_of, np.arange(len(kind_of)))))
+    result = optimize.milp(
+        dearer / price_unit,
+        integrality=np.ones(len(kind_of)),
+        bounds=optimize.Bounds(0, np.array(sizes)[kind_of]),
+        constraints=[
+            optimize.LinearConstraint(one_each, sizes, sizes),
+            optimize.LinearConstraint(worse / loss_unit, ub=(ceiling - loss) / loss_unit - margin * _SCALE),
+        ],
+        options={"node_limit": _MOST_BRANCHES, "mip_rel_gap": 0, "presolve": False},
+    )
+    if result.x is None:
+        return None
+    picks, counts = start.copy(), result.x.round().astype(np.intp)
+    for number, kind in enumerate(kinds.values()):
+        picks[kind] = np.repeat(open_rows[kind[0]], counts[kind_of == number])
+    return Answer(picks, price + result.mip_dual_bound * price_unit)

@@ -1,0 +1,1 @@
+"""Calendars of grouped maintenance stops, and the availability that each gives."""

@@ -1,0 +1,1 @@
+"""Maintenance plans, from their settings to their result tables."""

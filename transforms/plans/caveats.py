@@ -1,0 +1,64 @@
+"""What a reader should know before acting on a plan."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from models.life.standard import Array
+from models.plans.optimum import Optimum
+from transforms.plans.jobs import Fleet
+from transforms.systems.chances import model_caveats
+from transforms.systems.layout import listing
+
+
+def about_today(fleet: Fleet) -> Iterator[str]:
+    profiles = fleet.profiles.values()
+    if names := [each.component for each in profiles if each.current_policy == "observed"]:
+        yield f"Today's interval for {listing(names)} is implied by the planned replacements in the orders."
+    if names := [each.component for each in profiles if each.current_policy == "run_to_failure"]:
+        yield f"Today {listing(names)} run to failure, as no current_interval_hours is given."
+
+
+def about_proof(optimum: Optimum, price: float) -> Iterator[str]:
+    if optimum.is_proved:
+        yield "No allowed plan does better."
+    elif optimum.lower_bound is None:
+        yield "A redundant part has too many plans to try them all, so this is the best found, and is not proved."
+    else:
+        gap = 1 - optimum.lower_bound / price
+        yield f"The search ended at its limit of branches. No allowed plan can save more than a further {gap:.2g} of it."
+
+
+def about_intervals(fleet: Fleet, intervals: Array) -> Iterator[str]:
+    planned = {
+        unit: (fleet.profiles[unit], hours)
+        for unit, hours in zip(fleet.units, intervals.tolist(), strict=True)
+        if np.isfinite(hours)
+    }
+    if names := [each.component for each, _ in planned.values() if each.pm_hours is None]:
+        yield f"No pm_hours is known for {listing(names, 3)}, so their planned downtime is not counted."
+    is_free = {unit for job in fleet.jobs if not job.fixed_units for unit in job.units}
+    futile = (p for unit, (p, _) in planned.items() if unit in is_free and p.life and not p.life.can_wear_out)
+    if names := [each.component for each in futile]:
+        yield f'Renewing {listing(names)} prevents no failures, as they do not wear out. Consider allowing "never".'
+    if names := [
+        each.component for each, hours in planned.values() if hours > (each.longest_age_hours or np.inf)
+    ]:
+        yield f"The intervals of {listing(names)} lie beyond the longest age observed."
+    yield from model_caveats({unit: each for unit, (each, _) in planned.items()})
+
+
+def packages_that_stop_the_system(fleet: Fleet) -> list[str]:
+    """Packages with planned downtime whose units cover for one another, so that they cannot all be out at once."""
+    structure = fleet.layout.structure
+
+    def stops(units: tuple[str, ...]) -> bool:
+        return structure.top in structure.down_with(units)
+
+    return [
+        job.package
+        for job in fleet.jobs
+        if job.package
+        and stops(timed := tuple(unit for unit in job.units if fleet.profiles[unit].pm_hours))
+        and not any(stops((unit,)) for unit in timed)
+    ]

@@ -1,0 +1,195 @@
+"""One plan's result tables: today's intervals, the impact method's and the optimum."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import polars as pl
+
+from models.life.standard import Array
+from models.plans.impact import ImpactPlan, impact_plan
+from models.plans.optimum import Planner
+from models.plans.problem import Choice, is_within, loss_of
+from transforms.components.profiles import Profiles
+from transforms.findings import Finding, findings_table, sentences
+from transforms.frames import Row, Tables, finished, frame_of, merged
+from transforms.plans import caveats
+from transforms.plans.due_dates import next_due
+from transforms.plans.jobs import Fleet
+from transforms.plans.settings import PlanSettings
+from transforms.systems.layout import Files, lay_out, listing
+from transforms.systems.settings import SystemSettings
+from warehouse.tables.plans import PLAN_FRONTIER, PLAN_ITEMS, PLANS
+
+_FRONTIER_POINTS = 80
+
+
+@dataclass(frozen=True, eq=False)
+class _Proposal:
+    """`intervals` is one column with a row for each unit; None where the method found no plan."""
+
+    intervals: Array | None
+    columns: Row
+
+
+def make_plan(
+    name: str,
+    settings: PlanSettings,
+    system: SystemSettings,
+    files: Files,
+    components: pl.DataFrame,
+    positions: pl.DataFrame,
+    as_of: datetime | None,
+) -> Tables:
+    profiles = Profiles(components)
+    layout = lay_out(system, files, profiles)
+    layout.require_coherent()
+    fleet = Fleet(settings, layout, layout.profiles(profiles, settings.scenario))
+    planner, today = Planner(fleet.problem(settings.objective)), fleet.today[:, None]
+    target = settings.target_availability
+    ceiling = _loss(fleet, today) if target is None else -math.log(target) if target else math.inf
+    start = fleet.nearest_to_today()
+    by_impact = impact_plan(planner.problem, start, ceiling, settings.shortened)
+    optimal, choice, findings = _optimal(name, fleet, planner, ceiling, [by_impact.choice, start])
+    proposals = {
+        "current": _Proposal(today, {"reason": sentences(*caveats.about_today(fleet))}),
+        "impact": _by_impact(fleet, by_impact, start, ceiling),
+        "optimal": optimal,
+    }
+    frames = {
+        PLANS: _summaries(fleet, proposals, ceiling),
+        PLAN_ITEMS: pl.concat(
+            _items(fleet, method, each.intervals, by_impact)
+            for method, each in proposals.items()
+            if each.intervals is not None
+        ),
+        PLAN_FRONTIER: _frontiers(fleet, planner, [] if choice is None else [choice]),
+    }
+    labels = {"plan": pl.lit(name), "scenario": pl.lit(settings.scenario)}
+    tables = {table: finished(table, frame.with_columns(**labels)) for table, frame in frames.items()}
+    if risky := caveats.packages_that_stop_the_system(fleet):
+        message = (
+            f"The units in {listing(risky)} cover for one another. The plan assumes that they are serviced one "
+            "after another; taking them out together would stop the system."
+        )
+        findings.append(Finding("warning", "package_is_cut_set", name, message))
+    if optimal.intervals is not None:
+        intervals = dict(zip(fleet.units, optimal.intervals[:, 0].tolist(), strict=True))
+        tables |= next_due(name, fleet, intervals, positions, as_of)
+    return merged(tables, findings_table(findings))
+
+
+def _loss(fleet: Fleet, intervals: Array) -> float:
+    return float(loss_of(fleet.system.long_run(fleet.chances(intervals)))[0, 0])
+
+
+def _figures(fleet: Fleet, intervals: Array) -> pl.DataFrame:
+    down, up = fleet.system.long_run(fleet.chances(intervals))
+    tasks, costs = fleet.tasks(intervals).sum(axis=0), fleet.costs(intervals).sum(axis=0)
+    return pl.DataFrame({"tasks": tasks, "cost": costs, "availability": up[0], "unavailability": down[0]})
+
+
+def _by_impact(fleet: Fleet, plan: ImpactPlan, start: Choice, ceiling: float) -> _Proposal:
+    intervals = fleet.intervals(plan.choice)
+    if not is_within(_loss(fleet, intervals), ceiling):
+        return _Proposal(None, {"reason": "Shortening each interval by one step does not reach the target."})
+    is_moved = not np.allclose(fleet.intervals(start)[:, 0], fleet.today, rtol=1e-9)
+    reason = sentences(
+        "It starts from the allowed intervals at or below today's." if is_moved else None,
+        f"It shortens {(plan.choice < start).sum():,} and lengthens {(plan.choice > start).sum():,}.",
+    )
+    return _Proposal(intervals, {"reason": reason})
+
+
+def _optimal(
+    name: str, fleet: Fleet, planner: Planner, ceiling: float, known: list[Choice]
+) -> tuple[_Proposal, Choice | None, list[Finding]]:
+    optimum, objective = planner.optimum(ceiling, known), fleet.settings.objective
+    if optimum is None:
+        best = math.exp(-planner.problem.loss(planner.most_available))
+        reason = (
+            f"No allowed plan {'reaches' if planner.is_exhaustive else 'was found to reach'} an availability of "
+            f"{math.exp(-ceiling):.8g}; the highest is {best:.8g}. Allow other intervals, such as today's or "
+            '"never", or set a lower target_availability.'
+        )
+        return (
+            _Proposal(None, {"reason": reason}),
+            None,
+            [Finding("error", "target_out_of_reach", name, reason)],
+        )
+    intervals, price = fleet.intervals(optimum.choice), float(planner.problem.price(optimum.choice))
+    today, worse = fleet.today[:, None], None
+    if _figures(fleet, today)[objective][0] < price * (1 - 1e-9) and is_within(_loss(fleet, today), ceiling):
+        worse = "Today's plan does better, with intervals or packages that these settings do not allow."
+    reason = sentences(
+        *caveats.about_proof(optimum, price), worse, *caveats.about_intervals(fleet, intervals[:, 0])
+    )
+    columns = {"is_proved_optimal": optimum.is_proved, "lower_bound": optimum.lower_bound, "reason": reason}
+    findings = [Finding("warning", "plan_worse_than_today", name, worse)] if worse else []
+    return _Proposal(intervals, columns), optimum.choice, findings
+
+
+def _summaries(fleet: Fleet, proposals: dict[str, _Proposal], ceiling: float) -> pl.DataFrame:
+    settings, rows = fleet.settings, []
+    today = _figures(fleet, fleet.today[:, None])[settings.objective][0]
+    for method, proposal in proposals.items():
+        row = {
+            "method": method,
+            "system": settings.system,
+            "objective": settings.objective,
+            "horizon_hours": settings.horizon,
+            "target_availability": settings.target_availability or math.exp(-ceiling),
+            "meets_target": False,
+            **proposal.columns,
+        }
+        if proposal.intervals is not None:
+            figures = _figures(fleet, proposal.intervals).row(0, named=True)
+            unpriced = (
+                "Cost needs each component's failure_cost and pm_cost."
+                if math.isnan(figures["cost"])
+                else None
+            )
+            row |= figures | {
+                "meets_target": bool(is_within(_loss(fleet, proposal.intervals), ceiling)),
+                "saving_share": 1 - figures[settings.objective] / today if today else None,
+                "reason": sentences(str(row["reason"] or ""), unpriced),
+            }
+        rows.append(row)
+    return frame_of(PLANS, rows)
+
+
+def _items(fleet: Fleet, method: str, intervals: Array, by_impact: ImpactPlan) -> pl.DataFrame:
+    rank = {job: place for place, job in enumerate(by_impact.ranked, 1)}
+    tasks, costs, up = fleet.tasks(intervals), fleet.costs(intervals), fleet.chances(intervals).up
+    rows = (
+        {
+            "method": method,
+            "unit": unit,
+            "component": fleet.profiles[unit].component,
+            "package": fleet.jobs[job].package,
+            "is_fixed": bool(fleet.jobs[job].fixed_units),
+            "interval_hours": intervals[row, 0],
+            "current_interval_hours": fleet.today[row],
+            "tasks": tasks[row, 0],
+            "cost": costs[row, 0],
+            "availability": up[row, 0],
+            "impact": by_impact.impacts[job],
+            "impact_rank": rank.get(job),
+        }
+        for row, (unit, job) in enumerate(zip(fleet.units, fleet.job_of.tolist(), strict=True))
+        if unit in fleet.profiles
+    )
+    return frame_of(PLAN_ITEMS, rows)
+
+
+def _frontiers(fleet: Fleet, planner: Planner, known: list[Choice]) -> pl.DataFrame:
+    planners = {fleet.settings.objective: planner}
+    if "tasks" not in planners:
+        planners["tasks"] = Planner(fleet.problem("tasks"))
+    return pl.concat(
+        _figures(fleet, fleet.intervals(each.frontier(_FRONTIER_POINTS, known if each is planner else [])))
+        .with_row_index("point", offset=1)
+        .with_columns(objective=pl.lit(objective))
+        for objective, each in planners.items()
+    )

@@ -1,0 +1,1 @@
+"""Comparisons of maintenance programs, from their settings to their result tables."""

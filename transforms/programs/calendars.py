@@ -1,0 +1,154 @@
+"""Each program's calendar: as listed, from its rule, or by search."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.life.standard import Array, Flags
+from models.programs.calendar import Durations, Failures, Plant
+from models.programs.renewal import Renewal
+from models.programs.rules import Rules, periodic
+from models.programs.search import best_calendar
+from models.system.structure import StructureError
+from transforms.components.profiles import Profile
+from transforms.errors import StudyError
+from transforms.findings import sentences
+from transforms.programs.settings import ComparisonSettings, ProgramSettings
+from transforms.systems.chances import without_repair_time
+from transforms.systems.layout import Layout, listing
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """`renews` has a row for each of `times`, the last of which is the horizon, and a column for each unit."""
+
+    times: Array
+    renews: Flags
+    note: str | None = None
+    is_proved_optimal: bool | None = None
+
+
+class Scheduler:
+    def __init__(self, settings: ComparisonSettings, layout: Layout, profiles: dict[str, Profile]) -> None:
+        if layout.laws or not profiles:
+            raise StudyError(
+                f"Programs need a life model for every event. Give {listing(layout.laws)} components in units."
+            )
+        try:
+            self.plant = Plant(
+                layout.structure, layout.settings.max_nodes, always_shuts_down=settings.always_shut_down
+            )
+        except StructureError as error:
+            raise StudyError(f"The system cannot be solved: {error}") from None
+        self.settings, self.layout, self._by_unit = settings, layout, profiles
+        self.profiles = [profiles[unit] for unit in self.plant.units]
+        self.lives = [profile.life for profile in self.profiles if profile.life]
+        renewals = {
+            each.component: Renewal(life) for each, life in zip(self.profiles, self.lives, strict=True)
+        }
+        self.exact: list[Failures] = [renewals[each.component] for each in self.profiles]
+
+    def durations(self, program: ProgramSettings) -> Durations:
+        if program.repair is None and (lacking := without_repair_time(self._by_unit)):
+            raise StudyError(f"{lacking} Or set repair.")
+        repairs = [each.mttr_hours if program.repair is None else program.repair for each in self.profiles]
+        first = program.first_task or 0.0
+        return Durations(
+            first, first if program.extra_task is None else program.extra_task, np.array(repairs)
+        )
+
+    def calendar(self, program: ProgramSettings) -> Calendar:
+        if program.strategy == "cbm":
+            return self._listed(
+                {}, "Every failure is assumed to be seen coming, and repaired in the planned time."
+            )
+        if program.strategy is None:
+            return self._listed(program.stops or {})
+        return self._searched(program) if program.strategy == "optimal" else self._by_rule(program)
+
+    def _listed(self, stops: dict[float, tuple[str, ...]], note: str | None = None) -> Calendar:
+        times = np.unique(np.minimum([*stops, self.settings.horizon], self.settings.horizon))
+        renews = np.zeros((len(times), len(self.plant.units)), bool)
+        for time, names in stops.items():
+            units = [
+                unit for name in names for unit in self.layout.units_named(name, f"the stop at {time:g} h")
+            ]
+            renews[np.abs(times - time).argmin()] |= np.isin(self.plant.units, units)
+        return Calendar(times, renews, note)
+
+    def _grid(self, program: ProgramSettings) -> tuple[Array, int]:
+        """The times, and how many of them are whole steps."""
+        step, horizon = program.step or self.settings.horizon, self.settings.horizon
+        inner = math.ceil(horizon / step - 1e-9) - 1
+        return np.append(step * np.arange(1, inner + 1), horizon), math.floor(horizon / step + 1e-9)
+
+    def _by_rule(self, program: ProgramSettings) -> Calendar:
+        times, whole_steps = self._grid(program)
+        counts_risk = program.strategy in ("rbm", "integrated")
+        stakes, note = self._stakes(program) if counts_risk else ([0.0] * len(self.lives), None)
+        rules = Rules(self.lives, stakes, float(times[0]), program.reliability, program.risk_limit)
+        by_name = {
+            "conventional": rules.conventional,
+            "rcm": rules.rcm,
+            "rbm": rules.rbm,
+            "integrated": rules.integrated,
+        }
+        intervals = by_name[str(program.strategy)]()
+        renews = periodic(intervals, len(times))
+        renews[whole_steps:] = False
+        indices = (rules.risk_index(unit, steps) for unit, steps in enumerate(intervals))
+        if risky := [
+            u for u, index in zip(self.plant.units, indices, strict=True) if index >= program.risk_limit
+        ]:
+            note = sentences(
+                note, f"Even one step leaves {listing(risky)} over the risk limit. Shorten step."
+            )
+        return Calendar(times, renews, note)
+
+    def _stakes(self, program: ProgramSettings) -> tuple[list[float], str | None]:
+        stated = {
+            unit: amount
+            for name, amount in program.consequence.items()
+            for unit in self.layout.units_named(name, "consequence")
+        }
+        amounts = {unit: stated.get(unit, self._by_unit[unit].failure_cost) for unit in self.plant.units}
+        unknown = [unit for unit, amount in amounts.items() if amount is None]
+        if unknown and (stated or program.acceptable_risk):
+            raise StudyError(f"The risk index needs a consequence or a failure_cost for {listing(unknown)}.")
+        if unknown:
+            return [1.0] * len(
+                amounts
+            ), "With no consequences given, the risk index is the chance of failure."
+        known = [amount or 0.0 for amount in amounts.values()]
+        acceptable = program.acceptable_risk or max(known) or 1.0
+        note = None if program.acceptable_risk else "The acceptable risk is taken as the largest consequence."
+        return [amount / acceptable for amount in known], note
+
+    def _searched(self, program: ProgramSettings) -> Calendar:
+        times, _ = self._grid(program)
+        found = best_calendar(self.plant, times, self.durations(program), self.exact, self._rivals(times))
+        note = sentences(
+            f"The best of all calendars with stops at multiples of {times[0]:g} h."
+            if found.is_proved
+            else f"The best calendar found by local search, with stops at multiples of {times[0]:g} h.",
+            "The search ended at its limit of work; a longer step would let it finish."
+            if found.is_cut_short
+            else None,
+        )
+        return Calendar(times, found.renews, note, found.is_proved)
+
+    def _rivals(self, times: Array) -> list[Flags]:
+        """The other programs, with each stop moved to the nearest of these times, as starts for the search."""
+        rivals = []
+        for program in self.settings.programs.values():
+            if program.strategy == "optimal":
+                continue
+            try:
+                calendar = self.calendar(program)
+            except StudyError:  # That program's own row reports it.
+                continue
+            renews = np.zeros((len(times), len(self.plant.units)), bool)
+            np.logical_or.at(renews, np.abs(calendar.times[:, None] - times).argmin(axis=1), calendar.renews)
+            rivals.append(renews)
+        return rivals
