@@ -1,0 +1,1 @@
+"""The maths of reliability-centred maintenance: criticality, competing modes and task intervals."""
