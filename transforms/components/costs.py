@@ -29,6 +29,8 @@ class CostSettings(Settings):
     part_cost: Amount | None = None
     mttr_hours: Hours | None = None
     pm_hours: Hours | None = None
+    maintenance_delay_hours: Hours | None = None
+    supply_delay_hours: Hours | None = None
 
 
 class Sourced(NamedTuple):
@@ -38,18 +40,20 @@ class Sourced(NamedTuple):
 
 
 DURATION_OF_COST = {"failure_cost": "mttr_hours", "pm_cost": "pm_hours"}
+_DELAYS = ("maintenance_delay_hours", "supply_delay_hours")
 
 
 def resolve_costs(cells: Cells, evidence: Evidence, costs: CostSettings, *, is_life_observed: bool) -> Cells:
     """The duration, cost and rate columns of `results.components`."""
     rates = {name: cells.get(name, getattr(costs, name)) for name in COST_RATES}
     found = {"operating_hours_per_year": _hours_per_year(cells, evidence, costs, is_life_observed)}
+    found["mttr_hours"] = _first(
+        Sourced(cells.get("mttr_hours"), "sheet"),
+        Sourced(evidence.mttr_hours, "history"),
+        Sourced(costs.mttr_hours, "settings"),
+    )
+    found["pm_hours"] = _planned_hours(found["mttr_hours"].value, cells, evidence, costs)
     for cost, duration in DURATION_OF_COST.items():
-        found[duration] = _first(
-            Sourced(cells.get(duration), "sheet"),
-            Sourced(getattr(evidence, duration), "history"),
-            Sourced(getattr(costs, duration), "settings"),
-        )
         found[cost] = _first(*_cost_options(cost, found[duration].value, cells, rates, evidence, costs))
     notes = [item.note for item in found.values()]
     if {"history", "sheet"} == {found[cost].source for cost in DURATION_OF_COST}:
@@ -68,6 +72,32 @@ def _first(*options: Sourced) -> Sourced:
     """The first option with a value; failing that, the notes on why there is none."""
     known = (option for option in options if option.value is not None)
     return next(known, Sourced(note=sentences(*(option.note for option in options))))
+
+
+def _planned_hours(mttr: float | None, cells: Cells, evidence: Evidence, costs: CostSettings) -> Sourced:
+    """A component's own delays count as the sheet's word, and the plant's as the last default."""
+    if "pm_hours" in cells:
+        return Sourced(cells["pm_hours"], "sheet")
+    from_delays = _without_delays(mttr, [cells.get(name, getattr(costs, name)) for name in _DELAYS])
+    others = Sourced(evidence.pm_hours, "history"), Sourced(costs.pm_hours, "settings")
+    if any(name in cells for name in _DELAYS):
+        return _first(from_delays, *others)._replace(note=from_delays.note)
+    return _first(*others, from_delays)
+
+
+def _without_delays(mttr: float | None, delays: list[float | None]) -> Sourced:
+    """Planned work waits for neither people nor parts: MTTR − maintenance delay − supply delay."""
+    if all(delay is None for delay in delays):
+        return Sourced()
+    if mttr is None:
+        return Sourced(note="The delays give no pm_hours without mttr_hours.")
+    waiting = sum(delay or 0 for delay in delays)
+    if waiting >= mttr:
+        return Sourced(
+            note=f"The delays ({waiting:g} h) leave nothing of mttr_hours ({mttr:g} h), which should "
+            "include them, so they give no pm_hours."
+        )
+    return Sourced(mttr - waiting, "delays")
 
 
 def _hours_per_year(cells: Cells, evidence: Evidence, costs: CostSettings, is_life_observed: bool) -> Sourced:

@@ -130,6 +130,8 @@ COMPONENT_SHEET = Table(
         text("shape_group", "Components with the same group are taken to have related shapes."),
         hours("mttr_hours", "Mean downtime of a failure."),
         hours("pm_hours", "Mean downtime of a planned replacement."),
+        hours("maintenance_delay_hours", "The part of `mttr_hours` spent waiting for people."),
+        hours("supply_delay_hours", "The part of `mttr_hours` spent waiting for the spare part."),
         hours("current_interval_hours", "Today's replacement interval.", is_positive=True),
         money("failure_cost", "Whole cost of one failure.", at_least=0),
         money("pm_cost", "Whole cost of one planned replacement.", at_least=0),
@@ -144,10 +146,59 @@ COMPONENT_SHEET = Table(
     ),
 )
 
+SCORES = tuple(
+    number(name, f"{meaning}, from 1 to 10.", at_least=1, at_most=10)
+    for name, meaning in {
+        "severity": "How bad the effect is",
+        "occurrence": "How often it happens",
+        "detectability": "How hard it is to see coming",
+        "maintainability": "How hard it is to repair",
+        "safety": "How great the danger to people or the environment is",
+        "production_loss": "How much output or quality is lost",
+    }.items()
+)
+
+FAILURE_MODE_SHEET = Table(
+    "core",
+    "failure_mode_sheet",
+    "One row per line of the failure-modes sheet: one assessor's scores and answers for one mode.",
+    (),
+    (
+        COMPONENT,
+        FAILURE_MODE.required(),
+        text("assessor", "Who gave the scores."),
+        text("function", "What the component is there to do."),
+        text("effect", "What happens when it fails in this way."),
+        *SCORES,
+        flag("is_hidden", "Whether the failure, on its own, goes unnoticed in normal work."),
+        text("consequence", "The worst that follows.", "safety", "environment", "mission", "economic"),
+        flag("is_detectable", "Whether a check can find the failure coming."),
+        hours("pf_interval_hours", "Operating time from the first sign to the failure.", is_positive=True),
+        flag("is_restorable", "Whether an overhaul makes the part as good as new."),
+        number(
+            "tolerable_unavailability",
+            "The share of time for which a hidden function may be failed.",
+            above=0,
+            at_most=0.5,
+        ),
+        hours("max_interval_hours", "A safety limit on the interval, in calendar time.", is_positive=True),
+        hours("check_labour_hours", "Person-hours for one inspection or function test."),
+        money("check_cost", "Whole cost of one inspection or function test.", at_least=0),
+        text("task_description", "What the person doing the task should do."),
+        number("failure_share", "The mode's share of the component's failures.", above=0, at_most=1),
+        hours("mttf_hours", "Mean life against this mode alone.", is_positive=True),
+        number("shape", "The Weibull shape that goes with the mode's `mttf_hours`.", above=0),
+        money("failure_cost", "Whole cost of one failure, where not the component's.", at_least=0),
+        FILE,
+        LINE,
+    ),
+)
+
 INPUTS_BY_KIND = {
     "work_orders": WORK_ORDERS,
     "assets": ASSETS,
     "meters": METERS,
     "lifetimes": LIFE_DATA,
     "components": COMPONENT_SHEET,
+    "failure_modes": FAILURE_MODE_SHEET,
 }

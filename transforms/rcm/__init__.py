@@ -1,0 +1,1 @@
+"""Reliability-centred maintenance: critical items, tasks, schedule and costs."""

@@ -1,0 +1,102 @@
+"""The significant components, by Pareto, reliability and FMECA together."""
+
+import math
+from collections.abc import Iterator
+
+import polars as pl
+
+from models.rcm.calendar_steps import Calendar
+from transforms.components.life_models import Cells
+from transforms.frames import Tables, finished, frame_of
+from transforms.rcm.reliability import with_reliability
+from transforms.rcm.settings import RcmSettings
+from transforms.rcm.wording import figure, percent, step_name
+from transforms.settings import HOURS_PER_YEAR
+from warehouse.tables.common import BASE_SCENARIO
+from warehouse.tables.rcm import RCM_ITEMS
+
+_IS_BASE = pl.col("scenario") == BASE_SCENARIO
+
+
+def find_critical_items(
+    components: pl.DataFrame,
+    pareto: pl.DataFrame,
+    modes: pl.DataFrame,
+    importance: pl.DataFrame,
+    target_reliability: float,
+    settings: RcmSettings,
+) -> Tables:
+    views = with_reliability(components.filter(_IS_BASE), settings.mission, target_reliability).select(
+        "component", "reliability", "target_age_hours", "operating_hours_per_year"
+    )
+    for view in (_by_pareto(pareto), _by_system(importance), _by_fmeca(modes)):
+        views = views.join(view, on="component", how="left")
+    rows = [_row(item, target_reliability, settings) for item in views.iter_rows(named=True)]
+    return {RCM_ITEMS: finished(RCM_ITEMS, frame_of(RCM_ITEMS, rows))}
+
+
+def _by_pareto(pareto: pl.DataFrame) -> pl.DataFrame:
+    bad = pareto.filter(pl.col("level") == "component", pl.col("is_bad_actor"))
+    return bad.group_by("component").agg(worst_by=pl.col("measure").str.strip_suffix("_hours").sort())
+
+
+def _by_system(importance: pl.DataFrame) -> pl.DataFrame:
+    weights = (
+        importance.filter(_IS_BASE).group_by("component", "system").agg(pl.col("criticality").sort().sum())
+    )
+    return (
+        weights.sort("criticality", "system", descending=[True, False])
+        .unique("component", keep="first")
+        .select("component", "system", system_importance=pl.col("criticality").clip(0, 1))
+    )
+
+
+def _by_fmeca(modes: pl.DataFrame) -> pl.DataFrame:
+    index = pl.col("criticality_index")
+    return (
+        modes.group_by("component")
+        .agg(
+            critical_modes=pl.col("failure_mode").filter("is_critical").sort(),
+            is_scored=~index.has_nulls(),
+            criticality_index=pl.when(index.count() > 0).then(index.sort().sum().round(12)),
+        )
+        .with_columns(criticality_rank=index.rank("min", descending=True))
+    )
+
+
+def _row(item: Cells, target: float, settings: RcmSettings) -> Cells:
+    worst, critical = item["worst_by"], item["critical_modes"]
+    grounds = {
+        "pareto": [f"It is a bad actor by {', '.join(worst)}."] if worst else [],
+        "reliability": list(_reliability_grounds(item, target, settings)),
+        "fmeca": [f"Its critical modes: {'; '.join(critical)}."] if critical else [],
+    }
+    is_known = {"pareto": True, "reliability": item["reliability"] is not None, "fmeca": item["is_scored"]}
+    views = [view for view, words in grounds.items() if words]
+    said = [sentence for words in grounds.values() for sentence in words] or ["No view marks it."]
+    lacking = {"reliability": "It has no life model.", "fmeca": "Its modes are not all scored."}
+    return {
+        **{name: value for name, value in item.items() if name in RCM_ITEMS.column_names},
+        **{f"is_{view}_critical": view in views or (False if is_known[view] else None) for view in grounds},
+        "is_significant": bool(views),
+        "views": ", ".join(views) or None,
+        "target_step": _target_step(item, settings),
+        "reason": " ".join(said + [words for view, words in lacking.items() if not is_known[view]]),
+    }
+
+
+def _reliability_grounds(item: Cells, target: float, settings: RcmSettings) -> Iterator[str]:
+    if item["reliability"] is not None and item["reliability"] < target:
+        yield (
+            f"Its reliability over {figure(settings.mission)} h is {percent(item['reliability'])}, "
+            f"below the target of {percent(target)}."
+        )
+    if (item["system_importance"] or 0) >= settings.importance_share:
+        yield f"It accounts for {percent(item['system_importance'])} of system {item['system']} being down."
+
+
+def _target_step(item: Cells, settings: RcmSettings) -> str | None:
+    hours = (item["target_age_hours"] or 0) * HOURS_PER_YEAR / item["operating_hours_per_year"]
+    if not 0 < hours < math.inf:
+        return None
+    return step_name(Calendar(settings.calendar_steps).around(hours)[0])

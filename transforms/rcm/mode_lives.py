@@ -1,0 +1,142 @@
+"""The life that each failure mode's decision rests on, and the evidence that it wears out."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from models.life.bounds import Bounds
+from models.life.distribution import Life
+from models.rcm.competing import Risk
+from transforms.components.life_models import Cells
+from transforms.components.profiles import Profile
+from transforms.rcm.modes import Mode
+from transforms.rcm.settings import RcmSettings
+from transforms.rcm.wording import percent
+from warehouse.tables.rcm import COVARIANCE
+
+_NO_SHARE = 1e-9
+
+
+class WearOut(NamedTuple):
+    is_supported: bool
+    words: str
+
+
+@dataclass(frozen=True)
+class ModeLife:
+    """`fit` is the row that gives the life's covariance, where it was fitted."""
+
+    basis: str
+    risk: Risk | None
+    wear_out: WearOut
+    fit: Cells | None = None
+
+    def safe_age(self, reliability: float) -> float:
+        """The age that this share survive: at its lower bound if fitted, and on no assumed share."""
+        if self.risk is None:
+            return math.inf
+        life, share = self.risk.life, 1.0 if self.basis == "assumed_share" else self.risk.share
+        failed = -math.expm1(math.log(reliability) / share)
+        if not self.fit or any(self.fit[name] is None for name in (*COVARIANCE, "confidence")) or failed == 1:
+            return float(life.quantile(failed))
+        location, spread, cross = (self.fit[name] for name in COVARIANCE)
+        covariance = np.array([[location, cross], [cross, spread]])
+        return float(Bounds(life, covariance, self.fit["confidence"]).quantile(failed)[0])
+
+
+def is_same_shape(one: Life | None, other: Life | None) -> bool:
+    if one is None or other is None:
+        return False
+    return one.family is other.family and math.isclose(one.spread, other.spread, rel_tol=1e-9)
+
+
+def component_wear_out(profile: Profile, base: Profile, settings: RcmSettings) -> WearOut:
+    """A scenario that keeps the base's shape keeps its evidence too."""
+    if profile is not base and is_same_shape(profile.life, base.life):
+        profile = base
+    if profile.life is None:
+        return WearOut(False, "there is no life model")
+    if profile.is_cut_off:
+        return WearOut(False, "the rise in its failure rate is made by the cut-off at the service life")
+    if profile.is_wear_out_supported and profile.life.can_wear_out:
+        return WearOut(True, "the lower bound of the component's Weibull shape is above 1")
+    if profile.is_wear_out_supported is False:
+        return WearOut(False, "the lower bound of the component's Weibull shape is not above 1")
+    if profile.basis == "constant_rate":
+        return WearOut(False, "there are too few failures to show it")
+    return _stated_wear_out(profile.life, settings)
+
+
+def _stated_wear_out(life: Life, settings: RcmSettings) -> WearOut:
+    # A wide lognormal's hazard falls over nearly all of its life, so it is judged by the middle of it.
+    early, late = life.hazard(life.quantile(np.array([0.1, 0.5])))
+    if not (life.can_wear_out and late > early):
+        return WearOut(False, "the stated life has a failure rate that does not rise with age")
+    if not settings.trust_stated_shapes:
+        return WearOut(False, "the stated shape has no confidence bound, and trust_stated_shapes is off")
+    return WearOut(True, "the stated life has a rising failure rate, which is taken as known")
+
+
+def mode_lives(
+    modes: list[Mode], profile: Profile, base: Profile, life_fit: Cells | None, settings: RcmSettings
+) -> tuple[list[ModeLife], float]:
+    """Each mode's life, and the share of the component's failures that none of them accounts for."""
+    keeps_shape = profile is base or is_same_shape(profile.life, base.life)
+    stretch = float(profile.life.location - base.life.location) if profile.life and base.life else 0.0
+    own = [(_fitted(mode, stretch) if keeps_shape else None) or _stated(mode, settings) for mode in modes]
+    shares = [_share(mode, base) for mode in modes]
+    left = max(0.0, 1 - math.fsum(share or 0 for share in shares))
+    # Once the orders name modes, one that they never name is not given a share of those failures.
+    is_open = not any(mode.history for mode in modes) and None in shares
+    spare = left / shares.count(None) if is_open else 0.0
+    wear_out = component_wear_out(profile, base, settings)
+    if any(life and life.basis == "fit" for life in own):
+        wear_out = WearOut(False, "this mode has no fit of its own to show it")
+    fit = life_fit if keeps_shape else None
+    lives = [
+        life or _shared(profile.life, share or spare, wear_out, fit, is_assumed=not share and len(modes) > 1)
+        for life, share in zip(own, shares, strict=True)
+    ]
+    return lives, 0.0 if is_open or left < _NO_SHARE else left
+
+
+def _share(mode: Mode, base: Profile) -> float | None:
+    if share := mode.history.get("failure_share") or mode.cells.get("failure_share"):
+        return float(share)
+    if "mttf_hours" in mode.cells:
+        return float((base.mttf_hours or math.inf) / mode.cells["mttf_hours"])
+    return None
+
+
+def _fitted(mode: Mode, stretch: float) -> ModeLife | None:
+    fit = mode.history
+    if fit.get("status") != "ok" or not fit["scale_hours"]:
+        return None
+    life = Life.weibull(fit["scale_hours"], fit["shape"])
+    lower = fit["shape_lower"] or 0
+    words = (
+        f"the mode's Weibull shape is {fit['shape']:.3g} from {fit['failures']:,} failures, "
+        f"with a lower {percent(fit['confidence'])} bound of {lower:.3g}"
+    )
+    return ModeLife(
+        "fit", Risk(replace(life, location=life.location + stretch)), WearOut(lower > 1, words), fit
+    )
+
+
+def _stated(mode: Mode, settings: RcmSettings) -> ModeLife | None:
+    if "mttf_hours" not in mode.cells:
+        return None
+    shape = mode.cells.get("shape", 1.0)
+    life = Life.weibull(1.0, shape)
+    life = replace(life, location=math.log(mode.cells["mttf_hours"]) - math.lgamma(1 + 1 / shape))
+    return ModeLife("sheet", Risk(life), _stated_wear_out(life, settings))
+
+
+def _shared(
+    life: Life | None, share: float, wear_out: WearOut, fit: Cells | None, *, is_assumed: bool
+) -> ModeLife:
+    if life is None or share < _NO_SHARE:
+        return ModeLife("none", None, WearOut(False, "no failures or stated life show how this mode ages"))
+    return ModeLife("assumed_share" if is_assumed else "share", Risk(life, share), wear_out, fit)

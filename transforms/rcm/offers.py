@@ -1,0 +1,188 @@
+"""The interval that each kind of task would have for one failure mode, and why."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+from models.rcm.checks import catch_of, check_interval, failure_finding_interval
+from models.rcm.policy import Catch
+from transforms.findings import sentences
+from transforms.rcm.part import Catches, Part
+from transforms.rcm.wording import figure, percent, step_name
+
+
+@dataclass(frozen=True)
+class Offer:
+    """No `calendar_hours` means that the task cannot be done, or not until `lacks` is filled in.
+
+    `saving` is a year's, against running to failure and before the cost of any checks.
+    """
+
+    words: str
+    exact_hours: float | None = None
+    limit_hours: float = math.inf
+    calendar_hours: float | None = None
+    saving: float = math.nan
+    pays: bool = False
+    catch: Catch = field(default_factory=Catch)
+    lacks: tuple[str, ...] = ()
+
+
+def _stated_limit(part: Part, at: int) -> float:
+    return float(part.modes[at].cells.get("max_interval_hours", math.inf))
+
+
+def _within_limit(part: Part, at: int, words: str, exact: float | None, cap: float = math.inf) -> Offer:
+    """Rounded down, for the exact interval is itself a limit."""
+    stated = _stated_limit(part, at)
+    limit = min(cap, stated, math.inf if exact is None else part.calendar_limit(exact))
+    if limit == stated:
+        words += f" The sheet limits it to {figure(stated)} h of calendar time."
+    step = part.calendar.at_most(limit)
+    return Offer(words if step else words + _too_short(part), exact, limit, step)
+
+
+def _too_short(part: Part) -> str:
+    shortest = step_name(min(part.settings.calendar_steps))
+    return f" That is less than the shortest of [rcm] calendar_steps, {shortest}, so it is not practical."
+
+
+def tolerable_unavailability(part: Part, at: int) -> float:
+    mode, settings = part.modes[at], part.settings
+    default = settings.safety_unavailability if mode.is_safety else settings.tolerable_unavailability
+    return float(mode.cells.get("tolerable_unavailability", default))
+
+
+def function_test(part: Part, at: int) -> Offer:
+    life, tolerable = part.lives[at], tolerable_unavailability(part, at)
+    if life.risk is None:
+        if math.isinf(_stated_limit(part, at)):
+            return Offer("A test interval needs the mode's mean life.", lacks=("mttf_hours",))
+        offer = _within_limit(part, at, "With no mean life, the test interval cannot be worked out.", None)
+        return replace(offer, lacks=("mttf_hours",))
+    found = part.rates([math.inf], {})
+    is_assumed = life.basis == "assumed_share"
+    mtbf = 1 / max(float(found.failures.sum()) if is_assumed else part.failure_rate(found, at) or 0, 1e-15)
+    exact = failure_finding_interval(mtbf, tolerable)
+    source = "" if "tolerable_unavailability" in part.modes[at].cells else " (the plant's default)"
+    words = (
+        f"With {figure(mtbf)} h between failures{' of the whole component' if is_assumed else ''}, a test "
+        f"every {figure(exact)} operating hours keeps it failed at most {percent(tolerable)} "
+        f"of the time{source}."
+    )
+    return _within_limit(part, at, words, exact)
+
+
+def on_condition(part: Part, at: int, catches: Catches) -> Offer:
+    """A stated P-F interval is the mode's own, so it comes before the component's alarm-to-failure fit."""
+    mode, settings, warning = part.modes[at], part.settings, part.facts.warning
+    detection = settings.safety_detection if mode.is_safety else settings.detection
+    stated, response = mode.cells.get("pf_interval_hours"), settings.response_time
+    if stated:
+        exact = max(stated - response, 0.0) / 2
+        words = (
+            f"Half the P-F interval{', after the response time,' if response else ''} is {figure(exact)} "
+            f"operating hours, which is taken to catch {percent(detection)} of failures."
+        )
+    elif warning:
+        exact = check_interval(warning, detection, response)
+        words = (
+            f"A check every {figure(exact)} operating hours catches {percent(detection)} of warnings in time."
+        )
+    else:
+        return Offer("Checks need a P-F interval or alarms.", lacks=("pf_interval_hours",))
+    # The checks of a hidden mode are all that finds it failed, so they must also serve as its test.
+    cap = function_test(part, at).limit_hours if mode.is_hidden else math.inf
+    if cap < min(part.calendar_limit(exact), _stated_limit(part, at)):
+        words += f" To find it failed soon enough, checks must come within {figure(cap)} h of calendar time."
+    offer = _within_limit(part, at, words, exact, cap)
+    if offer.calendar_hours is None:
+        return offer
+    interval = offer.calendar_hours * part.running_share
+    if warning and not stated:
+        catch = Catch(*(warned_share(part, at) * value for value in catch_of(warning, interval, response)))
+    else:
+        catch = Catch(detection, detection * (2 * exact - interval / 2))
+    if part.lives[at].risk is None:
+        return replace(offer, catch=catch)
+    without, checked = (
+        part.yearly_cost(part.rates([math.inf], own)) for own in (catches, {**catches, at: catch})
+    )
+    return replace(offer, catch=catch, saving=float(without[0] - checked[0]))
+
+
+def warned_share(part: Part, at: int) -> float:
+    """Where the orders name no modes, the component's share speaks for each."""
+    is_recorded = any(mode.history for mode in part.modes)
+    return float(part.modes[at].history.get("warned_share", 0.0 if is_recorded else part.facts.warned_share))
+
+
+def _renewal_limit(part: Part, at: int) -> tuple[float, str | None]:
+    mode, stated = part.modes[at], _stated_limit(part, at)
+    reliability = max(
+        part.settings.safety_reliability if mode.is_safety else 0,
+        1 - tolerable_unavailability(part, at) if mode.is_hidden else 0,
+    )
+    safe_age = part.lives[at].safe_age(reliability) if reliability else math.inf
+    if part.calendar_limit(safe_age) < stated:
+        bound = ", at its lower confidence bound" if part.lives[at].fit else ""
+        words = f"The limit is the age that {percent(reliability)} survive{bound}: {figure(safe_age)} h."
+        return part.calendar_limit(safe_age), words
+    return (
+        stated,
+        f"The sheet limits it to {figure(stated)} h of calendar time." if stated < math.inf else None,
+    )
+
+
+def renewal(part: Part, at: int, catches: Catches) -> Offer:
+    """Renewal resets every mode of the part, so its age and saving are those of the whole part."""
+    limit, limit_words = _renewal_limit(part, at)
+    if part.lives[at].risk is None:
+        if math.isinf(limit):
+            return Offer("A renewal interval needs the mode's life.", lacks=("mttf_hours", "shape"))
+        return replace(_within_limit(part, at, "No life is known.", None), lacks=("mttf_hours", "shape"))
+    target = part.competing.age_at_reliability(part.target_reliability)
+    words = f"Reliability falls to {percent(part.target_reliability)} at {figure(target)} operating hours."
+    by_target = _priced(part, Offer(words, target, limit), catches, by_cost=False)
+    chosen = by_target
+    if not part.lacking_costs:
+        age = part.cheapest_age(catches)
+        cheapest = Offer(f"The cost is least at {figure(age)} operating hours.", age, limit)
+        chosen = _better(part, by_target, _priced(part, cheapest, catches, by_cost=True))
+    words = sentences(chosen.words, limit_words) or ""
+    return replace(chosen, words=words if chosen.calendar_hours else words + _too_short(part))
+
+
+def _better(part: Part, by_target: Offer, by_cost: Offer) -> Offer:
+    if not by_cost.pays or by_cost.calendar_hours is None:
+        return by_target
+    if part.settings.interval_by == "cost":
+        return by_cost
+    if by_cost.saving <= by_target.saving:
+        return by_target
+    if not by_target.pays:
+        return replace(by_cost, words=f"{by_target.words} Renewing then saves nothing. {by_cost.words}")
+    hint = (
+        f"Every {step_name(by_cost.calendar_hours)} would save {figure(by_cost.saving - by_target.saving)} "
+        'a year more; [rcm] interval_by = "cost" chooses so.'
+    )
+    return replace(by_target, words=f"{by_target.words} {hint}")
+
+
+def _priced(part: Part, offer: Offer, catches: Catches, *, by_cost: bool) -> Offer:
+    """The offer at the nearer or the cheaper of the steps on either side of its exact age."""
+    age = offer.exact_hours or 0.0
+    steps = part.calendar.around(age / part.running_share, offer.limit_hours)
+    if not steps:
+        return offer
+    *costs, unplanned = part.yearly_cost(
+        part.rates([*(step * part.running_share for step in steps), math.inf], catches)
+    ).tolist()
+    best = costs.index(min(costs)) if by_cost else 0
+    saving = unplanned - costs[best]
+    return replace(
+        offer,
+        exact_hours=min(age, offer.limit_hours * part.running_share),
+        calendar_hours=steps[best],
+        saving=saving,
+        pays=saving > part.min_saving * unplanned,
+    )
