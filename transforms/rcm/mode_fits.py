@@ -62,7 +62,7 @@ def fit_modes(
     )
     is_only = pl.col("failure_share") == 1
     wanted = modes.filter(~is_only, pl.col("failures") >= fit.min_failures)
-    fits = pl.concat([frame_of(FITS), *(fit_lives(batch, fit)[FITS] for batch in _batches(wanted, lives))])
+    fits = pl.concat([frame_of(FITS), *(_fitted(batch, fit) for batch in _batches(wanted, lives))])
     weibulls = fits.filter(pl.col("distribution") == "weibull").select(
         *_FROM_FIT, *COVARIANCE, number=pl.col("component").cast(modes["number"].dtype)
     )
@@ -85,6 +85,12 @@ def fit_modes(
         )
     )
     return {MODE_FITS: finished(MODE_FITS, fitted), **_unrecorded(modes)}
+
+
+def _fitted(lives: pl.DataFrame, fit: FitSettings) -> pl.DataFrame:
+    """Modes multiply the number of fits, so they take the quick engine unless the site names the other."""
+    engine = "batched" if fit.engine == "auto" else fit.engine
+    return fit_lives(lives, fit.model_copy(update={"engine": engine}), cross_check=False)[FITS]
 
 
 def _batches(modes: pl.DataFrame, lives: pl.DataFrame) -> Iterator[pl.DataFrame]:

@@ -60,6 +60,8 @@ def component_wear_out(profile: Profile, base: Profile, settings: RcmSettings) -
         return WearOut(False, "there is no life model")
     if profile.is_cut_off:
         return WearOut(False, "the rise in its failure rate is made by the cut-off at the service life")
+    if profile.basis == "weibayes":
+        return _stated_wear_out(profile.life, settings)
     if profile.is_wear_out_supported and profile.life.can_wear_out:
         return WearOut(True, "the lower bound of the component's Weibull shape is above 1")
     if profile.is_wear_out_supported is False:

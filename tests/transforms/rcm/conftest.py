@@ -38,7 +38,7 @@ class Study:
     """The RCM steps on rows that give only what a test is about. The component is `pump` by default."""
 
     def __init__(self, sheet=(), modes=(), lives=(), positions=(), stops=(), **settings):
-        given = Configuration.model_validate({"rcm": {}} | settings)
+        given = Configuration.model_validate({"rcm": {}, "fit": {"engine": "batched"}} | settings)
         lifetimes, failures = _history(lives)
         tables = {
             COMPONENT_SHEET: frame_of(COMPONENT_SHEET, [_LINE | {"scenario": "base"} | row for row in sheet]),
@@ -49,7 +49,7 @@ class Study:
             POSITIONS: frame_of(POSITIONS, [{"component": "pump"} | row for row in positions]),
             STOPS: pl.concat([failures, frame_of(STOPS, [{"component": "pump"} | row for row in stops])]),
         }
-        steps = Steps(directly, tables | {FITS: fit_lives(lifetimes, given.fit)[FITS]})
+        steps = Steps(directly, tables | {FITS: fit_lives(lifetimes, given.fit, cross_check=False)[FITS]})
         inputs = (steps[table] for table in (FITS, LIFETIMES, POSITIONS, STOPS, COMPONENT_SHEET))
         steps.add({COMPONENTS: resolve_components(*inputs, given.costs)[COMPONENTS]})
         intervals = best_intervals(steps[COMPONENTS], given.intervals)
