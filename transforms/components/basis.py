@@ -1,12 +1,14 @@
-"""Which life model a component's decisions rest on: history, the handbook, a constant rate or none."""
+"""Which life model a component's decisions rest on: history, alone or helped; a handbook; a rate; or none."""
 
 from dataclasses import dataclass, field, replace
 
 from transforms.components.evidence import Evidence
 from transforms.components.handbook import Reading, completed, life_cells, read_life
+from transforms.components.informed import Informed
+from transforms.components.knowledge import gives_only_shape
 from transforms.components.life_models import Cells, exponential_model, life_of, model_in
 from transforms.components.sheet import overlaid
-from transforms.findings import Severity
+from transforms.findings import Severity, sentences
 
 Remark = tuple[Severity, str, str]
 
@@ -24,28 +26,43 @@ class Basis:
         return replace(self, remarks=(*self.remarks, (severity, code, message))) if message else self
 
 
-def base_basis(fits: list[Cells], cells: Cells, evidence: Evidence) -> Basis:
+def base_basis(fits: list[Cells], cells: Cells, evidence: Evidence, informed: Informed) -> Basis:
     """`fits` are the component's rows of `results.fits` for the measure `life`."""
-    reading = read_life(cells)
-    why_no_fit = fits[0]["reason"] if fits else "No life of known age is on record."
-    if selected := next((fit for fit in fits if fit["is_selected"]), None):
-        basis = _from_history(selected, fits)
+    reading = Reading() if gives_only_shape(cells) else read_life(cells)
+    if informed.name or any(fit["is_selected"] for fit in fits):
+        basis = (
+            Basis(informed.name, informed.columns, informed.reason) if informed.name else _from_history(fits)
+        )
         if reading.model:
-            basis = replace(
-                basis, reason="The fit to the history is used in place of the sheet's life model."
-            )
+            unused = "The fit to the history is used in place of the sheet's life model."
+            basis = replace(basis, reason=sentences(basis.reason, unused))
     elif reading.model:
-        basis = _from_handbook(reading)
+        basis = _from_handbook(_with_known_shape(reading, cells))
     elif evidence.mtbf_hours:
-        reason = f"{why_no_fit} A constant failure rate is assumed."
+        why_no_fit = fits[0]["reason"] if fits else "No life of known age is on record."
+        reason = sentences(why_no_fit, informed.reason, "A constant failure rate is assumed.")
         basis = Basis("constant_rate", exponential_model(evidence.mtbf_hours), reason)
     else:
-        reason = (
-            "There is no life model: the history has no failure after any running time. "
-            "Give mttf_hours, or scale_hours and shape, in the components sheet."
+        reason = sentences(
+            "There is no life model: the history has no failure after any running time.",
+            informed.reason,
+            "Give mttf_hours, or scale_hours and shape, or prior_mttf_low_hours and prior_mttf_high_hours, "
+            "in the components sheet.",
         )
-        basis = Basis("none", reason=reason).noting("warning", "no_life_model", reason)
-    return basis.noting("warning", "sheet_life_model", reading.problem)
+        code = "sheet_life_model" if gives_only_shape(cells) else "no_life_model"
+        basis = Basis("none", reason=reason).noting("warning", code, reason)
+    return basis.noting("warning", "sheet_life_model", reading.problem).noting(
+        "warning", "sheet_prior", informed.problem
+    )
+
+
+def _with_known_shape(reading: Reading, cells: Cells) -> Reading:
+    """With no failure to fit a scale to, a known shape goes with the handbook's mean life."""
+    model = reading.model or {}
+    if "known_shape" in cells and model["distribution"] == "exponential":
+        shaped = read_life({"mttf_hours": model["scale_hours"], "shape": cells["known_shape"]})
+        return shaped if shaped.model else reading
+    return reading
 
 
 def scenario_basis(base: Basis, fits: list[Cells], base_cells: Cells, cells: Cells) -> Basis:
@@ -76,7 +93,8 @@ def scenario_basis(base: Basis, fits: list[Cells], base_cells: Cells, cells: Cel
     return Basis("none", reason=problem).noting("error", "sheet_life_model", problem)
 
 
-def _from_history(selected: Cells, fits: list[Cells]) -> Basis:
+def _from_history(fits: list[Cells]) -> Basis:
+    selected = next(fit for fit in fits if fit["is_selected"])
     return Basis(
         "history",
         model_in(selected)

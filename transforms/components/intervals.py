@@ -95,7 +95,7 @@ def _evaluated(rows: pl.DataFrame, life: Life, criterion: str, interval: Array) 
     return rows.with_columns(pl.Series(name, values) for name, values in columns.items()).with_columns(
         criterion=pl.lit(criterion),
         is_extrapolated=pl.when(
-            pl.col("basis") == "history", pl.col("status").is_in(["replace", "run_to_failure"])
+            pl.col("longest_age_hours").is_not_null(), pl.col("status").is_in(["replace", "run_to_failure"])
         ).then(is_beyond_data | leans_on_tail),
     )
 

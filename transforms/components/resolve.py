@@ -10,6 +10,7 @@ from models.maintenance.age_replacement import availability, interval_for_pm_rat
 from transforms.components.basis import Basis, Remark, base_basis, scenario_basis
 from transforms.components.costs import DURATION_OF_COST, CostSettings, resolve_costs
 from transforms.components.evidence import Evidence, gather_evidence
+from transforms.components.informed import Informed, informed_lives
 from transforms.components.life_models import Cells, lives_by_family, numbers
 from transforms.components.sheet import about, read_sheet
 from transforms.findings import Finding, findings_table, sentences
@@ -34,10 +35,15 @@ def resolve_components(
     for fit in fits.filter(pl.col("measure") == "life").sort("distribution").iter_rows(named=True):
         life_fits.setdefault(fit["component"], []).append(fit)
 
+    bases = {component: scenarios.get(BASE_SCENARIO, {}) for component, scenarios in cells.items()}
+    informed = informed_lives(bases, life_fits, lifetimes)
+
     rows, pm_rates = [], []
     for component in sorted(evidence.keys() | cells.keys()):
         seen = evidence.get(component, Evidence())
-        for row, remarks in _scenarios(life_fits.get(component, []), cells.get(component, {}), seen, costs):
+        own_fits, helped = life_fits.get(component, []), informed.get(component, Informed())
+        base = base_basis(own_fits, bases.get(component, {}), seen, helped)
+        for row, remarks in _scenarios(base, own_fits, cells.get(component, {}), seen, costs):
             rows.append(row | {"component": component})
             pm_rates.append(seen.replacements_per_hour)
             findings += [
@@ -49,12 +55,11 @@ def resolve_components(
 
 
 def _scenarios(
-    fits: list[Cells], scenarios: dict[str, Cells], evidence: Evidence, costs: CostSettings
+    base: Basis, fits: list[Cells], scenarios: dict[str, Cells], evidence: Evidence, costs: CostSettings
 ) -> Iterator[tuple[Cells, tuple[Remark, ...]]]:
     base_cells = scenarios.get(BASE_SCENARIO, {})
-    base = base_basis(fits, base_cells, evidence)
     # Scenarios keep the base's clock, so that a comparison shows only what they change.
-    is_life_observed = base.name in ("history", "constant_rate")
+    is_life_observed = base.name not in ("handbook", "none")
     for scenario in sorted(scenarios.keys() | {BASE_SCENARIO}):
         own = scenarios.get(scenario, {})
         cells = base_cells | own

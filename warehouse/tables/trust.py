@@ -13,10 +13,10 @@ BASIS = COMPONENTS["basis"]
 CONFIDENCE = share("confidence", "The two-sided level of the bounds.").required()
 FORECAST_METHOD = text(
     "method",
-    "`renewal`: from each part's age. `trend`: from the Crow-AMSAA fit, as repairs do not renew. "
+    "`renewal`: from each part's age. `recent_rate`: from the latest failures, as they show a trend. "
     "`long_run`: one position of no particular age, as none is in service. `none`: no life model.",
     "renewal",
-    "trend",
+    "recent_rate",
     "long_run",
     "none",
 ).required()
@@ -127,7 +127,7 @@ POSITION_FORECASTS = Table(
     "results",
     "position_forecasts",
     "One row per position in service, with its chance of failing soon.",
-    ("component", "asset_id"),
+    ("component", "asset_id", "part"),
     (
         COMPONENT,
         ASSET_ID,

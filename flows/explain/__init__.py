@@ -1,0 +1,1 @@
+"""One component's chain from exports to advice, in plain words, read from the published warehouse."""

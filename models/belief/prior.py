@@ -1,0 +1,60 @@
+"""What is believed before a component's own history is read."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from models.life.distribution import Family
+from models.life.standard import Array, Values, floats
+
+# Nine shapes in ten lie between these, unless the user knows better.
+USUAL_SHAPES = (0.45, 6.5)
+WEIBULL_SHARE = 0.8
+
+Z_95 = float(special.ndtri(0.95))
+# A lognormal's sigma is this multiple of 1 / shape when the logarithms of the two lives scatter alike.
+_SIGMA_PER_SPREAD = np.pi / np.sqrt(6)
+
+
+def log_normal_between(low: Values, high: Values) -> tuple[Array, Array]:
+    """Mean and standard deviation of the logarithm, given the 5% and 95% points."""
+    return floats((np.log(low) + np.log(high)) / 2), floats((np.log(high) - np.log(low)) / (2 * Z_95))
+
+
+def spread_of(family: Family, log_shape: Values) -> Array:
+    return floats(np.exp(-log_shape) * (_SIGMA_PER_SPREAD if family is Family.LOGNORMAL else 1.0))
+
+
+def usual_log_density(family: Family, spread: Array) -> Array:
+    """The default prior's log density, up to a constant that the families share."""
+    centre, deviation = log_normal_between(*USUAL_SHAPES)
+    share = WEIBULL_SHARE if family is Family.WEIBULL else 1 - WEIBULL_SHARE
+    return floats(np.log(share) - (np.log(spread / spread_of(family, centre)) / deviation) ** 2 / 2)
+
+
+@dataclass(frozen=True)
+class Prior:
+    """Normal laws for ln(shape) and ln(mean life), as columns with a row for each component.
+
+    A shape's deviation of 0 means that it is known. A precision of 0 means that any mean life is as likely.
+    """
+
+    log_shape: Array
+    log_shape_deviation: Array
+    log_mean: Array
+    log_mean_precision: Array
+
+    @classmethod
+    def between(cls, shape_low: Array, shape_high: Array, mean_low: Array, mean_high: Array) -> "Prior":
+        """From 5% and 95% points, which are NaN where the user gave none."""
+        log_shape, shape_deviation = log_normal_between(
+            np.nan_to_num(shape_low, nan=USUAL_SHAPES[0]), np.nan_to_num(shape_high, nan=USUAL_SHAPES[1])
+        )
+        log_mean, mean_deviation = log_normal_between(mean_low, mean_high)
+        parts = log_shape, shape_deviation, np.nan_to_num(log_mean), np.nan_to_num(mean_deviation**-2.0)
+        return cls(*(part[:, None] for part in parts))
+
+    @classmethod
+    def usual(cls, components: int) -> "Prior":
+        return cls.between(*np.full((4, components), np.nan))

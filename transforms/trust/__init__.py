@@ -1,0 +1,1 @@
+"""How far each recommendation can be trusted: bounds, the action list, forecasts and what changed."""
