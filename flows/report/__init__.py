@@ -1,0 +1,1 @@
+"""`output/report.html`: one self-contained page for a maintenance manager."""
