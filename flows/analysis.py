@@ -22,14 +22,13 @@ def derive(steps: Steps, project: Project, window: Window) -> None:
     inputs = (steps[table] for table in (WORK_ORDERS, ASSETS, METERS, LIFE_DATA, COMPONENT_SHEET))
     orders, register, meters, life_data, sheet = inputs
     merge_within = project.configuration.plant.merge_within
-    steps.run(
+    steps.always(
         "Derive lives", derive_lifetimes, orders, register, meters, life_data, sheet, window, merge_within
     )
 
 
 def analyse(steps: Steps, project: Project, window: Window) -> None:
     settings = project.configuration
-    derive(steps, project, window)
     lifetimes, positions, stops = steps[LIFETIMES], steps[POSITIONS], steps[STOPS]
     steps.run("Fit life models", fit_lives, lifetimes, settings.fit, steps.spread)
     steps.run("Test for trends", assess_trends, positions, stops, settings.fit)

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from flows.analysis import analyse
+from flows.analysis import analyse, derive
+from flows.cache import Cache
 from flows.clock import utc_now
 from flows.ingest.archive import Archive
 from flows.ingest.loading import load_inputs, require_few_rejections
@@ -15,10 +16,12 @@ from flows.retries import with_retries
 from flows.run_log import enter_failures, recorded, run_row
 from flows.steps import Runner, Steps, directly
 from transforms.findings import Finding, findings_table
-from transforms.frames import Tables, frame_of, merged
+from transforms.frames import frame_of
 from transforms.lifetimes.window import Window, find_window
+from transforms.spread import Spread, in_turn
 from warehouse.registry import tables_in
 from warehouse.storage.draft import Draft, drafting, sole_writer
+from warehouse.storage.writer import Writer, writing
 from warehouse.tables.audit import FINDINGS, FORMAT, RUNS
 from warehouse.tables.inputs import WORK_ORDERS
 
@@ -32,16 +35,19 @@ class Outcome:
     steps: Steps
 
 
-def run_nightly(project: Project, runner: Runner = directly, amend: Amendment | None = None) -> Outcome:
+def run_nightly(
+    project: Project, runner: Runner = directly, amend: Amendment | None = None, spread: Spread = in_turn
+) -> Outcome:
     """`amend` may change which loaded files count; it is published with the run, or not at all."""
     with sole_writer(project.output, on_wait=lambda: runner("Wait for another run to end", lambda: None)):
         started_at = utc_now()
 
         def attempt() -> Outcome:
-            with drafting(project.output) as draft:
-                outcome = _build(project, runner, draft, started_at, amend)
-                runner("Publish", lambda: _publish(project, draft, outcome, started_at))
-            return outcome
+            with drafting(project.output) as draft, writing(draft.store) as writer:
+                enter_failures(draft.store, project.output, started_at)
+                cache = Cache(project.output / ".cache")
+                steps = Steps(runner, {}, draft.store.next_run_id(), draft.store.read, spread, cache)
+                return _Attempt(project, started_at, draft, writer, steps).make(amend)
 
         with recorded(project, started_at):
             if postgres := project.configuration.publish.postgres:
@@ -49,42 +55,54 @@ def run_nightly(project: Project, runner: Runner = directly, amend: Amendment | 
             return with_retries(attempt, project.configuration.run, runner)
 
 
-def _build(
-    project: Project, runner: Runner, draft: Draft, started_at: datetime, amend: Amendment | None
-) -> Outcome:
-    settings = project.configuration
-    enter_failures(draft.store, project.output, started_at)
-    run_id = draft.store.next_run_id()
+@dataclass(frozen=True)
+class _Attempt:
+    project: Project
+    started_at: datetime
+    draft: Draft
+    writer: Writer
+    steps: Steps
 
-    def ingest() -> Tables:
-        archive = Archive(draft.store)
-        archive.take_in(project.root, settings.sources, run_id, started_at)
+    def make(self, amend: Amendment | None) -> Outcome:
+        steps, settings = self.steps, self.project.configuration
+        steps.runner("Read exports", lambda: self._ingest(amend))
+        self.writer.replace(WORK_ORDERS, steps[WORK_ORDERS])
+        window = find_window(steps[WORK_ORDERS], settings.plant, date.today())
+        steps.add(stale_history(steps[WORK_ORDERS], settings, window, self.started_at))
+        derive(steps, self.project, window)
+        # No study reads the orders themselves, and they are the largest thing in memory.
+        del steps.tables[WORK_ORDERS]
+        self._write("core")
+        analyse(steps, self.project, window)
+        steps.runner("Publish", lambda: self._publish(window))
+        steps.cache.drop_unused()
+        return Outcome(steps.run_id, window, steps)
+
+    def _ingest(self, amend: Amendment | None) -> None:
+        settings = self.project.configuration
+        archive = Archive(self.draft.store, self.writer)
+        archive.take_in(self.project.root, settings.sources, self.steps.run_id, self.started_at)
         if amend:
             amend(archive)
-        inputs = load_inputs(archive, settings)
-        require_few_rejections(inputs, settings.plant.max_rejected_share)
-        archive.save(draft.store)
-        return merged(inputs, late_files(project, archive, started_at))
+        archive.save_loads(self.writer)
+        self.steps.add(load_inputs(archive, settings, self.steps.cache))
+        require_few_rejections(self.steps.tables, settings.plant.max_rejected_share)
+        self.steps.add(late_files(self.project, archive, self.started_at))
 
-    steps = Steps(runner, runner("Read exports", ingest), run_id, draft.store.read)
-    window = find_window(steps[WORK_ORDERS], settings.plant, date.today())
-    steps.add(stale_history(steps[WORK_ORDERS], settings, window, started_at))
-    analyse(steps, project, window)
-    if draft.stray_log:
-        message = (
-            "A write-ahead log beside the warehouse did not belong to it, and was set aside under this name."
-        )
-        steps.add(findings_table([Finding("warning", "stray_log", draft.stray_log.name, message)]))
-    steps.tables[FINDINGS] = steps[FINDINGS].sort(FINDINGS.column_names)
-    return Outcome(run_id, window, steps)
+    def _write(self, *schemas: str) -> None:
+        for table in tables_in(*schemas):
+            if table not in (RUNS, FORMAT, *self.writer.replaced):
+                self.writer.replace(table, self.steps[table])
 
-
-def _publish(project: Project, draft: Draft, outcome: Outcome, started_at: datetime) -> None:
-    store, window = draft.store, outcome.window
-    for table in tables_in("core", "results", "audit"):
-        if table not in (RUNS, FORMAT):
-            store.replace(table, outcome.steps[table])
-    run = {"run_id": outcome.run_id, "history_start": window.start, "as_of": window.end}
-    store.append(RUNS, frame_of(RUNS, [run_row(project, "published", started_at) | run]))
-    store.add_to_history(outcome.run_id, project.configuration.publish.keep_runs)
-    publish(project, draft)
+    def _publish(self, window: Window) -> None:
+        steps, draft = self.steps, self.draft
+        if draft.stray_log:
+            message = "A write-ahead log beside the warehouse did not belong to it, and was set aside here."
+            steps.add(findings_table([Finding("warning", "stray_log", draft.stray_log.name, message)]))
+        steps.tables[FINDINGS] = steps[FINDINGS].sort(FINDINGS.column_names)
+        self._write("results", "audit")
+        self.writer.commit()
+        run = {"run_id": steps.run_id, "history_start": window.start, "as_of": window.end}
+        draft.store.append(RUNS, frame_of(RUNS, [run_row(self.project, "published", self.started_at) | run]))
+        draft.store.add_to_history(steps.run_id, self.project.configuration.publish.keep_runs)
+        publish(self.project, draft)

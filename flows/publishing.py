@@ -5,6 +5,7 @@ from importlib.util import find_spec
 
 from flows.operations import PostgresSettings
 from flows.project import Project
+from flows.report.page import REPORT_NAME, write_report
 from transforms.checks import check_table
 from transforms.errors import ConfigurationError
 from transforms.frames import Tables
@@ -31,6 +32,7 @@ def publish(project: Project, draft: Draft) -> None:
     write_parquet(
         connection, tables_in(*settings.parquet), draft.folder / "parquet", draft.store.published_run_id()
     )
+    write_report(draft.store, project.configuration.plant, draft.folder / REPORT_NAME)
     if settings.postgres is None:
         draft.publish()
         return

@@ -1,16 +1,20 @@
 """Running named steps and gathering the tables that they give."""
 
+import time
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import ParamSpec, Protocol, TypeVar
 
 import polars as pl
 
+from flows.cache import Cache
 from transforms.checks import check_table
 from transforms.errors import StudyError
 from transforms.findings import Finding, findings_table
 from transforms.frames import Tables, frame_of, merged
 from transforms.spread import Spread, in_turn
 from warehouse.registry import Table
+from warehouse.tables.audit import STEPS
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -26,22 +30,16 @@ def directly(name: str, work: Callable[[], Result], /) -> Result:
     return work()
 
 
+@dataclass
 class Steps:
     """`earlier` reads a table as the last published run left it."""
 
-    def __init__(
-        self,
-        runner: Runner,
-        tables: Tables,
-        run_id: int = 1,
-        earlier: Callable[[Table], pl.DataFrame] = frame_of,
-        spread: Spread = in_turn,
-    ) -> None:
-        self._runner = runner
-        self.tables = tables
-        self.run_id = run_id
-        self.earlier = earlier
-        self.spread = spread
+    runner: Runner
+    tables: Tables
+    run_id: int = 1
+    earlier: Callable[[Table], pl.DataFrame] = frame_of
+    spread: Spread = in_turn
+    cache: Cache = field(default_factory=Cache)
 
     def __getitem__(self, table: Table) -> pl.DataFrame:
         return self.tables[table] if table in self.tables else frame_of(table)
@@ -52,15 +50,33 @@ class Steps:
     def run(
         self, name: str, step: Callable[Arguments, Tables], *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> None:
-        """A `StudyError` becomes a finding about `name`; any other error ends the run."""
+        """A pure step, skipped if its arguments and the code are those of the last run."""
+        inputs = [each for each in args if each is not self.spread]
+        self._run(
+            name, lambda: self.cache.get(lambda: _checked(name, step, *args, **kwargs), name, inputs, kwargs)
+        )
 
-        def work() -> Tables:
-            try:
-                tables = step(*args, **kwargs)
-            except StudyError as error:
-                return findings_table([Finding("error", "study_failed", name, str(error))])
-            for table, frame in tables.items():
-                check_table(table, frame)
-            return tables
+    def always(
+        self, name: str, step: Callable[Arguments, Tables], *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> None:
+        """A step that is not worth keeping: its output is huge, or its arguments differ in every run."""
+        self._run(name, lambda: (_checked(name, step, *args, **kwargs), False))
 
-        self.add(self._runner(name, work))
+    def _run(self, name: str, work: Callable[[], tuple[Tables, bool]]) -> None:
+        began = time.monotonic()
+        tables, is_reused = self.runner(name, work)
+        row = {"step": name, "is_reused": is_reused, "seconds": round(time.monotonic() - began, 3)}
+        self.add(tables | {STEPS: frame_of(STEPS, [row])})
+
+
+def _checked(
+    name: str, step: Callable[Arguments, Tables], /, *args: Arguments.args, **kwargs: Arguments.kwargs
+) -> Tables:
+    """A `StudyError` becomes a finding about `name`; any other error ends the run."""
+    try:
+        tables = step(*args, **kwargs)
+    except StudyError as error:
+        return findings_table([Finding("error", "study_failed", name, str(error))])
+    for table, frame in tables.items():
+        check_table(table, frame)
+    return tables

@@ -43,7 +43,7 @@ def merged(*outputs: Tables) -> Tables:
     for output in outputs:
         for table, frame in output.items():
             parts.setdefault(table, []).append(frame)
-    return {table: pl.concat(frames) for table, frames in parts.items()}
+    return {table: pl.concat(frames) if frames[1:] else frames[0] for table, frames in parts.items()}
 
 
 def finished(table: Table, frame: pl.DataFrame) -> pl.DataFrame:

@@ -44,7 +44,8 @@ class Column:
 class Table:
     """`key` identifies a row and orders the published table; it is empty where rows may repeat.
 
-    With a `query` it is a view, of the declared columns out of those that the query gives.
+    With a `query` it is a view, of the declared columns out of those that the query gives. `dated_by` names
+    a time column by which a large table is written only for the months that changed.
     """
 
     schema: str
@@ -53,6 +54,7 @@ class Table:
     key: tuple[str, ...]
     columns: tuple[Column, ...]
     query: str | None = None
+    dated_by: str | None = None
 
     @property
     def full_name(self) -> str:

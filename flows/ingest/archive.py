@@ -14,6 +14,7 @@ from transforms.exports.source import Source
 from transforms.frames import frame_of
 from transforms.settings import suggestion
 from warehouse.storage.store import Store
+from warehouse.storage.writer import Writer
 from warehouse.tables.raw import LOADS, RAW_ROWS
 
 
@@ -29,10 +30,10 @@ class Load:
 
 
 class Archive:
-    """Reads from `store`, where there is one, and writes to it only in `save`."""
+    """Reads from `store`, where there is one. The lines of new files go to `writer`, where there is one."""
 
-    def __init__(self, store: Store | None) -> None:
-        self._store = store
+    def __init__(self, store: Store | None, writer: Writer | None = None) -> None:
+        self._store, self._writer = store, writer
         stored = store.read(LOADS).sort("load_id").to_dicts() if store else []
         self.loads = [Load(**row) for row in stored]
         self.on_disk: set[str] = set()
@@ -52,6 +53,8 @@ class Archive:
             if digest not in encodings:
                 raw = decode_export(name, settled_bytes(root, name, digest), readers[name].encoding)
                 self._arrived[digest], encodings[digest] = raw, raw.encoding
+                if self._writer:
+                    self._writer.append(RAW_ROWS, raw.lines.with_columns(hash=pl.lit(digest)))
             self.loads.append(Load(len(self.loads) + 1, name, digest, encodings[digest], run_id, now, False))
 
     def raw(self, load: Load) -> RawExport:
@@ -73,8 +76,5 @@ class Archive:
             replace(load, is_withdrawn=is_withdrawn) if load in chosen else load for load in self.loads
         ]
 
-    def save(self, store: Store) -> None:
-        store.replace(LOADS, frame_of(LOADS, map(asdict, self.loads)))
-        while self._arrived:
-            digest, raw = self._arrived.popitem()
-            store.append(RAW_ROWS, raw.lines.with_columns(hash=pl.lit(digest)))
+    def save_loads(self, writer: Writer) -> None:
+        writer.replace(LOADS, frame_of(LOADS, map(asdict, self.loads)))

@@ -1,9 +1,11 @@
 """Reading the files in use, and accounting for every row."""
 
 from dataclasses import asdict
+from functools import partial
 
 import polars as pl
 
+from flows.cache import Cache
 from flows.ingest.archive import Archive, Load
 from flows.ingest.selection import select_uses, selection_findings
 from flows.project import Configuration
@@ -36,7 +38,7 @@ def _numbered(tables: Tables, load_id: int) -> Tables:
     }
 
 
-def load_inputs(archive: Archive, configuration: Configuration) -> Tables:
+def load_inputs(archive: Archive, configuration: Configuration, cache: Cache | None = None) -> Tables:
     """The typed table of each kind, with the audit of files and rejected rows."""
     uses = select_uses(archive, configuration.sources)
     readings = [_numbered({table: frame_of(table) for table in (*INPUTS_BY_KIND.values(), REJECTED_ROWS)}, 0)]
@@ -44,7 +46,11 @@ def load_inputs(archive: Archive, configuration: Configuration) -> Tables:
     for use in uses:
         kept = rejected = 0
         if use.source and use.status == "used":
-            readings.append(_numbered(_read(archive, use.load, use.source), use.load.load_id))
+            read_file = partial(_read, archive, use.load, use.source)
+            tables, _ = (cache or Cache()).get(
+                read_file, use.load.file, use.load.hash, use.load.encoding, use.source
+            )
+            readings.append(_numbered(tables, use.load.load_id))
             kept, rejected = (
                 len(readings[-1][each]) for each in (INPUTS_BY_KIND[use.source.kind], REJECTED_ROWS)
             )

@@ -33,9 +33,9 @@ def test_the_planted_life_and_repair_time_are_recovered(demo, component, part):
 def test_the_planted_oddities_are_found(demo):
     assert demo.column("select subject from audit.findings where code = 'trend'") == ["compressor/valves"]
     assert demo.column("select count(*) from audit.rejected_rows") == [4]
-    assert demo.rows("select component, basis from results.components where basis <> 'history'") == [
-        ("transformer/winding", "handbook")
-    ]
+    assert demo.rows(
+        "select component, basis from results.components where basis <> 'history' and scenario = 'base'"
+    ) == [("transformer/winding", "handbook")]
 
 
 def test_the_run_under_prefect_prints_the_advice_and_no_noise(demo):

@@ -1,5 +1,6 @@
 """Rows that several exports give, reduced to one. Frames come in load order, with each row's `load_id`."""
 
+import numpy as np
 import polars as pl
 
 from transforms.findings import finding_per_row
@@ -10,10 +11,17 @@ from warehouse.tables.inputs import ASSETS, METERS, WORK_ORDERS
 ORDER_KEY = pl.col("work_order_id").str.to_lowercase()
 
 
+def _possible_repeats(hashes: pl.Series, is_candidate: pl.Series) -> pl.Series:
+    """The rows that share their hash with another: few, and far quicker to find than equal values."""
+    ordered = np.sort(hashes.filter(is_candidate).to_numpy())
+    shared = pl.Series(ordered[1:][ordered[1:] == ordered[:-1]])
+    return (hashes.is_in(shared.implode()) & is_candidate).arg_true()
+
+
 def _latest_of_each_order(orders: pl.DataFrame) -> pl.Series:
     """Rows of numbered orders that lose to another: the later `updated_at` wins, then the later row."""
     key = orders.select(key=ORDER_KEY).to_series()
-    repeated = (key.is_duplicated() & key.is_not_null()).arg_true()
+    repeated = _possible_repeats(key.hash(), key.is_not_null())
     rivals = orders.select("updated_at")[repeated].with_columns(row=repeated, key=key.gather(repeated))
     # An export without change times cannot be ranked by them, so the order of loading decides.
     changed_at = pl.when(~pl.col("updated_at").has_nulls().over("key")).then("updated_at")
@@ -22,13 +30,15 @@ def _latest_of_each_order(orders: pl.DataFrame) -> pl.Series:
 
 def _given_by_another_file(orders: pl.DataFrame) -> pl.Series:
     """Unnumbered rows that an earlier file gave: its n-th copy of a row is this file's n-th copy."""
-    unnumbered = orders.with_row_index("row").filter(pl.col("work_order_id").is_null())
-    if unnumbered["load_id"].n_unique() < 2:
-        return unnumbered["row"].clear()
-    content = pl.struct(pl.exclude("row", "load_id", "file", "line"))
+    is_unnumbered = orders["work_order_id"].is_null()
+    if orders["load_id"].filter(is_unnumbered).n_unique() < 2:
+        return is_unnumbered.arg_true().clear()
+    content = orders.drop("load_id", "file", "line")
+    rows = _possible_repeats(content.hash_rows(), is_unnumbered)
     return (
-        unnumbered.select("row", "load_id", content=content)
-        .filter(pl.col("content").is_duplicated())
+        pl.DataFrame(
+            {"row": rows, "load_id": orders["load_id"].gather(rows), "content": content[rows].to_struct()}
+        )
         .with_columns(copy=pl.int_range(pl.len()).over("load_id", "content"))
         .filter(~pl.struct("content", "copy").is_first_distinct())["row"]
     )

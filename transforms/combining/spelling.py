@@ -43,7 +43,7 @@ def _components_in_history(inputs: Tables) -> pl.Series:
     """The names that the history can give to components, for the sheets to be matched against."""
     orders, register = inputs[WORK_ORDERS], inputs[ASSETS]
     assets = pl.concat(frame.select("asset_id", "asset_class").unique() for frame in (register, orders))
-    parts = orders.select("asset_id", "part").unique()
+    parts = orders.lazy().select("asset_id", "part").unique().collect()
     pairs = assets.join(parts, on="asset_id").select(pl.concat_str("asset_class", "part", separator="/"))
     return pl.concat([pairs.to_series(), assets["asset_class"], parts["part"], assets["asset_id"]])
 
@@ -52,4 +52,6 @@ def unify_spelling(inputs: Tables) -> Tables:
     for column in ("asset_id", "asset_class", "part", "site", "failure_mode"):
         inputs = _respelled(inputs, column)
     inputs = _respelled(inputs, "scenario", pl.Series([BASE_SCENARIO]))
+    if all(frame.is_empty() for frame in inputs.values() if "component" in frame.columns):
+        return inputs
     return _respelled(inputs, "component", _components_in_history(inputs))

@@ -30,12 +30,11 @@ def orders_outside_history(orders: pl.DataFrame, start: datetime, end: datetime)
     )
 
 
-def spans_of_unknown_age(spans: pl.DataFrame, positions: pl.DataFrame) -> Tables:
-    unknown = spans.filter(pl.col("began_at").is_null())
+def spans_of_unknown_age(left_out: pl.DataFrame) -> Tables:
     counts = (
-        unknown.with_columns(positions["component"].gather(unknown["position"]))
+        left_out.filter(pl.col("age_hours").is_null())
         .group_by("component")
-        .agg(pl.len(), failures=(pl.col("ended_by") == "failure").sum())
+        .agg(pl.len(), failures=pl.sum("failed"))
     )
     message = pl.format(
         "{} first lives ({} ending in failure) began at an unknown time, so they count only toward the "
@@ -46,9 +45,11 @@ def spans_of_unknown_age(spans: pl.DataFrame, positions: pl.DataFrame) -> Tables
     return finding_per_row(counts, "info", "unknown_age", "component", message)
 
 
-def events_at_age_zero(measured: pl.DataFrame) -> Tables:
-    """`measured` holds the spans in which no time passed; only those that end in an event are a loss."""
-    counts = measured.filter("failed").group_by("component", "measure").len()
+def events_at_age_zero(left_out: pl.DataFrame) -> Tables:
+    """A suspension at age zero is no loss, so only events are reported."""
+    counts = (
+        left_out.filter("failed", pl.col("age_hours").is_not_null()).group_by("component", "measure").len()
+    )
     message = pl.format(
         "{} '{}' event(s) came with no running time before them, which no life model can take. They are "
         "left out of the fit. Dates without times, or a meter that stood still, cause this.",

@@ -119,32 +119,52 @@ def build_positions(orders: pl.DataFrame, fleet: pl.DataFrame, listed: pl.Series
     )
 
 
-def orders_in_service(orders: pl.DataFrame, fleet: pl.DataFrame) -> tuple[pl.DataFrame, Tables]:
-    """The orders dated within their asset's service, with the asset's number in place of its id."""
+def place_events(orders: pl.DataFrame, positions: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The `row` and `position` of each stop or alarm, and the positions with `has_alarms` of their component."""
+    is_alarm = pl.col("work_type") == "alarm"
+    events = (
+        orders.filter(RENEWS | is_alarm)
+        .select("row", "asset", "part", is_alarm=is_alarm)
+        .join(
+            positions.select("asset", "part", "position"),
+            on=["asset", "part"],
+            nulls_equal=True,
+            maintain_order="left",
+        )
+    )
+    alarmed = positions["component"].gather(events.filter("is_alarm")["position"]).unique()
+    return events.select("row", "position"), positions.with_columns(
+        has_alarms=pl.col("component").is_in(alarmed.implode())
+    )
+
+
+def orders_in_service(
+    orders: pl.DataFrame, fleet: pl.DataFrame, sources: pl.DataFrame
+) -> tuple[pl.DataFrame, Tables]:
+    """The orders dated within their asset's service, with the asset's number in place of its id.
+
+    An order's `row` of `sources` has its file and line.
+    """
     placed = orders.drop("asset_class").join(
         fleet.select("asset_id", "asset", "installed_at", "observed_to"), on="asset_id", maintain_order="left"
     )
     too_early = (pl.col("occurred_at") < pl.col("installed_at")).fill_null(False)
     too_late = pl.col("occurred_at") > pl.col("observed_to")
-    findings = [
-        finding_per_row(
-            placed.filter(is_outside)
-            .group_by("asset_id")
-            .agg(pl.len(), pl.format("{} line {}", "file", "line").first()),
-            "warning",
-            code,
-            "asset_id",
-            pl.format(
-                f"{{}} order(s) are dated {when} (one is at {{}}), and are left out of its lives. "
-                "Check the register's date.",
-                "len",
-                "file",
-            ),
+
+    def finding(is_outside: pl.Expr, code: str, when: str) -> Tables:
+        counts = placed.filter(is_outside).group_by("asset_id").agg(pl.len(), pl.min("row"))
+        message = pl.format(
+            f"{{}} order(s) are dated {when} (one is at {{}} line {{}}), and are left out of its lives. "
+            "Check the register's date.",
+            "len",
+            "file",
+            "line",
         )
-        for is_outside, code, when in (
-            (too_early, "order_before_installation", "before its installation"),
-            (too_late, "order_after_retirement", "after its retirement"),
-        )
-    ]
-    kept = placed.drop("asset_id").filter(~too_early, ~too_late).drop("installed_at", "observed_to")
-    return kept, merged(*findings)
+        counts = counts.hstack(sources.select("file", "line")[counts["row"]])
+        return finding_per_row(counts, "warning", code, "asset_id", message)
+
+    findings = merged(
+        finding(too_early, "order_before_installation", "before its installation"),
+        finding(too_late, "order_after_retirement", "after its retirement"),
+    )
+    return placed.drop("asset_id").filter(~too_early, ~too_late).drop("installed_at", "observed_to"), findings

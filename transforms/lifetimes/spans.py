@@ -3,7 +3,7 @@
 import polars as pl
 
 from transforms.lifetimes.clock import Clock
-from transforms.lifetimes.stops import ORDER_NAME
+from transforms.lifetimes.stops import order_names
 
 _MEASURED = (
     "position",
@@ -23,6 +23,7 @@ _MEASURED = (
 def running_spans(stops: pl.DataFrame, positions: pl.DataFrame, clock: Clock) -> pl.DataFrame:
     """One row per stretch of running, in order: one up to each stop, and one up to the end of observation.
 
+    `position` is the row of `positions`, and `exposure_so_far` its exposure up to the span's end.
     `began_at` is when the age was zero, and NULL where that is unknown. `seen_from` is when
     observation of the span began. `stop` is the row of `stops` that ended it.
     """
@@ -63,11 +64,14 @@ def running_spans(stops: pl.DataFrame, positions: pl.DataFrame, clock: Clock) ->
     return spans.with_columns(
         exposure_hours=clock.elapsed(spans, "seen_from", "ended_at"),
         entry_hours=clock.elapsed(spans, "began_at", "seen_from"),
-    ).with_columns(age_hours=pl.col("entry_hours") + pl.col("exposure_hours"))
+    ).with_columns(
+        age_hours=pl.col("entry_hours") + pl.col("exposure_hours"),
+        exposure_so_far=pl.col("exposure_hours").cum_sum().over("position"),
+    )
 
 
 def lives(spans: pl.DataFrame) -> pl.DataFrame:
-    return _measure(spans.drop_nulls("began_at"), "life", "failure")
+    return _measure(spans, "life", "failure")
 
 
 def repairs(stops: pl.DataFrame) -> pl.DataFrame:
@@ -89,10 +93,12 @@ def alarm_measures(
     spans: pl.DataFrame, alarms: pl.DataFrame, positions: pl.DataFrame, clock: Clock
 ) -> pl.DataFrame:
     """Each span split at its first alarm, for the components that have alarms."""
-    components = positions["component"].gather(alarms["position"]).unique()
-    is_watched = positions["component"].is_in(components.implode())
-    watched = spans.filter(is_watched.gather(spans["position"])).sort("position", "seen_from")
-    signals = alarms.select("position", alarm_at="occurred_at", alarm_order=ORDER_NAME).sort(pl.all())
+    watched = spans.filter(positions["has_alarms"].gather(spans["position"]))
+    if watched.is_empty():
+        return _measure(watched, "to_alarm", "alarm")
+    signals = alarms.select("position", alarm_at="occurred_at", alarm_order=order_names(alarms)).sort(
+        pl.all()
+    )
     # An alarm stamped with the very time of a renewal belongs to the stop, not to the new part.
     watched = watched.with_columns(
         listen_from=pl.col("seen_from")

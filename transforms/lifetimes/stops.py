@@ -1,19 +1,35 @@
 """Orders that overlap or touch, taken together as one stop."""
 
-from datetime import timedelta
-
+import numpy as np
 import polars as pl
 
-from transforms.lifetimes.clock import duration_of
+from transforms.lifetimes.clock import MICROSECONDS_PER_HOUR, duration_of
 
 # A stated downtime beyond this would overflow a timestamp, and outlasts any window anyway.
 _LONGEST_STOP_HOURS = 1e7
 
-ORDER_NAME = pl.coalesce("work_order_id", pl.format("{}:{}", "file", "line"))
+
+def order_names(orders: pl.DataFrame) -> pl.Expr:
+    """Each order's number, else its file and line."""
+    if orders["work_order_id"].has_nulls():
+        return pl.coalesce("work_order_id", pl.format("{}:{}", "file", "line"))
+    return pl.col("work_order_id")
 
 
 def _sum_of_known(name: str) -> pl.Expr:
     return pl.when(pl.col(name).count() > 0).then(pl.col(name).sum()).alias(name)
+
+
+def _begins_stop(orders: pl.DataFrame, merge_within_hours: float) -> pl.Series:
+    position = orders["position"].to_numpy()
+    occurred, renewed = (orders[name].to_physical().to_numpy() for name in ("occurred_at", "renewed_at"))
+    # Complex numbers compare by their real part first, so the running maximum restarts with each position.
+    down_until = (
+        np.maximum.accumulate(position + 1j * renewed).imag + merge_within_hours * MICROSECONDS_PER_HOUR
+    )
+    begins = np.ones(orders.height, bool)
+    begins[1:] = (position[1:] != position[:-1]) | (occurred[1:] > down_until[:-1])
+    return pl.Series(begins)
 
 
 def merge_stops(renewals: pl.DataFrame, merge_within_hours: float) -> pl.DataFrame:
@@ -22,39 +38,36 @@ def merge_stops(renewals: pl.DataFrame, merge_within_hours: float) -> pl.DataFra
         "finished_at",
         pl.col("occurred_at") + duration_of(pl.col("downtime_hours").clip(upper_bound=_LONGEST_STOP_HOURS)),
     )
-    down_until = pl.col("renewed_at").cum_max().shift().over("position")
-    begins_stop = pl.col("occurred_at") > down_until + timedelta(hours=merge_within_hours)
-    return (
-        renewals.lazy()
-        .select(
-            "position",
-            "occurred_at",
-            "cost",
-            "labour_hours",
-            "failure_mode",
-            order=ORDER_NAME,
-            is_planned=pl.col("work_type") == "replacement",
-            renewed_at=pl.coalesce(stated_end, "occurred_at"),
-            is_timed=stated_end > pl.col("occurred_at"),
-        )
-        .sort("position", "occurred_at", "is_planned", "order")
-        .with_columns(stop=begins_stop.fill_null(True).cum_sum())
+    orders = renewals.select(
+        "position",
+        "occurred_at",
+        "work_type",
+        "cost",
+        "labour_hours",
+        "failure_mode",
+        first_order=order_names(renewals),
+        renewed_at=pl.coalesce(stated_end, "occurred_at"),
+        is_timed=(stated_end > pl.col("occurred_at")).fill_null(False),
+    ).sort("position", "occurred_at", pl.col("work_type") == "replacement", maintain_order=True)
+    begins = _begins_stop(orders, merge_within_hours)
+    stops = orders.filter(begins).with_columns(orders=pl.lit(1, pl.UInt32))
+    # Most stops are one order, and only the others need adding up.
+    shared = (
+        orders.with_columns(stop=begins.cum_sum() - 1)
+        .filter(~(begins & begins.shift(-1, fill_value=True)))
         .group_by("stop", maintain_order=True)
         .agg(
-            pl.col("position", "is_planned").first(),
             pl.col("renewed_at").max(),
             pl.col("is_timed").any(),
             pl.col("failure_mode").first(ignore_nulls=True),
             _sum_of_known("cost"),
             _sum_of_known("labour_hours"),
-            stopped_at=pl.col("occurred_at").first(),
-            first_order=pl.col("order").first(),
             orders=pl.len(),
         )
-        .with_columns(
-            work_type=pl.when("is_planned").then(pl.lit("replacement")).otherwise(pl.lit("failure")),
-            failure_mode=pl.when(~pl.col("is_planned")).then("failure_mode"),
-        )
-        .drop("stop", "is_planned")
-        .collect()
+    )
+    stops = stops.with_columns(
+        stops[total.name].scatter(shared["stop"], total) for total in shared.drop("stop")
+    )
+    return stops.rename({"occurred_at": "stopped_at"}).with_columns(
+        failure_mode=pl.when(pl.col("work_type") == "failure").then("failure_mode")
     )

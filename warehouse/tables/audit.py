@@ -1,6 +1,6 @@
 """What each run read, refused and noticed."""
 
-from warehouse.registry import AS_OF, RUN_ID, Table, integer, text, time
+from warehouse.registry import AS_OF, RUN_ID, Table, flag, integer, number, text, time
 from warehouse.tables.common import FILE, LINE
 from warehouse.tables.raw import FILE_HASH, LOAD_ID
 
@@ -87,6 +87,20 @@ FINDINGS = Table(
         text("code", "The kind of finding.").required(),
         text("subject", "The asset, component, file or study concerned.").required(),
         text("message", "What was found, and what to do about it.").required(),
+    ),
+)
+
+STEPS = Table(
+    "audit",
+    "steps",
+    "One row per computing step of the latest published run.",
+    (),
+    (
+        text("step", "The step.").required(),
+        flag(
+            "is_reused", "Whether its inputs and the code were unchanged, so that it was skipped."
+        ).required(),
+        number("seconds", "How long it took.", "seconds", at_least=0).required(),
     ),
 )
 

@@ -59,6 +59,7 @@ WORK_ORDERS = Table(
         FILE,
         LINE,
     ),
+    dated_by="occurred_at",
 )
 
 ASSETS = Table(

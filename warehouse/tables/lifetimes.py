@@ -48,6 +48,7 @@ STOPS = Table(
         FAILURE_MODE,
         text("first_order", "The earliest order: its number, else its file and line.").required(),
     ),
+    dated_by="stopped_at",
 )
 
 LIFETIMES = Table(
@@ -80,4 +81,5 @@ LIFETIMES = Table(
         text("opening_order", "The order that began the span: its number, else its file and line."),
         text("closing_order", "The order, or line of life data, that ended the span."),
     ),
+    dated_by="ended_at",
 )

@@ -1,4 +1,4 @@
-"""The exports as they arrived. Everything in `core` and `results` is rebuilt from these two tables."""
+"""The exports as they arrived. Everything in `core` and `results` is rebuilt from them."""
 
 from warehouse.registry import RUN_ID, Table, flag, integer, text, time
 from warehouse.tables.common import FILE
@@ -32,5 +32,17 @@ RAW_ROWS = Table(
         text("sheet", "The workbook's sheet; NULL for a text file."),
         integer("line", "The physical line, or sheet row.", at_least=1).required(),
         text("text", "The line's text.").required(),
+    ),
+)
+
+DIGESTS = Table(
+    "raw",
+    "digests",
+    "One row per month of a large `core` table, so that a run rewrites only the months that changed.",
+    ("table_name", "month"),
+    (
+        text("table_name", "The table.").required(),
+        time("month", "The month's first moment.").required(),
+        text("digest", "The count and summed hashes of the month's rows.").required(),
     ),
 )

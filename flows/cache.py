@@ -1,0 +1,65 @@
+"""The tables that each step last gave, kept so that unchanged work is not done again. Safe to delete."""
+
+import shutil
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import polars as pl
+
+from flows.fingerprint import fingerprint
+from transforms.frames import Tables
+from warehouse.registry import all_tables
+from warehouse.tables.audit import FINDINGS
+
+_CONTENTS = "contents"
+
+
+class Cache:
+    """With no folder, it keeps nothing."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self._folder = folder
+        self._used: set[str] = set()
+
+    def get(self, compute: Callable[[], Tables], *inputs: object) -> tuple[Tables, bool]:
+        """The tables that follow from these inputs, and whether they were reused."""
+        if self._folder is None:
+            return compute(), False
+        entry = self._folder / fingerprint(*inputs)
+        self._used.add(entry.name)
+        if (kept := _read(entry)) is not None:
+            return kept, True
+        tables = compute()
+        # An error may come from outside the inputs, such as an extra that is not installed yet.
+        if FINDINGS not in tables or "error" not in tables[FINDINGS]["severity"]:
+            _write(entry, tables)
+        return tables, False
+
+    def drop_unused(self) -> None:
+        for entry in self._folder.glob("*") if self._folder else ():
+            if entry.name not in self._used:
+                shutil.rmtree(entry, ignore_errors=True)
+
+
+def _read(entry: Path) -> Tables | None:
+    """None for an entry that is absent, or damaged."""
+    known = {table.full_name: table for table in all_tables()}
+    try:
+        names = (entry / _CONTENTS).read_text().split()
+        return {known[name]: pl.read_parquet(entry / name, glob=False) for name in names} or None
+    except (OSError, KeyError, ValueError, pl.exceptions.PolarsError):
+        return None
+
+
+def _write(entry: Path, tables: Tables) -> None:
+    entry.parent.mkdir(exist_ok=True)
+    shutil.rmtree(entry, ignore_errors=True)
+    with tempfile.TemporaryDirectory(dir=entry.parent) as scratch:
+        filling = Path(scratch, "entry")
+        filling.mkdir()
+        for table, frame in tables.items():
+            with (filling / table.full_name).open("wb") as file:
+                frame.write_parquet(file, compression="lz4", statistics=False)
+        (filling / _CONTENTS).write_text(" ".join(table.full_name for table in tables))
+        filling.rename(entry)

@@ -1,0 +1,97 @@
+"""The stops, lives and totals of some positions, from their orders."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import polars as pl
+
+from transforms.frames import Tables, conform
+from transforms.lifetimes.clock import Clock, hours_between
+from transforms.lifetimes.fleet import RENEWS
+from transforms.lifetimes.spans import alarm_measures, lives, repairs, running_spans
+from transforms.lifetimes.stops import merge_stops
+from transforms.settings import HOURS_PER_YEAR
+from warehouse.tables.lifetimes import LIFETIMES, POSITIONS, STOPS
+
+
+@dataclass(frozen=True)
+class Histories:
+    """`left_out` has the spans that are not lives: of unknown age, or ended by an event at age zero."""
+
+    tables: Tables
+    left_out: pl.DataFrame
+
+
+def position_histories(
+    orders: pl.DataFrame, positions: pl.DataFrame, clock: Clock, end: datetime, merge_within_hours: float
+) -> Histories:
+    """Each order's `position` is its row of `positions`."""
+    stops = _observed(merge_stops(orders.filter(RENEWS), merge_within_hours), positions, end)
+    spans = running_spans(stops, positions, clock)
+    counted = _counted_stops(stops, spans)
+    alarms = orders.filter(pl.col("work_type") == "alarm")
+    measured = pl.concat([lives(spans), repairs(counted), alarm_measures(spans, alarms, positions, clock)])
+    has_length = (pl.col("age_hours") > pl.col("entry_hours")).fill_null(False)
+    tables = {
+        POSITIONS: conform(POSITIONS, _position_summary(positions, stops, spans, clock)),
+        STOPS: conform(STOPS, _named(counted, positions)),
+        LIFETIMES: conform(LIFETIMES, _named(measured.filter(has_length), positions).with_columns(count=1)),
+    }
+    left_out = measured.filter(~has_length).select("position", "measure", "failed", "age_hours")
+    return Histories(tables, _named(left_out, positions))
+
+
+def _named(rows: pl.DataFrame, positions: pl.DataFrame) -> pl.DataFrame:
+    return rows.hstack(positions.select("component", "asset_id", "part")[rows["position"]])
+
+
+def _observed(stops: pl.DataFrame, positions: pl.DataFrame, end: datetime) -> pl.DataFrame:
+    """Each stop with its length, where known by the end, and its downtime within the observed time."""
+    seen = positions.select("observed_from", "observed_to")[stops["position"]]
+    downtime = hours_between(
+        pl.max_horizontal("stopped_at", "observed_from"), pl.min_horizontal("renewed_at", "observed_to")
+    )
+    is_known = pl.col("is_timed") & (pl.col("renewed_at") <= end)
+    return (
+        stops.hstack(seen)
+        .with_columns(
+            stop_hours=pl.when(is_known).then(hours_between("stopped_at", "renewed_at")),
+            downtime_hours=downtime.clip(lower_bound=0),
+        )
+        .drop(seen.columns)
+    )
+
+
+def _counted_stops(stops: pl.DataFrame, spans: pl.DataFrame) -> pl.DataFrame:
+    """The stops that end an observed span, which leaves out those that began before the window."""
+    ends = spans.select("stop", exposure_hours="exposure_so_far").drop_nulls("stop")
+    return stops[ends["stop"]].with_columns(ends["exposure_hours"])
+
+
+def _position_summary(
+    positions: pl.DataFrame, stops: pl.DataFrame, spans: pl.DataFrame, clock: Clock
+) -> pl.DataFrame:
+    ended_by = pl.col("ended_by")
+    totals = spans.group_by("position").agg(
+        exposure_hours=pl.col("exposure_so_far").last(),
+        failures=(ended_by == "failure").sum(),
+        replacements=(ended_by == "replacement").sum(),
+    )
+    present = spans.filter(ended_by == "as_of").select(
+        "position", "began_at", "age_hours", is_running=pl.lit(True)
+    )
+    down = stops.group_by("position").agg(pl.sum("downtime_hours"), pl.max("renewed_at"))
+    is_in_repair = pl.col("is_in_service") & pl.col("is_running").is_null()
+    return (
+        positions.hstack(clock.assets[positions["asset"]])
+        .join(totals, on="position", how="left", maintain_order="left")
+        .join(present, on="position", how="left", maintain_order="left")
+        .join(down, on="position", how="left", maintain_order="left")
+        .with_columns(
+            pl.col("exposure_hours", "failures", "replacements", "downtime_hours").fill_null(0),
+            observed_hours=hours_between("observed_from", "observed_to"),
+            last_renewed_at=pl.when(is_in_repair).then("renewed_at").otherwise("began_at"),
+            current_age_hours=pl.when(is_in_repair).then(0.0).otherwise("age_hours"),
+            operating_hours_per_year=pl.col("rate") * HOURS_PER_YEAR,
+        )
+    )

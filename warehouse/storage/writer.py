@@ -1,0 +1,81 @@
+"""Writing tables on another thread, while the run goes on computing."""
+
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from datetime import datetime
+
+import duckdb
+import polars as pl
+
+from warehouse.registry import Table
+from warehouse.storage.sql_text import identifier, qualified
+from warehouse.storage.store import Store
+from warehouse.tables.raw import DIGESTS
+
+# A smaller table is simply written again.
+_FEWEST_ROWS_TO_PATCH = 100_000
+_NO_DATE = datetime(1, 1, 1)
+
+
+class Writer:
+    """All its writes are one transaction, so other connections see the earlier tables until `commit`."""
+
+    def __init__(self, store: Store, thread: ThreadPoolExecutor) -> None:
+        self._store, self._thread = store, thread
+        self._writes: list[Future[None]] = []
+        self.replaced: set[Table] = set()
+
+    def append(self, table: Table, frame: pl.DataFrame) -> None:
+        self._writes.append(self._thread.submit(self._store.append, table, frame))
+
+    def replace(self, table: Table, frame: pl.DataFrame) -> None:
+        self.replaced.add(table)
+        self._writes.append(self._thread.submit(_replace, self._store, table, frame))
+
+    def commit(self) -> None:
+        for write in self._writes:
+            write.result()
+        self._store.connection.execute("commit")
+
+
+@contextmanager
+def writing(store: Store) -> Iterator[Writer]:
+    cursor, thread = store.connection.cursor(), ThreadPoolExecutor(1)
+    try:
+        cursor.execute("begin")
+        yield Writer(Store(cursor), thread)
+    finally:
+        thread.shutdown(cancel_futures=True)
+        with suppress(duckdb.Error):
+            cursor.close()
+
+
+def _replace(store: Store, table: Table, frame: pl.DataFrame) -> None:
+    """Of a large dated table, only the months whose rows have changed are written."""
+    if table.dated_by is None:
+        store.replace(table, frame)
+        return
+    stored = store.read(DIGESTS, table_name=table.full_name)
+    store.connection.execute(f"delete from {qualified(DIGESTS)} where table_name = ?", [table.full_name])
+    if frame.height < _FEWEST_ROWS_TO_PATCH:
+        store.replace(table, frame)
+        return
+    months = frame[table.dated_by].fill_null(_NO_DATE).dt.truncate("1mo").rename("month")
+    digests = (
+        pl.DataFrame([months, frame.hash_rows().rename("hash")])
+        .group_by("month")
+        .agg(digest=pl.format("{} {}", pl.len(), pl.col("hash").cast(pl.Int128).sum()))
+        .with_columns(table_name=pl.lit(table.full_name))
+    )
+    store.append(DIGESTS, digests)
+    unchanged = digests.join(stored, on=["month", "digest"], how="semi")["month"]
+    if unchanged.is_empty():
+        store.replace(table, frame)
+        return
+    month = f"date_trunc('month', coalesce({identifier(table.dated_by)}, $1))::timestamp"
+    store.connection.execute(
+        f"delete from {qualified(table)} where {month} not in (select unnest($2))",
+        [_NO_DATE, unchanged.to_list()],
+    )
+    store.append(table, frame.filter(~months.is_in(unchanged.implode())))
