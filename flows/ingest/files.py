@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from transforms.errors import InputError, UnsettledInputError
+from transforms.exports.decoding import SAMPLE_BYTES, check_opening
+from transforms.exports.limits import check_file_size
 
 # A file untouched for this long is taken to have arrived whole.
 _SETTLE_SECONDS = 1.0
@@ -52,8 +54,12 @@ def _unreadable(name: str, error: OSError) -> InputError:
 
 
 def file_hash(root: Path, name: str) -> str:
+    """A file that is too large, or plainly no export, is refused before it is read through."""
     try:
         with (root / name).open("rb") as file:
+            check_file_size(name, os.fstat(file.fileno()).st_size)
+            check_opening(name, file.read(SAMPLE_BYTES))
+            file.seek(0)
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
         raise _unreadable(name, error) from error
@@ -63,6 +69,7 @@ def settled_bytes(root: Path, name: str, expected_hash: str) -> bytes:
     path = root / name
     try:
         time.sleep(min(max(path.stat().st_mtime + _SETTLE_SECONDS - time.time(), 0), _SETTLE_SECONDS))
+        check_file_size(name, path.stat().st_size)
         data = path.read_bytes()
     except OSError as error:
         raise _unreadable(name, error) from error

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import polars as pl
 
+from transforms.exports.workbooks import EXACT
 from warehouse.registry import Column, Type
 
 _PADDING = " \t\r\n\0\x1a\xa0\u2007\u2009\u202f\u3000\u200b\ufeff"
@@ -39,16 +40,28 @@ def is_name(column: Column) -> bool:
     return column.type is Type.TEXT and not column.allowed and (column.is_required or column.name == "site")
 
 
-def has_any(cells: pl.Series, *patterns: str) -> bool:
-    """Most columns need no mending, and many hold so few values that those alone need a look."""
-    is_repetitive = len(cells) > _SAMPLE_ROWS and cells.head(_SAMPLE_ROWS).n_unique() < _SAMPLE_ROWS / 4
-    values = cells.unique() if is_repetitive else cells
-    return any(values.str.contains(pattern).any() for pattern in patterns)
+def has_any(cells: pl.Series, pattern: str) -> bool:
+    """Most columns need no mending, and a look is quicker than that."""
+    return cells.str.contains(pattern).any()
 
 
-def trimmed(cells: pl.Series) -> pl.Series:
-    # Two anchored patterns are quicker than one with both ends.
-    return cells.str.strip_chars(_PADDING) if has_any(cells, "^[^!-~]", "[^!-~]$") else cells
+def trimmed(cells: pl.DataFrame) -> pl.DataFrame:
+    return cells.select(pl.all().str.strip_chars(_PADDING))
+
+
+def _is_beyond_ascii(cells: pl.Series) -> pl.Series:
+    return (cells.str.len_bytes() != cells.str.len_chars()).fill_null(False)
+
+
+def composed(cells: pl.Series) -> pl.Series:
+    """One spelling for each accented letter. Only the cells that have any are put through this slow step."""
+    rows = _is_beyond_ascii(cells).arg_true()
+    return cells.clone().scatter(rows, cells.gather(rows).str.normalize("NFC")) if len(rows) else cells
+
+
+def as_shown(cells: pl.Series) -> pl.Series:
+    """A workbook's numbers as a person would write them, for a column that holds ids, codes or dates."""
+    return cells.str.replace(rf"^(-?[0-9]*\.[0-9]+){EXACT}$", "$1")
 
 
 def blanked(cells: pl.Series, *, keeps_na: bool) -> pl.Series:
@@ -66,6 +79,13 @@ def as_id(cells: pl.Series) -> pl.Series:
         return cells
     unwrapped = cells.str.replace(r'^="(.+)"$', "$1").str.replace_many(_ASCII_BY_FULL_WIDTH)
     return unwrapped.str.normalize("NFC").str.replace_all(r"\s+", " ")
+
+
+def without_point_zero(ids: pl.Series) -> pl.Series:
+    """A script that held whole numbers as floats wrote every one of them as 4000101.0."""
+    pattern = r"^[1-9][0-9]*[.,]0$"
+    is_all_so = ids.head(_SAMPLE_ROWS).str.contains(pattern).all() and ids.str.contains(pattern).all()
+    return ids.str.head(-2) if is_all_so else ids
 
 
 def per_distinct(cells: pl.Series, parse: Callable[[pl.Series], pl.DataFrame]) -> pl.DataFrame:

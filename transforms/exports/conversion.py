@@ -7,7 +7,15 @@ import polars as pl
 
 from transforms.errors import ConfigurationError
 from transforms.exports.ambiguity import TwoReadings, is_first_way
-from transforms.exports.cells import FREE_TEXT, as_id, blanked, is_name, trimmed
+from transforms.exports.cells import (
+    FREE_TEXT,
+    as_id,
+    as_shown,
+    blanked,
+    composed,
+    is_name,
+    without_point_zero,
+)
 from transforms.exports.codes import read_codes
 from transforms.exports.layout import IMPLIED_VALUES, Layout
 from transforms.exports.numbers import CURRENCY, read_numbers
@@ -54,16 +62,28 @@ class Conversion:
     def _take(self, column: Column) -> list[pl.Series]:
         """The column's cells, one series for each heading, trimmed and NULL where they hold no value."""
         positions = self.layout.positions[column.name]
-        parts = [trimmed(self.records.cells[position]) for position in positions]
+        parts = self._tidied(column, positions)
         self._is_empty[column.name] = pl.Series(dtype=pl.Boolean)
         awaited = {
             at for name, ats in self.layout.positions.items() if name not in self._is_empty for at in ats
         }
-        for position in set(positions) - awaited:
+        for position in set(positions) - awaited - set(self.layout.fallbacks.values()):
             del self.records.cells[position]
+        return parts
+
+    def _or_fallback(self, column: Column, cells: pl.Series) -> pl.Series:
+        if column.name not in self.layout.fallbacks or not cells.has_nulls():
+            return cells
+        [other] = self._tidied(column, [self.layout.fallbacks[column.name]])
+        return cells.fill_null(join_date_and_time([other]) if column.type is Type.TIME else as_id(other))
+
+    def _tidied(self, column: Column, positions: list[int]) -> list[pl.Series]:
+        parts = [self.records.cells[position] for position in positions]
+        if self.layout.is_sheet and column.type not in _NUMERIC:
+            parts = [as_shown(part) for part in parts]
         if column.type is not Type.TEXT:
             self._is_na_missing |= any((part == "NA").any() for part in parts)
-        if codes := self.source.codes_for(column.name):
+        if codes := self.source.own_codes(column.name):
             own = [code for listing in codes.values() for code in listing]
             return [part.zip_with(part.is_in(own), blanked(part, keeps_na=False)) for part in parts]
         return [blanked(part, keeps_na=is_name(column) and not self._is_na_missing) for part in parts]
@@ -95,7 +115,10 @@ class Conversion:
         )
 
     def _convert_times(self) -> None:
-        cells = {column: join_date_and_time(self._take(column)) for column in self._columns(Type.TIME)}
+        cells = {
+            column: self._or_fallback(column, join_date_and_time(self._take(column)))
+            for column in self._columns(Type.TIME)
+        }
         readings, is_utc = {}, {}
         for column in cells:
             readings[column], is_utc[column.name] = read_times(cells[column])
@@ -133,7 +156,9 @@ class Conversion:
             self._note("warning", "mixed_offsets", message)
 
     def _convert_numbers(self) -> None:
-        cells = {column: self._take(column)[0] for column in self._columns(*_NUMERIC)}
+        cells = {
+            column: self._or_fallback(column, self._take(column)[0]) for column in self._columns(*_NUMERIC)
+        }
         readings = {column: self._read_numbers(column, cells[column]) for column in cells}
         for column, both in readings.items():
             is_point = {None: None, ".": True, ",": False}[self.source.decimal_mark]
@@ -148,7 +173,7 @@ class Conversion:
             self._note_currencies(column, cells[column])
 
     def _read_numbers(self, column: Column, cells: pl.Series) -> TwoReadings:
-        return read_numbers(cells, column, unit_hours(self.source.units.get(column.name, "hours")))
+        return read_numbers(cells, column, unit_hours(self.layout.units.get(column.name, "hours")))
 
     def _is_plain_csv(self, cells: pl.Series, readings: dict[Column, TwoReadings]) -> bool:
         """Where commas part the cells and no number has one, 1.125 has a decimal point."""
@@ -167,19 +192,19 @@ class Conversion:
     def _convert_words(self, column: Column) -> None:
         parts = self._take(column)
         if column.name == FREE_TEXT:
-            cells = _joined(parts, " ").str.normalize("NFC")
+            cells = composed(self._or_fallback(column, _joined(parts, " ")))
         elif column.allowed or column.type is Type.FLAG:
-            cells = _joined(parts, " " if column.name == "status" else "/")
+            cells = self._or_fallback(column, _joined(parts, " " if column.name == "status" else "/"))
             values, findings = read_codes(self.file, cells, column, self.source)
             self.findings += findings
             self._store(column, cells, values, _unknown_code(column))
             return
         else:
-            cells = self._ids(column, [as_id(part) for part in parts])
+            cells = self._or_fallback(column, self._ids(column, [as_id(part) for part in parts]))
         self._store(column, cells, cells, None)
 
     def _ids(self, column: Column, parts: list[pl.Series]) -> pl.Series:
-        ids = _joined(parts, "/")
+        ids = _joined(list(map(without_point_zero, parts)) if column.name.endswith("_id") else parts, "/")
         if len(parts) > 1 and (column.is_required or column.name.endswith("_id")):
             is_partial = pl.repeat(False, len(ids), eager=True)
             for position, part in zip(self.layout.positions[column.name], parts, strict=True):

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from transforms.errors import ConfigurationError, InputError
+from transforms.errors import ConfigurationError, InputError, UnsettledInputError
+from transforms.exports.limits import check_file_size, check_row_size
+from transforms.exports.markup import is_markup, markup_lines
+from transforms.exports.workbooks import FORMAT_BY_MARK, workbook_lines
 from transforms.findings import Finding
 
 _FALLBACK = "cp1252"
@@ -22,25 +25,53 @@ _WIDE_BY_MARK = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _BINARY_BY_MARK = {
-    b"PK\x03\x04": "a workbook or zip archive",
-    b"\xd0\xcf\x11\xe0": "a workbook or other Office file",
     b"%PDF-": "a PDF",
     b"\x1f\x8b": "a gzip archive",
     b"PAR1\x15": "a Parquet file",
 }
-_SAMPLE_BYTES = 1 << 16
+SAMPLE_BYTES = 1 << 16
+_MARKUP = "markup"
 
 
 @dataclass(frozen=True)
 class RawExport:
-    """`lines` has sheet (NULL for text), line and text: every physical line, less its line end."""
+    """`lines` has sheet (NULL for text), line and text: every physical line, less its line end.
+
+    A workbook's `encoding` is its format. `lacks_line_end` is known only as the file arrives.
+    """
 
     encoding: str
     lines: pl.DataFrame
+    lacks_line_end: bool = False
+
+    @property
+    def has_sheets(self) -> bool:
+        return self.encoding in (*FORMAT_BY_MARK.values(), _MARKUP)
 
 
 def decode_export(file: str, data: bytes, encoding: str | None) -> RawExport:
+    """The content decides the format, and the file's name does not."""
+    check_file_size(file, len(data))
+    check_opening(file, data[:SAMPLE_BYTES])
+    if form := FORMAT_BY_MARK.get(data[:4]):
+        raw = RawExport(form, workbook_lines(file, data, form))
+    else:
+        raw = _decode_text(file, data, encoding)
+    if not any(part["text"].str.contains(r"\S").any() for part in raw.lines.iter_slices()):
+        raise InputError(f"{file} is empty. Export it again, or move it away.")
+    sizes = raw.lines["text"].str.len_bytes()
+    longest = sizes.arg_max() or 0
+    check_row_size(file, raw.lines["line"][longest], sizes[longest])
+    return raw
+
+
+def _decode_text(file: str, data: bytes, encoding: str | None) -> RawExport:
     """Decode by the byte-order mark, else as UTF-8, else as `encoding`, else as Windows-1252."""
+    if data.endswith(bytes(1024)):
+        raise UnsettledInputError(
+            f"{file} ends in blank space, as a file does while it is being copied. Run again when it is "
+            "complete, or export it again."
+        )
     if wide := _wide_encoding(data):
         try:
             data = data.decode(wide).encode()
@@ -49,12 +80,14 @@ def decode_export(file: str, data: bytes, encoding: str | None) -> RawExport:
                 f"{file} is {wide.upper()} text, cut short or damaged. Export it again."
             ) from None
     data = data.removeprefix(codecs.BOM_UTF8)
-    _refuse_unless_text(file, data)
+    if is_markup(data):
+        return RawExport(_MARKUP, markup_lines(file, data, encoding))
+    lacks_line_end = not data.endswith((b"\n", b"\r", b"\x1a"))
     try:
-        return RawExport(wide or "utf-8", _lines(data))
+        return RawExport(wide or "utf-8", _lines(data), lacks_line_end)
     except pl.exceptions.ComputeError:
         used, text = _decode_reversibly(data, encoding)
-        return RawExport(used, _lines(text.encode()))
+        return RawExport(used, _lines(text.encode()), lacks_line_end)
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -68,14 +101,18 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _refuse_unless_text(file: str, data: bytes) -> None:
-    if not re.search(rb"\S", data):
-        raise InputError(f"{file} is empty. Export it again, or move it away.")
-    sample = data[:_SAMPLE_BYTES]
+def check_opening(file: str, sample: bytes) -> None:
+    """Refuse a file whose first bytes are neither text nor a workbook."""
+    if sample[:4] in FORMAT_BY_MARK:
+        return
+    if wide := _wide_encoding(sample):
+        sample = sample.decode(wide, "ignore").encode()
+    # Zeros after some text are a copy under way, which has a message of its own.
+    sample = sample.rstrip(b"\0") or sample
     what = next((what for mark, what in _BINARY_BY_MARK.items() if sample.startswith(mark)), None)
     controls = len(re.findall(rb"[\x01-\x08\x0e-\x19]", sample))
     if what or controls > len(sample) / 50 or sample.count(0) > len(sample) / 2:
-        raise InputError(f"{file} is {what or 'a binary file'}, not text. Save it as CSV.")
+        raise InputError(f"{file} is {what or 'a binary file'}, not text. Save it as CSV or xlsx.")
 
 
 def _decode_reversibly(data: bytes, encoding: str | None) -> tuple[str, str]:
@@ -103,7 +140,7 @@ def _encode(text: str, encoding: str) -> bytes:
 
 
 def _lines(utf8: bytes) -> pl.DataFrame:
-    sample = utf8[:_SAMPLE_BYTES]
+    sample = utf8[:SAMPLE_BYTES]
     if len(re.findall(rb"\r(?!\r?\n)", sample)) > sample.count(b"\n") / 4:
         utf8 = utf8.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return pl.read_lines(utf8, name="text").select(

@@ -3,20 +3,23 @@
 import difflib
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
 from transforms.errors import ConfigurationError, InputError
 from transforms.exports.dialect import Dialect
+from transforms.exports.limits import MOST_COLUMNS, check_columns
 from transforms.exports.source import Source, is_delimiter
+from transforms.exports.units import bracketed_unit, is_units_row, time_unit, without_unit
 from transforms.exports.words import heading_key, listed
-from transforms.findings import Finding
-from transforms.settings import unit_hours
 from warehouse.registry import Type
 
 _DELIMITERS = ",;\t|"
-_LINES_SEARCHED = 200
+LINES_SEARCHED = 200
+_MOST_HEADER_LINES = 60
+_WELL_QUOTED = re.compile(r'(?:[^"\n]++|(?<![^,;\t|])"(?:[^"]++|"")*+"(?![^,;\t|\n]))*+(?=\n|\Z)')
 
 IMPLIED_VALUES = {"measure": "life", "entry": 0, "count": 1, "scenario": "base"}
 _STAND_INS = {"occurred_at": ("started_at", "finished_at")}
@@ -31,8 +34,24 @@ class Layout:
     header_text: str
     headings: list[str]
     most_cells: int
-    positions: dict[str, list[int]]
-    has_dated_rows: bool
+    is_sheet: bool
+    first_row: int
+    units_row: list[str]
+    columns: dict[str, list[str]] = field(default_factory=dict)
+    positions: dict[str, list[int]] = field(default_factory=dict)
+    fallbacks: dict[str, int] = field(default_factory=dict)
+    site: int | None = None
+    units: dict[str, str] = field(default_factory=dict)
+    has_dated_rows: bool = False
+
+    @property
+    def positions_read(self) -> list[int]:
+        mapped = {position for positions in self.positions.values() for position in positions}
+        return sorted({*mapped, *self.fallbacks.values(), *([] if self.site is None else [self.site])})
+
+    def stated_unit(self, position: int) -> str | None:
+        below = self.units_row[position] if position < len(self.units_row) else ""
+        return time_unit(below) or bracketed_unit(self.headings[position])
 
     def fits(self, cells: list[str]) -> bool:
         named = len(self.headings)
@@ -42,130 +61,160 @@ class Layout:
         return " + ".join(self.headings[position] for position in self.positions[name])
 
 
-def find_layout(file: str, text: pl.Series, source: Source) -> Layout:
+def find_layout(file: str, text: pl.Series, source: Source, *, is_sheet: bool = False) -> Layout:
     """The header is the first line with the most headings that the source wants."""
-    top = text.head(2 * _LINES_SEARCHED).to_list()
-    index, dialect = _find_header(file, top[:_LINES_SEARCHED], source)
-    cells = [" ".join(cell.split()) for cell in dialect.split(top[index])]
-    headings = cells[: max(position for position, cell in enumerate(cells) if cell) + 1]
-    widths = Counter(len(dialect.split(line)) for line in top[index + 1 :] if dialect.delimiter in line)
-    usual_width = widths.most_common(1)[0][0] if widths else 0
-    positions = _positions(file, index + 1, headings, source)
+    top = text.head(2 * LINES_SEARCHED).to_list()
+    layout = layout_at(top, *_find_header(file, top, source, is_sheet), is_sheet=is_sheet)
+    by_key = position_by_key(layout.headings)
+    columns, fallbacks = _mapping(file, layout, source)
+    positions = {name: [by_key[heading_key(each)] for each in headings] for name, headings in columns.items()}
+    _require_columns(file, layout, set(positions), source)
+    stated = {
+        name: unit
+        for name, (position, *_) in positions.items()
+        if source.mappable[name].unit == "hours" and (unit := layout.stated_unit(position))
+    }
+    sites = [by_key.get(heading_key(heading)) for heading in (source.cmms.site if source.cmms else [])]
     times = [column for column in source.mappable.values() if column.type is Type.TIME]
-    is_dated = any(time.is_required for time in times) and any(time.name in positions for time in times)
-    return Layout(dialect, index, top[index], headings, max(len(cells), usual_width), positions, is_dated)
+    return replace(
+        layout,
+        columns=columns,
+        positions=positions,
+        fallbacks={name: by_key[heading_key(heading)] for name, heading in fallbacks.items()},
+        site=next((position for position in sites if position is not None), None),
+        units=stated | source.units,
+        has_dated_rows=any(time.is_required for time in times)
+        and any(time.name in positions for time in times),
+    )
 
 
-def _find_header(file: str, top: list[str], source: Source) -> tuple[int, Dialect]:
+def layout_at(top: list[str], index: int, dialect: Dialect, *, is_sheet: bool) -> Layout:
+    """The layout with this line as its header, and no column mapped yet."""
+    header = top[index] if is_sheet else whole_header(top, index)
+    cells = [" ".join(cell.split()) for cell in dialect.split(header)]
+    first_row = index + 1 + header.count("\n") - top[index].count("\n")
+    # A sheet's cells cannot shift, so a remark beside the table does no harm.
+    named = len(cells) if is_sheet else max(position for position, cell in enumerate(cells) if cell) + 1
+    widths = Counter(len(dialect.split(line)) for line in top[first_row:] if dialect.delimiter in line)
+    most_cells = max(len(cells), widths.most_common(1)[0][0] if widths else 0)
+    units_row = []
+    for below in [at for at in range(first_row, len(top)) if re.search(r"[\w$€£%]", top[at])][:1]:
+        if is_units_row(dialect.split(top[below])):
+            first_row, units_row = below + 1, dialect.split(top[below])
+    return Layout(dialect, index, header, cells[:named], most_cells, is_sheet, first_row, units_row)
+
+
+def whole_header(top: list[str], index: int) -> str:
+    """The line, with those after it where a quoted heading has a line break."""
+    if top[index].count('"') % 2 == 0:
+        return top[index]
+    found = _WELL_QUOTED.match("\n".join(top[index : index + _MOST_HEADER_LINES]))
+    return found[0] if found else top[index]
+
+
+def possible_headers(file: str, top: list[str], delimiter: str | None) -> Iterator[tuple[int, Dialect]]:
+    """Each line that could be the header, with each way to part it."""
     declared = re.match(r'"?sep=(.)', top[0], re.IGNORECASE) if top else None
     if declared and not is_delimiter(declared[1]):
         declared = None
-    delimiters = source.delimiter or (declared[1] if declared else _DELIMITERS)
-    wanted = {
-        heading_key(heading) for name in source.mappable for heading in source.columns.get(name, [name])
-    }
-    best, best_score = None, (-1, False, False)
-    for index, line in enumerate(top):
+    delimiters = delimiter or (declared[1] if declared else _DELIMITERS)
+    is_first = True
+    for index in range(min(len(top), LINES_SEARCHED)):
+        line = whole_header(top, index)
         if not re.search(r"\w", line) or (declared and index == 0):
             continue
-        for delimiter in [sign for sign in delimiters if sign in line] or delimiters[0]:
-            dialect = Dialect(delimiter, delimiter == "|" and re.fullmatch(r"\s*\|.*\|\s*", line) is not None)
-            keys = {heading_key(cell) for cell in dialect.split(line)} - {""}
-            score = (len(keys & wanted), not line.startswith("# "), len(keys) > 1 and not keys & wanted)
-            if keys and score > best_score:
-                best, best_score = (index, dialect), score
+        for sign in [sign for sign in delimiters if sign in line] or delimiters[0]:
+            dialect = Dialect(sign, sign == "|" and re.fullmatch(r"\s*\|.*\|\s*", line) is not None)
+            if (columns := line.rstrip(f"{sign} \r").count(sign) + 1) <= MOST_COLUMNS:
+                yield index, dialect
+            elif is_first:
+                check_columns(file, columns)
+        is_first = is_first and not any(sign in line for sign in delimiters)
+
+
+def _find_header(file: str, top: list[str], source: Source, is_sheet: bool) -> tuple[int, Dialect]:
+    headings = {heading for name in source.mappable for heading in source.columns.get(name, [name])}
+    wanted = set(map(heading_key, headings | (source.cmms.headings if source.cmms else set())))
+    best, best_score = None, (-1, False, False)
+    for index, dialect in possible_headers(file, top, "\t" if is_sheet else source.delimiter):
+        cells = dialect.split(whole_header(top, index))
+        keys = {heading_key(cell) for cell in cells} - {""}
+        found = wanted & {
+            *keys,
+            *(heading_key(without_unit(cell)) for cell in cells if cell.endswith((")", "]"))),
+        }
+        score = (len(found), not top[index].startswith("# "), len(keys) > 1 and not found)
+        if keys and score > best_score:
+            best, best_score = (index, dialect), score
     if best is None:
-        raise InputError(f"{file} has no header in its first {_LINES_SEARCHED} lines. Export it again.")
-    if not best_score[0] and re.match(r"\s*(<[!?a-zA-Z]|[{\[]\s*([\"{]|$)|MIME-Version)", top[0]):
-        raise InputError(f"{file} holds HTML, XML or JSON, not a table of text. Save it as CSV.")
+        raise InputError(f"{file} has no header in its first {LINES_SEARCHED} lines. Export it again.")
+    if not best_score[0] and re.match(r"\s*(<[a-zA-Z]|[{\[]\s*([\"{]|$))", top[0]):
+        raise InputError(f"{file} holds XML or JSON, not a table of text. Save it as CSV.")
     return best
 
 
-def _position_by_key(headings: list[str]) -> dict[str, int]:
-    """A heading that repeats is also known as "Description (2)", and so on."""
+def position_by_key(headings: list[str]) -> dict[str, int]:
+    """A heading that repeats is also known as "Description (2)", and one with a unit also without it."""
     positions: dict[str, int] = {}
     seen: Counter[str] = Counter()
     for position, key in enumerate(map(heading_key, headings)):
         seen[key] += 1
         positions.setdefault(key, position)
         positions.setdefault(f"{key}({seen[key]})", position)
+    for position, heading in enumerate(headings):
+        positions.setdefault(heading_key(without_unit(heading)), position)
     return positions
 
 
-def _positions(file: str, line: int, headings: list[str], source: Source) -> dict[str, list[int]]:
-    by_key = _position_by_key(headings)
-    positions = {}
-    for name in source.mappable:
-        wanted = source.columns.get(name, [name])
-        absent = [heading for heading in wanted if heading_key(heading) not in by_key]
-        if not absent:
-            positions[name] = [by_key[heading_key(heading)] for heading in wanted]
-        elif name in source.columns:
+def _mapping(file: str, layout: Layout, source: Source) -> tuple[dict[str, list[str]], dict[str, str]]:
+    """Each column's headings and its fallback: the source's own, else the preset's, else our name."""
+    by_key = position_by_key(layout.headings)
+
+    def is_present(heading: str) -> bool:
+        return heading_key(heading) in by_key
+
+    named = [(f"columns.{name}", heading) for name, each in source.columns.items() for heading in each]
+    named += [(f"fallback_columns.{name}", heading) for name, heading in source.fallback_columns.items()]
+    for key, heading in named:
+        if not is_present(heading):
             raise ConfigurationError(
-                f"{file} has no heading '{absent[0]}', which `columns.{name}` names. "
-                f"{_headings_on_offer(absent[0], line, headings)} Correct the key or the export."
+                f"{file} has no heading '{heading}', which `{key}` names. "
+                f"{_headings_on_offer(heading, layout)} Correct the key or the export."
             )
-    given = {*positions, *source.defaults, *IMPLIED_VALUES}
-    for name, column in source.mappable.items():
-        if column.is_required and not given.intersection((name, *_STAND_INS.get(name, ()))):
-            raise ConfigurationError(
-                f"{file} has no column for {name}. {_headings_on_offer(name, line, headings)} Name its "
-                f'heading with `columns = {{ {name} = "..." }}`, or give one value for all in `defaults`.'
-            )
-    return positions
+    columns = {name: [name] for name in source.mappable if is_present(name)}
+    fallbacks = {}
+    if source.cmms:
+        columns |= source.cmms.columns_among(is_present)
+        offered = source.cmms.fallbacks_among(is_present)
+        fallbacks = {name: heading for name, heading in offered.items() if name not in source.columns}
+    columns |= source.columns
+    columns = {name: columns[name] for name in source.mappable if columns.get(name)}
+    return columns, {
+        name: each for name, each in (fallbacks | source.fallback_columns).items() if name in columns
+    }
 
 
-def _headings_on_offer(wanted: str, line: int, headings: list[str]) -> str:
+def lacking_columns(given: set[str], source: Source) -> list[str]:
+    given = {*given, *source.defaults, *IMPLIED_VALUES}
+    return [
+        name
+        for name, column in source.mappable.items()
+        if column.is_required and not given.intersection((name, *_STAND_INS.get(name, ())))
+    ]
+
+
+def _require_columns(file: str, layout: Layout, mapped: set[str], source: Source) -> None:
+    for name in lacking_columns(mapped, source):
+        raise ConfigurationError(
+            f"{file} has no column for {name}. {_headings_on_offer(name, layout)} Name its "
+            f'heading with `columns = {{ {name} = "..." }}`, or give one value for all in `defaults`.'
+        )
+
+
+def _headings_on_offer(wanted: str, layout: Layout) -> str:
+    line, headings = layout.header_index + 1, layout.headings
     by_key = {heading_key(heading): heading for heading in headings if heading}
     nearest = difflib.get_close_matches(heading_key(wanted), by_key, n=1)
     guess = f"Did you mean '{by_key[nearest[0]]}'? " if nearest else ""
     hint = " If those are several headings, set `delimiter`." if len(headings) == 1 else ""
     return f"{guess}Line {line} has: {listed((heading[:80] for heading in by_key.values()), 40)}.{hint}"
-
-
-def heading_findings(file: str, layout: Layout, source: Source) -> list[Finding]:
-    """Headings that suggest a column is being missed or misread."""
-    doubts = [("similar_heading", doubt) for doubt in _near_misses(layout, source)]
-    counts = Counter(map(heading_key, layout.headings))
-    for name in layout.positions:
-        for heading in source.columns.get(name, [name]):
-            if counts[heading_key(heading)] > 1:
-                fix = f"To choose, map {name} to '{heading} (1)' or '{heading} (2)'."
-                doubts.append(
-                    ("repeated_heading", f"'{heading}' heads several columns; the first is read. {fix}")
-                )
-        heading = layout.heading_of(name)
-        if source.mappable[name].unit == "hours" and name not in source.units and _names_other_unit(heading):
-            doubts.append(
-                ("unit_in_heading", f"'{heading}' is read as hours. If it is not, set `units.{name}`.")
-            )
-        if name == "failed" and re.search("cens|susp", heading, re.IGNORECASE):
-            doubts.append(
-                ("inverted_heading", f"in '{heading}', 1 or yes is read as failed. Check that it is.")
-            )
-    return [Finding("warning", code, file, f"{file}: {message}") for code, message in doubts]
-
-
-def _names_other_unit(heading: str) -> bool:
-    for word in re.findall(r"[A-Za-z]{3,}", re.split(r"(?i)per|/", heading)[0]):
-        try:
-            return unit_hours(word) != 1
-        except ValueError:
-            continue
-    return False
-
-
-def _near_misses(layout: Layout, source: Source) -> list[str]:
-    used = {position for positions in layout.positions.values() for position in positions}
-    names = {heading_key(name): name for name in source.mappable}
-    misses = []
-    for position, heading in enumerate(layout.headings):
-        key = heading_key(re.sub(r"[(\[].*", "", heading))
-        nearest = difflib.get_close_matches(key, names, n=1, cutoff=0.82)
-        nearest += [ours for ours in names if ours in (f"{key}hours", f"{key}at", f"is{key}")]
-        if position not in used and nearest and (name := names[nearest[0]]) not in layout.positions:
-            misses.append(
-                f"the column '{heading}' is not read. If it holds {name}, rename it or set "
-                f'`columns = {{ {name} = "{heading}" }}`.'
-            )
-    return misses

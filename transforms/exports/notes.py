@@ -11,7 +11,7 @@ from warehouse.registry import Type
 _TOTAL_WORD = r"(?:(?:grand|sub)[ -]?)?totals?|sum|(?:gesamt|zwischen)?summe|gesamt|(?:gesamt)?ergebnis"
 _TOTAL = re.compile(rf"(?:\*+|{_TOTAL_WORD})\s*:?", re.IGNORECASE)
 _SUBTOTAL = re.compile(rf"(?:{_TOTAL_WORD})(?: for | of |:| \().*|.+ (?:{_TOTAL_WORD}):?", re.IGNORECASE)
-_FIGURE = re.compile(r"\W*(?:[A-Z]{3} )?\d[\d\W]*(?:[A-Z]{3}|h)?")
+_FIGURE = re.compile(r"\W*(?:[A-Z]{3} )?\d[\d\W]*(?:[A-Z]{3}|h|e0)?")
 _COMMENT = re.compile(r'\s*"?(?:#[\s#]|//|```)')
 _FOOTER = re.compile(
     r"\W*(?:\d[\d,.]* (?:rows?|records?|entries|items)|(?:exported|generated|printed|created) (?:by|on|at)"

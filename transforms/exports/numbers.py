@@ -4,6 +4,7 @@ import polars as pl
 
 from transforms.exports.ambiguity import TwoReadings
 from transforms.exports.cells import per_distinct
+from transforms.exports.units import time_unit
 from transforms.settings import unit_hours
 from warehouse.registry import Column
 
@@ -18,7 +19,8 @@ _DURATION_IN_PARTS = (
     r"(?:(?<minutes>\d+) ?m(?:ins?|inutes?)? ?)?(?:(?<seconds>\d+) ?s(?:ecs?|econds?)?)?)$"
 )
 _HOURS_IN_PART = {"days": 24, "hours": 1, "minutes": 1 / 60, "seconds": 1 / 3600}
-_GERMAN_UNITS = {"std": "h", "stunden": "h", "tag": "d", "tage": "d"}
+# No one groups thousands in a number with an exponent, so its point is decimal whatever the setting.
+_EXACT = r"^[+-]?[0-9]*\.[0-9]+[eE][+-]?[0-9]+$"
 
 
 def read_numbers(cells: pl.Series, column: Column, hours_per_unit: float) -> TwoReadings:
@@ -32,7 +34,12 @@ def read_numbers(cells: pl.Series, column: Column, hours_per_unit: float) -> Two
     if not has_point.any():
         return TwoReadings(point, point)
     is_grouped = cells.str.contains(r"^[+-]?[1-9][0-9]{0,2}\.[0-9]{3}$")
-    comma = pl.when(~has_point).then(plain).when(is_grouped).then((plain * 1000).round())
+    comma = (
+        pl.when(~has_point | cells.str.contains(_EXACT))
+        .then(plain)
+        .when(is_grouped)
+        .then((plain * 1000).round())
+    )
     return TwoReadings(point, pl.select(comma * hours_per_unit).to_series())
 
 
@@ -68,14 +75,13 @@ def _magnitude(mark: str, other: str) -> pl.Expr:
     pattern = rf"^[+-]?(?:(?:[0-9]+|{grouped})(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][+-]?[0-9]+)?$"
     text = pl.col("text")
     digits = text.str.replace_many([other, " ", "'", "’", mark], ["", "", "", "", "."])
-    return pl.when(text.str.contains(pattern)).then(digits.cast(pl.Float64, strict=False))
+    plain = pl.when(text.str.contains(_EXACT)).then(text).when(text.str.contains(pattern)).then(digits)
+    return plain.cast(pl.Float64, strict=False)
 
 
 def _hours_in(unit: str) -> float | None:
-    try:
-        return unit_hours(_GERMAN_UNITS.get(unit, unit))
-    except ValueError:
-        return None
+    name = time_unit(unit)
+    return unit_hours(name) if name else None
 
 
 def _take_units(frame: pl.DataFrame, hours_per_unit: float) -> pl.DataFrame:

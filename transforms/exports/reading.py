@@ -1,14 +1,19 @@
 """One export's stored lines to typed rows. Every data row is either kept or rejected with its reason."""
 
+import re
 from dataclasses import dataclass
 
 import polars as pl
 
+from transforms.errors import UnsettledInputError
 from transforms.exports.conversion import Conversion
 from transforms.exports.decoding import RawExport, lines_as_configured
-from transforms.exports.layout import find_layout, heading_findings
+from transforms.exports.heading_doubts import heading_findings
+from transforms.exports.layout import Layout, find_layout
+from transforms.exports.limits import check_row_size
 from transforms.exports.notes import note_lines
 from transforms.exports.records import Records, split_records
+from transforms.exports.sheets import chosen_sheet
 from transforms.exports.source import Source
 from transforms.exports.validation import FAULTS, LONGEST_DOWNTIME_HOURS, rule_faults
 from transforms.exports.words import listed
@@ -27,9 +32,17 @@ class Reading:
 
 def read_export(file: str, raw: RawExport, source: Source) -> Reading:
     """Raises ConfigurationError where the source does not suit the file, InputError where none could."""
-    lines, findings = lines_as_configured(file, raw, source.encoding)
-    layout = find_layout(file, lines["text"], source)
+    if raw.has_sheets:
+        lines, findings = chosen_sheet(file, raw.lines, source)
+    else:
+        lines, findings = lines_as_configured(file, raw, source.encoding)
+    layout = find_layout(file, lines["text"], source, is_sheet=raw.has_sheets)
     records = split_records(lines, layout)
+    for line, size in (
+        records.irregular.select("line", pl.col("text").str.len_bytes()).top_k(1, by="text").rows()
+    ):
+        check_row_size(file, line, size)
+    sites = None if layout.site is None else records.cells[layout.site]
     conversion = Conversion(file, source, layout, records)
     conversion.run()
     values = conversion.values
@@ -37,16 +50,52 @@ def read_export(file: str, raw: RawExport, source: Source) -> Reading:
         values["occurred_at"] = _occurred_at(values)
     rejected = _rejected(lines, records, conversion)
     notes = note_lines(lines, records.line, rejected, layout, source)
+    if raw.lacks_line_end and lines.height not in notes:
+        _refuse_if_cut_short(file, lines.height, records, layout)
+    if sites is not None:
+        findings += _site_findings(file, sites, values, layout)
     is_kept = ~records.line.is_in(pl.concat([rejected["line"], pl.Series(notes, dtype=pl.Int64)]).implode())
     values["line"] = records.line
-    # One column at a time, so that the table is never held twice.
-    kept = pl.DataFrame({name: values.pop(name).filter(is_kept) for name in list(values)})
+    if not is_kept.all():
+        # One column at a time, so that the table is never held twice.
+        values = {name: values.pop(name).filter(is_kept) for name in list(values)}
     findings += heading_findings(file, layout, source) + conversion.findings
     return Reading(
-        conform(source.table, kept.with_columns(file=pl.lit(file))),
+        conform(source.table, pl.DataFrame(values).with_columns(file=pl.lit(file))),
         rejected.filter(~pl.col("line").is_in(notes)),
-        findings + _line_findings(file, records, notes),
+        findings + _line_findings(file, records, [layout.first_row] * bool(layout.units_row) + notes),
     )
+
+
+def _refuse_if_cut_short(file: str, last_line: int, records: Records, layout: Layout) -> None:
+    """Half a register would replace the whole one, so a last row that breaks off stops the load."""
+    for text, fault, is_open in records.irregular.filter(line=last_line).drop("line").rows():
+        is_short = fault and len(layout.dialect.split(text)) < len(layout.headings)
+        is_remark = layout.dialect.delimiter not in text and not re.fullmatch(r"\S*\d\S*", text)
+        if (is_short or is_open) and not is_remark:
+            raise UnsettledInputError(
+                f"{file} is cut short in the middle of line {last_line}. If it is still being copied, run "
+                "again when it is complete. If it is whole, end that line with a line break."
+            )
+
+
+def _site_findings(
+    file: str, sites: pl.Series, values: dict[str, pl.Series], layout: Layout
+) -> list[Finding]:
+    """Some systems number assets and orders within each site, so one number can be two things."""
+    findings = []
+    for name in ("asset_id", "work_order_id"):
+        if name not in layout.positions or layout.site is None or layout.site in layout.positions[name]:
+            continue
+        pairs = pl.DataFrame({"id": values[name], "site": sites}).drop_nulls().unique()
+        if shared := pairs.filter(pl.col("id").is_duplicated())["id"].unique().sort().to_list():
+            fix = f'`columns.{name} = ["{layout.headings[layout.site]}", "{layout.heading_of(name)}"]`'
+            message = (
+                f"{file}: {name} {listed(shared, 3)} occurs at several sites, and counts as one. To keep "
+                f"them apart, set {fix}."
+            )
+            findings.append(Finding("warning", "id_at_several_sites", file, message))
+    return findings
 
 
 def _occurred_at(values: dict[str, pl.Series]) -> pl.Series:
@@ -86,7 +135,9 @@ def _rejected(lines: pl.DataFrame, records: Records, conversion: Conversion) -> 
 def _line_findings(file: str, records: Records, notes: list[int]) -> list[Finding]:
     findings = []
     if notes:
-        message = f"{file}: taken for totals, titles or comments, and not for data: line {listed(notes)}."
+        message = (
+            f"{file}: taken for totals, titles, units or comments, and not for data: line {listed(notes)}."
+        )
         findings.append(Finding("info", "skipped_lines", file, message))
     if stray := records.irregular.filter("has_stray_quote")["line"].to_list():
         message = f"{file}: a quote that is never closed was read as text on line {listed(stray)}."

@@ -1,11 +1,13 @@
 """Lines to records and their cells. polars splits regular lines; only the others pass through Python."""
 
+import io
 import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import polars as pl
 
+from transforms.exports.cells import trimmed
 from transforms.exports.layout import Layout
 from transforms.exports.notes import filler_pattern
 
@@ -34,7 +36,7 @@ _IRREGULAR_SCHEMA = pl.Schema(
 
 @dataclass(frozen=True)
 class Records:
-    """`cells` holds the mapped positions. `irregular` has line, text, fault and has_stray_quote."""
+    """`cells` holds the mapped positions, trimmed. `irregular` has line, text, fault and has_stray_quote."""
 
     line: pl.Series
     cells: dict[int, pl.Series]
@@ -42,10 +44,15 @@ class Records:
 
 
 def split_records(lines: pl.DataFrame, layout: Layout) -> Records:
-    body = lines.slice(layout.header_index + 1)
+    body = lines.slice(layout.first_row)
     text = pl.col("text")
-    shapes = body.select(
-        is_filler=text.str.contains(filler_pattern(layout)), is_regular=text.str.contains(_regular(layout))
+    shapes = (
+        body.lazy()
+        .select(
+            is_filler=text.str.contains(filler_pattern(layout)),
+            is_regular=text.str.contains(_regular(layout)),
+        )
+        .collect(engine="streaming")
     )
     is_record = ~shapes["is_filler"]
     odd = body.with_row_index("row").filter(is_record & ~shapes["is_regular"])
@@ -68,7 +75,9 @@ def split_records(lines: pl.DataFrame, layout: Layout) -> Records:
 
 def _row_pattern(cell: str, layout: Layout) -> str:
     sign, named = layout.dialect.sign, len(layout.headings)
-    spare = rf"(?:{sign}{layout.dialect.padding}){{0,{layout.most_cells - named}}}"
+    # A spreadsheet can pad rows with thousands of empty cells, too many for a pattern to count.
+    most_spare = layout.most_cells - named
+    spare = rf"(?:{sign}{layout.dialect.padding}){{0,{most_spare if most_spare < 100 else ''}}}"
     return rf"^(?:{cell})(?:{sign}(?:{cell})){{{named - 1}}}{spare}\r?$"
 
 
@@ -92,7 +101,7 @@ def _cells(
     text: pl.Series, is_record: pl.Series, rewritten: pl.DataFrame, layout: Layout
 ) -> dict[int, pl.Series]:
     """Write each slice out as flawless CSV, and let polars read the mapped columns from it."""
-    wanted = sorted({position for positions in layout.positions.values() for position in positions})
+    wanted = layout.positions_read
     header = layout.dialect.delimiter.join(map(str, range(len(layout.headings))))
     slices = []
     for start in range(0, max(len(text), 1), _SLICE_LINES):
@@ -101,16 +110,16 @@ def _cells(
         if mends.height:
             part = part.scatter(mends["row"] - start, mends["well_formed"])
         part = part.filter(is_record.slice(start, _SLICE_LINES))
-        csv = pl.concat([pl.Series([header]), part]).str.join("\n").cast(pl.Binary).item()
-        slices.append(
-            pl.read_csv(
-                csv,
-                separator=layout.dialect.delimiter,
-                columns=wanted,
-                infer_schema=False,
-                truncate_ragged_lines=True,
-            ).rechunk()
+        csv = io.BytesIO()
+        part.to_frame(header).write_csv(csv, quote_style="never")
+        cells = pl.read_csv(
+            csv.getvalue(),
+            separator=layout.dialect.delimiter,
+            columns=wanted,
+            infer_schema=False,
+            truncate_ragged_lines=True,
         )
+        slices.append(trimmed(cells).rechunk())
     cells = pl.concat(slices, rechunk=False)
     return {position: cells[str(position)] for position in wanted}
 

@@ -8,11 +8,14 @@ from zoneinfo import available_timezones
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from transforms.exports.preset import Preset, preset_name, presets
 from transforms.exports.words import code_key
 from transforms.settings import Settings, suggestion, unit_hours
 from warehouse.registry import Column, Table, Type
 from warehouse.tables.common import FILE, LINE
 from warehouse.tables.inputs import INPUTS_BY_KIND
+
+FLAG_BY_OUTCOME = {"failed": "true", "suspended": "false"}
 
 
 def _as_texts(given: object) -> object:
@@ -35,11 +38,15 @@ def _refuse_unknown(key: str, given: Iterable[str], choices: Iterable[str], what
 class Source(Settings):
     kind: str
     files: SomeTexts
-    columns: dict[str, SomeTexts] = Field(default_factory=dict)
+    preset: str | None = None
+    sheet: str | int | None = None
+    columns: dict[str, Texts] = Field(default_factory=dict)
+    fallback_columns: dict[str, str] = Field(default_factory=dict)
     defaults: dict[str, str | bool | int | float | datetime | date] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
     work_types: dict[str, Texts] = Field(default_factory=dict)
     statuses: dict[str, Texts] = Field(default_factory=dict)
+    outcomes: dict[str, Texts] = Field(default_factory=dict)
     day_first: bool | None = None
     decimal_mark: Literal[".", ","] | None = None
     encoding: str | None = None
@@ -58,9 +65,22 @@ class Source(Settings):
     def mappable(self) -> dict[str, Column]:
         return {column.name: column for column in self.table.columns if column not in (FILE, LINE)}
 
-    def codes_for(self, name: str) -> dict[str, list[str]]:
+    @property
+    def cmms(self) -> Preset | None:
+        return presets()[self.preset] if self.preset else None
+
+    def own_codes(self, name: str) -> dict[str, list[str]]:
         """The plant's own codes for each of our words in a column."""
-        return {"work_type": self.work_types, "status": self.statuses}.get(name, {})
+        return {"work_type": self.work_types, "status": self.statuses, "failed": self.outcomes}.get(name, {})
+
+    def preset_codes(self, name: str) -> dict[str, list[str]]:
+        cmms = self.cmms
+        return {"work_type": cmms.work_types, "status": cmms.statuses}.get(name, {}) if cmms else {}
+
+    @field_validator("preset")
+    @classmethod
+    def _known_preset(cls, preset: str | None) -> str | None:
+        return None if preset is None else preset_name(preset)
 
     @field_validator("kind")
     @classmethod
@@ -104,6 +124,9 @@ class Source(Settings):
     def _names_suit_the_kind(self) -> Self:
         what = f"a column of {self.kind}"
         _refuse_unknown("columns", self.columns, self.mappable, what)
+        if self.preset and self.kind != "work_orders":
+            raise ValueError(f"preset: it reads work_orders, not {self.kind}. Remove it, and give `columns`.")
+        _refuse_unknown("fallback_columns", self.fallback_columns, self.mappable, what)
         _refuse_unknown("defaults", self.defaults, self.mappable, what)
         in_hours = [name for name, column in self.mappable.items() if column.unit == "hours"]
         _refuse_unknown("units", self.units, in_hours, f"{what} that holds a duration")
@@ -117,15 +140,18 @@ class Source(Settings):
                 raise ValueError(f"columns.{name}: only text, or a date and a time, can be joined. Name one.")
         self._check_codes("work_types", "work_type")
         self._check_codes("statuses", "status")
+        self._check_codes("outcomes", "failed")
         return self
 
     def _check_codes(self, key: str, name: str) -> None:
-        codes_by_word = self.codes_for(name)
+        codes_by_word = self.own_codes(name)
         if not codes_by_word:
             return
         if name not in self.mappable:
             raise ValueError(f"{key}: a source of {self.kind} has no {name}. Remove the key.")
-        _refuse_unknown(key, codes_by_word, self.mappable[name].allowed, f"a {name.replace('_', ' ')}")
+        words = self.mappable[name].allowed or tuple(FLAG_BY_OUTCOME)
+        what = "an outcome" if name == "failed" else f"a {name.replace('_', ' ')}"
+        _refuse_unknown(key, codes_by_word, words, what)
         seen: dict[str, str] = {}
         for word, codes in codes_by_word.items():
             for code in codes:

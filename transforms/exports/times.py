@@ -21,9 +21,9 @@ _ISO_FORMATS = (
     *(f"%Y-%m-%d{gap}%H:%M{rest}" for gap in " T" for rest in ("", ":%S", ":%S%.f", ":%S%.f%#z")),
     "%Y%m%d%H%M%S",
 )
-# Zeros, and the dates that databases use for "not yet" and "never".
+# Zeros, and the dates that databases use for "not yet" and "never". In a workbook, 1900-01-01 is 24:00:00.
 _NO_TIME = (
-    r"^(?:[0:./ -]+|(?:9999-?12-?31|31[./]12[./]9999|12/31/9999|0001-01-01|1899-12-3[01]|1753-01-01"
+    r"^(?:[0:./ -]+|24:00:00|(?:9999-?12-?31|31[./]12[./]9999|12/31/9999|0001-01-01|1899-12-3[01]|1753-01-01"
     r"|1900-01-0[01]|0?[01][./]0?[01][./]1900)(?:[ T].*)?)$"
 )
 _MIDNIGHT = r"[ T](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? AM)$"

@@ -1,4 +1,9 @@
+import io
+from datetime import date, datetime, time, timedelta
+
 import pytest
+import xlsxwriter
+import xlwt
 
 from transforms.exports.decoding import decode_export
 from transforms.exports.reading import read_export
@@ -28,3 +33,45 @@ def read_column(read):
         return [values[line] for line in range(2, len(cells) + 2)]
 
     return read_column
+
+
+def _format_of(value):
+    formats = {datetime: "dd/mm/yy hh:mm", date: "mm/dd/yy", time: "hh:mm", timedelta: "[h]:mm"}
+    return formats.get(type(value), "General")
+
+
+def _cells(rows):
+    return [
+        (row, at, value)
+        for row, cells in enumerate(rows)
+        for at, value in enumerate(cells)
+        if value is not None
+    ]
+
+
+@pytest.fixture(scope="session")
+def workbook():
+    """Writes sheets of typed cells as "xlsx", "xlsx-1904" or "xls"."""
+
+    def xlsx(sheets, out, is_1904):
+        with xlsxwriter.Workbook(out, {"date_1904": is_1904, "in_memory": True}) as book:
+            for name, rows in sheets.items():
+                sheet = book.add_worksheet(name)
+                for row, at, value in _cells(rows):
+                    sheet.write(row, at, value, book.add_format({"num_format": _format_of(value)}))
+
+    def xls(sheets, out):
+        book = xlwt.Workbook(style_compression=2)
+        for name, rows in sheets.items():
+            sheet = book.add_sheet(name)
+            for row, at, value in _cells(rows):
+                number = value / timedelta(days=1) if isinstance(value, timedelta) else value
+                sheet.write(row, at, number, xlwt.easyxf(num_format_str=_format_of(value)))
+        book.save(out)
+
+    def workbook(sheets, form="xlsx"):
+        out = io.BytesIO()
+        xls(sheets, out) if form == "xls" else xlsx(sheets, out, form.endswith("1904"))
+        return out.getvalue()
+
+    return workbook

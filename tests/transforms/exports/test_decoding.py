@@ -43,7 +43,7 @@ def test_a_stray_byte_does_not_garble_the_rest(read):
         (bytes(500), "binary"),
         ("a,b".encode("utf-16")[:-1], "cut short"),
         (b",,,\n---\n", "no header"),
-        (b"<html><table>", "HTML"),
+        (b"<html><p>", "HTML"),
     ],
 )
 def test_unusable_files_are_refused(read, data, words):

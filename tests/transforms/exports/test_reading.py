@@ -134,8 +134,8 @@ def test_a_repeated_heading_can_be_chosen(read):
         ("components", "component,shape,Shape\na,1,2", {}, "repeated_heading"),
         (
             "components",
-            "component,Repair (days)\na,1",
-            {"columns": {"mttr_hours": "Repair (days)"}},
+            "component,Repair days\na,1",
+            {"columns": {"mttr_hours": "Repair days"}},
             "unit_in_heading",
         ),
         ("components", "component,pm_cost\na,$1\nb,2 €", {}, "mixed_currencies"),
@@ -153,3 +153,8 @@ def test_a_repeated_heading_can_be_chosen(read):
 )
 def test_doubts_become_findings(read, kind, text, keys, code):
     assert [finding.code for finding in read(text, kind, **keys).findings] == [code]
+
+
+def test_ids_saved_as_floats_lose_their_point_only_if_all_have_it(read_column):
+    assert read_column("work_order_id", ["4000101.0", "", "7.0"]) == ["4000101", None, "7"]
+    assert read_column("work_order_id", ["1.0", "1.1"]) == ["1.0", "1.1"]

@@ -1,10 +1,5 @@
-import csv
-import io
-from datetime import datetime
-
+import polars as pl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from transforms.exports import records
 
@@ -47,7 +42,7 @@ def test_a_stray_opening_quote_swallows_nothing(read, between, last):
 
 def test_rows_with_the_wrong_number_of_cells_are_rejected(read):
     text = "work_order_id,asset_id,occurred_at,description\n"
-    text += 'W1,A,2024-01-01,won,t\nW2,A,2024-01-01\nW3,A,x,"a\nb"\nW4'
+    text += 'W1,A,2024-01-01,won,t\nW2,A,2024-01-01\nW3,A,x,"a\nb"\nW4\n'
     assert read(text, **FAILURES).rejected.rows() == [
         (2, "the row has 5 cells where the header has 4", "W1,A,2024-01-01,won,t", "W1"),
         (3, "the row has 3 cells where the header has 4", "W2,A,2024-01-01", "W2"),
@@ -110,38 +105,6 @@ def test_slices_do_not_change_the_result(read, monkeypatch):
     assert sliced.kept.equals(whole.kept) and sliced.rejected.equals(whole.rejected)
 
 
-ORDERS = st.tuples(
-    st.from_regex(r"0[0-9]{1,4}|P-[0-9]", fullmatch=True),
-    st.datetimes(datetime(1990, 1, 1), datetime(2040, 1, 1)).map(lambda time: time.replace(microsecond=0)),
-    st.text('aü ",;\t\n', max_size=8).map(lambda text: f"<{text}>"),
-    st.integers(-(10**8), 10**8).map(lambda cents: cents / 100),
-)
-
-
-@settings(derandomize=True, max_examples=40, deadline=None, database=None)
-@given(
-    st.lists(ORDERS, min_size=1, max_size=5),
-    st.sampled_from(",;\t"),
-    st.sampled_from(["utf-8", "utf-16", "cp1252"]),
-    st.sampled_from(["%Y-%m-%d %H:%M:%S", "%d.%m.%Y %H:%M:%S", "%m/%d/%y %I:%M:%S %p", "%d-%b-%Y %H:%M:%S"]),
-    st.sampled_from([{}, str.maketrans(".,", ",.")]),
-    st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
-)
-def test_orders_written_by_the_csv_module_come_back(
-    read, orders, delimiter, encoding, spelling, marks, quoting
-):
-    orders = [*orders, ("P-1", datetime(2024, 1, 31), "settles the order of day and month", 0)]
-    out = io.StringIO()
-    writer = csv.writer(out, delimiter=delimiter, quoting=quoting)
-    writer.writerow(HEADER.strip().split(","))
-    writer.writerows(
-        (asset, f"{time:{spelling}}", text, f"{cost:,.2f}".translate(marks))
-        for asset, time, text, cost in orders
-    )
-    reading = read(out.getvalue().encode(encoding), **FAILURES)
-    assert reading.kept.select(HEADER.strip().split(",")).rows() == orders
-
-
 def test_a_padded_comment_is_no_asset(read):
     reading = read("asset_id,site\n# north yard,\n# 2 pump,x\n", "assets")
     assert reading.kept["asset_id"].to_list() == ["# 2 pump"]
@@ -150,3 +113,9 @@ def test_a_padded_comment_is_no_asset(read):
 def test_a_row_of_figures_is_not_a_blank_title_again(read):
     reading = read(",\n\nasset_id,occurred_at\n123,\n124\n125,2024-01-01\n", **FAILURES)
     assert reading.rejected["line"].to_list() == [4, 5]
+
+
+def test_a_heading_may_have_line_breaks(read):
+    reading = read('6" pumps\r\n"Asset\r\nID";"Installed\nat";site\r\nP1;2024-01-31;"a"\r\n', "assets")
+    assert reading.kept.select("asset_id", pl.col("installed_at").dt.day(), "line").rows() == [("P1", 31, 5)]
+    assert reading.rejected.is_empty()

@@ -1,0 +1,62 @@
+"""What a CMMS calls our columns, and what its usual codes mean. The data is in `presets/`."""
+
+import tomllib
+from collections.abc import Callable
+from functools import cache
+from importlib.resources import files
+
+from pydantic import Field
+
+from transforms.exports.words import heading_key
+from transforms.settings import Settings, suggestion
+
+
+class Preset(Settings):
+    """Under each of our names stand the headings to try, in order. A list among them is a date and a time."""
+
+    title: str
+    aliases: list[str] = Field(default_factory=list)
+    marks: list[str]
+    site: list[str] = Field(default_factory=list)
+    never_read: list[str] = Field(default_factory=list)
+    columns: dict[str, list[str | list[str]]]
+    fallback_columns: dict[str, list[str]] = Field(default_factory=dict)
+    work_types: dict[str, list[str]]
+    statuses: dict[str, list[str]]
+
+    @property
+    def headings(self) -> set[str]:
+        choices = [choice for choices in self.columns.values() for choice in choices]
+        return {heading.removesuffix(" (1)") for choice in choices for heading in _as_list(choice)}
+
+    def columns_among(self, is_present: Callable[[str], bool]) -> dict[str, list[str]]:
+        """For each of our names, the first choice that a file has."""
+        present = {
+            name: [_as_list(choice) for choice in choices if all(map(is_present, _as_list(choice)))]
+            for name, choices in self.columns.items()
+        }
+        return {name: choices[0] for name, choices in present.items() if choices}
+
+    def fallbacks_among(self, is_present: Callable[[str], bool]) -> dict[str, str]:
+        first = {name: next(filter(is_present, each), None) for name, each in self.fallback_columns.items()}
+        return {name: heading for name, heading in first.items() if heading}
+
+
+def _as_list(choice: str | list[str]) -> list[str]:
+    return [choice] if isinstance(choice, str) else choice
+
+
+@cache
+def presets() -> dict[str, Preset]:
+    folder = files("transforms.exports") / "presets"
+    return {
+        path.name.removesuffix(".toml"): Preset.model_validate(tomllib.loads(path.read_text("utf-8")))
+        for path in sorted(folder.iterdir(), key=lambda path: path.name)
+    }
+
+
+def preset_name(written: str) -> str:
+    for name, preset in presets().items():
+        if heading_key(written) in map(heading_key, (name, *preset.aliases)):
+            return name
+    raise ValueError(f"'{written}' is not a preset. {suggestion(written, presets())}")
