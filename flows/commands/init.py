@@ -1,0 +1,120 @@
+"""`meantime init`."""
+
+import filecmp
+import glob
+import itertools
+import shlex
+import shutil
+from pathlib import Path
+
+from flows.console import say, show_table, with_progress
+from flows.ingest.files import file_hash, find_files, settled_bytes
+from flows.project import CONFIGURATION_NAME
+from transforms.errors import ConfigurationError, InputError
+from transforms.exports.decoding import decode_export
+from transforms.proposal.draft import Draft
+from transforms.proposal.sources import propose_sources
+from transforms.proposal.survey import Survey, survey_export
+from transforms.proposal.writing import MARK, configuration_text
+
+_COPIES = "exports"
+_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".mhtml"}
+_MOST_CODES_SHOWN = 30
+
+
+def init_project(folder: Path, files: list[Path]) -> None:
+    """Nothing is written until every file has been read."""
+    root = folder.resolve()
+    if root.is_file():
+        raise ConfigurationError(
+            f"{folder} is a file. Name the project folder first: meantime init DIR FILE..."
+        )
+    if (root / CONFIGURATION_NAME).exists():
+        raise ConfigurationError(
+            f"{folder / CONFIGURATION_NAME} exists, and is never overwritten. Rename it first."
+        )
+    paths = _names_in_project(
+        root, [path for given in files for path in _named(given)] if files else _found(root)
+    )
+    surveys = [survey for name, path in paths.items() for survey in _survey(name, path, is_named=bool(files))]
+    drafts = with_progress("Work out the settings", lambda: propose_sources(surveys))
+    root.mkdir(parents=True, exist_ok=True)
+    for name, path in paths.items():
+        if not (root / name).exists():
+            (root / name).parent.mkdir(exist_ok=True)
+            shutil.copyfile(path, root / name)
+    with (root / CONFIGURATION_NAME).open("x", encoding="utf-8", errors="replace") as file:
+        file.write(configuration_text(root.name, drafts))
+    for draft in drafts:
+        _show(draft)
+    _show_next_step(folder, drafts)
+
+
+def _found(folder: Path) -> list[Path]:
+    names = sorted(find_files(folder, ["*", "*/*"]))
+    return [folder / name for name in names if Path(name).suffix.lower() in _SUFFIXES]
+
+
+def _named(given: Path) -> list[Path]:
+    # Windows shells leave a * for the program to expand.
+    paths = [given] if given.exists() else sorted(map(Path, glob.glob(str(given))))  # noqa: PTH207
+    files = [file for path in paths for file in (_found(path) if path.is_dir() else [path])]
+    if not files:
+        raise ConfigurationError(f"There is no export at {given}. Check its name.")
+    return files
+
+
+def _names_in_project(root: Path, paths: list[Path]) -> dict[str, Path]:
+    """A file inside the project stays where it is. A copy takes a name that no other content has."""
+    named: dict[str, Path] = {}
+    for path in dict.fromkeys(path.parent.resolve() / path.name for path in paths):
+        if path.is_relative_to(root) and not path.is_relative_to(root / "output"):
+            named[path.relative_to(root).as_posix()] = path
+            continue
+        for number in itertools.count(1):
+            name = f"{_COPIES}/{path.stem}{f'-{number}' if number > 1 else ''}{path.suffix}"
+            holder = named.get(name, root / name)
+            if not holder.exists() or filecmp.cmp(holder, path, shallow=False):
+                named[name] = path
+                break
+    return named
+
+
+def _survey(name: str, path: Path, *, is_named: bool) -> list[Survey]:
+    def read() -> list[Survey]:
+        data = settled_bytes(path.parent, path.name, file_hash(path.parent, path.name))
+        return survey_export(name, decode_export(path.name, data, None))
+
+    try:
+        return with_progress(f"Read {path.name}", read)
+    except InputError as error:
+        if is_named:
+            raise
+        say(f"Left out: {error}", "yellow")
+        return []
+
+
+def _show(draft: Draft) -> None:
+    preset = f", from {draft.keys['preset'].note}" if "preset" in draft.keys else ""
+    say(f"\n{draft.title}: {draft.kind + preset if draft.is_usable else 'not recognised'}", "bold")
+    for outcome in draft.outcomes:
+        say(outcome)
+    for table, codes in draft.codes.items():
+        rows = [(code.code, code.rows, code.meaning, MARK * code.is_doubtful) for code in codes]
+        show_table((table.replace("_", " ").capitalize(), "Rows", "Taken as", ""), rows[:_MOST_CODES_SHOWN])
+        if rest := rows[_MOST_CODES_SHOWN:]:
+            say(f"{CONFIGURATION_NAME} lists {len(rest):,} more.")
+    for doubt in draft.doubts():
+        say(f"{MARK} {doubt}", "yellow")
+
+
+def _show_next_step(folder: Path, drafts: list[Draft]) -> None:
+    written, run = folder / CONFIGURATION_NAME, f"meantime run {shlex.quote(str(folder))}"
+    if not any(draft.is_usable for draft in drafts):
+        say(f"\nFound no export to use, and wrote {written} as a template. Fill it in, then: {run}")
+    elif any(choice.is_open for draft in drafts for choice in draft.keys.values()):
+        say(f"\nWrote {written}. A run needs your answer to a line marked {MARK}. Then: {run}")
+    elif any(draft.doubts() for draft in drafts):
+        say(f"\nWrote {written}. Look over the lines marked {MARK}, then: {run}")
+    else:
+        say(f"\nWrote {written}. Next: {run}")

@@ -1,0 +1,1 @@
+"""What `meantime init` infers from exports, and the `meantime.toml` that says so."""

@@ -1,0 +1,70 @@
+"""Whether the day comes first, and which mark is decimal, from every row of a source's files."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from transforms.exports.ambiguity import TwoReadings, is_first_way
+from transforms.exports.numbers import read_numbers
+from transforms.exports.times import join_date_and_time, read_times
+from transforms.proposal.draft import Choice, Draft
+from transforms.proposal.matching import Matches
+from transforms.proposal.survey import Survey
+from warehouse.registry import Column, Type
+
+Evidence = list[tuple[pl.Series, TwoReadings]]
+
+_KEPT = "As the files show. Stated, so that a short export is read the same way."
+
+
+def propose_spellings(draft: Draft, surveys: list[Survey], matches: Matches) -> None:
+    """What the files do not settle is left open, so that a run asks for it and does not guess."""
+    dates: Evidence = []
+    numbers: Evidence = []
+    for column, parts in _whole_columns(draft, surveys, matches):
+        if column.type is Type.TIME:
+            cells = join_date_and_time(parts)
+            dates.append((cells, read_times(cells)[0]))
+        else:
+            numbers.append((parts[0], read_numbers(parts[0], column, 1)))
+    day_first, unclear = _verdict(dates)
+    if day_first is not None:
+        draft.keys["day_first"] = Choice(day_first, _KEPT)
+    elif unclear:
+        note = f"'{unclear}' can be read two ways. Remove the #, and write false if the month comes first."
+        draft.keys["day_first"] = Choice(True, note, is_doubtful=True, is_open=True)
+    is_point, unclear = _verdict(numbers)
+    if is_point is not None:
+        draft.keys["decimal_mark"] = Choice("." if is_point else ",", _KEPT)
+    elif unclear and not ("." in unclear and all(each.layout.dialect.delimiter == "," for each in surveys)):
+        note = f"""'{unclear}' can be read two ways. Remove the # and write the decimal mark, "." or ","."""
+        draft.keys["decimal_mark"] = Choice(",", note, is_doubtful=True, is_open=True)
+    if any(_is_split(each) for each in (dates, numbers)):
+        draft.troubles.append(
+            "Dates or numbers are spelled both ways. If files differ, give each its own source."
+        )
+
+
+def _whole_columns(
+    draft: Draft, surveys: list[Survey], matches: Matches
+) -> Iterator[tuple[Column, list[pl.Series]]]:
+    mappable = draft.source().mappable
+    typed = [name for name in matches if mappable[name].type in (Type.TIME, Type.NUMBER, Type.INTEGER)]
+    for survey in surveys if typed else ():
+        places = {
+            name: [survey.field(each.address).position for each in matches[name].fields] for name in typed
+        }
+        cells = survey.cells([at for ats in places.values() for at in ats], is_exact=True)
+        yield from ((mappable[name], [cells[at] for at in ats]) for name, ats in places.items())
+
+
+def _is_split(evidence: Evidence) -> bool:
+    return any(any(both.votes) for _, both in evidence) and _verdict(evidence)[0] is None
+
+
+def _verdict(evidence: Evidence) -> tuple[bool | None, str | None]:
+    """Whether the first way is the right one, and a value that needs the answer."""
+    nothing = pl.Series(dtype=pl.Float64)
+    way = is_first_way(TwoReadings(nothing, nothing), [both for _, both in evidence]) if evidence else None
+    unclear = (cells[both.first_difference] for cells, both in evidence if both.first_difference is not None)
+    return way, next(unclear, None)

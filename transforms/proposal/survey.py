@@ -1,0 +1,174 @@
+"""An export's table and what its columns hold, found with no settings to go by."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import polars as pl
+
+from transforms.errors import InputError
+from transforms.exports.ambiguity import TwoReadings
+from transforms.exports.cells import as_shown, blanked
+from transforms.exports.decoding import RawExport, lines_as_configured
+from transforms.exports.dialect import Dialect
+from transforms.exports.layout import (
+    LINES_SEARCHED,
+    Layout,
+    layout_at,
+    position_by_key,
+    possible_headers,
+    whole_header,
+)
+from transforms.exports.numbers import read_numbers
+from transforms.exports.records import split_records
+from transforms.exports.sheets import sheets_of
+from transforms.exports.times import join_date_and_time, read_times
+from transforms.exports.words import code_key, heading_key
+from transforms.proposal.vocabulary import SPELLINGS, USUAL, heading_strength, squashed
+from warehouse.registry import Column
+
+_SAMPLE_ROWS = 50_000
+_VALUES_TRIED = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """One column's filled cells in the sample. `address` tells repeated headings apart."""
+
+    position: int
+    heading: str
+    address: str
+    cells: pl.Series
+
+    @cached_property
+    def key(self) -> str:
+        return squashed(self.heading)
+
+    @cached_property
+    def filled(self) -> pl.Series:
+        return self.cells.drop_nulls()
+
+    @cached_property
+    def distinct(self) -> int:
+        return self.filled.n_unique()
+
+    @cached_property
+    def _tried(self) -> pl.Series:
+        return self.filled.gather_every(len(self.filled) // _VALUES_TRIED + 1)
+
+    @cached_property
+    def date_share(self) -> float:
+        dates = join_date_and_time([self._tried]).drop_nulls()
+        return _share_read(read_times(dates)[0]) if len(dates) else 0
+
+    def number_share(self, column: Column) -> float:
+        return _share_read(read_numbers(self._tried, column, 1)) if len(self._tried) else 0
+
+    def share_matching(self, pattern: str) -> float:
+        return int(self._tried.str.contains(pattern).sum()) / max(len(self._tried), 1)
+
+    def share_among(self, keys: set[str]) -> float:
+        return sum(code_key(cell) in keys for cell in self._tried) / max(len(self._tried), 1)
+
+
+def _share_read(both: TwoReadings) -> float:
+    return int((both.first.is_not_null() | both.second.is_not_null()).sum()) / len(both.first)
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """One text file, or one sheet of a workbook."""
+
+    file: str
+    sheet: str | None
+    raw: RawExport
+    lines: pl.DataFrame
+    layout: Layout
+
+    @property
+    def name(self) -> str:
+        return self.file if self.sheet is None else f"{self.file}, sheet '{self.sheet}'"
+
+    @cached_property
+    def fields(self) -> list[Field]:
+        """The named columns, sampled from the first rows."""
+        named = [at for at, heading in enumerate(self.layout.headings) if heading]
+        cells = self.cells(named, self.layout.first_row + _SAMPLE_ROWS)
+        counts, seen = Counter(map(heading_key, self.layout.headings)), Counter[str]()
+        fields = []
+        for at in named:
+            heading = self.layout.headings[at]
+            seen[key := heading_key(heading)] += 1
+            fields.append(
+                Field(at, heading, f"{heading} ({seen[key]})" if counts[key] > 1 else heading, cells[at])
+            )
+        return fields
+
+    @cached_property
+    def _by_key(self) -> dict[str, Field]:
+        at = {field.position: field for field in self.fields}
+        return {
+            key: at[position]
+            for key, position in position_by_key(self.layout.headings).items()
+            if position in at
+        }
+
+    def field(self, heading: str) -> Field:
+        return self._by_key[heading_key(heading)]
+
+    def has(self, heading: str) -> bool:
+        return heading_key(heading) in self._by_key
+
+    def cells(
+        self, positions: list[int], most_lines: int | None = None, *, is_exact: bool = False
+    ) -> dict[int, pl.Series]:
+        """The columns' tidied cells, in the rows that have the header's shape.
+
+        With `is_exact`, a workbook's numbers keep the mark that makes them unambiguous.
+        """
+        records = split_records(
+            self.lines.slice(0, most_lines), replace(self.layout, positions={"": positions})
+        )
+        is_sound = ~records.line.is_in(records.irregular.drop_nulls("fault")["line"].implode())
+        tidied = {at: blanked(cells.filter(is_sound), keeps_na=False) for at, cells in records.cells.items()}
+        return {
+            at: as_shown(cells) if self.layout.is_sheet and not is_exact else cells
+            for at, cells in tidied.items()
+        }
+
+
+def survey_export(file: str, raw: RawExport) -> list[Survey]:
+    """A survey of the file, or of each sheet that has any text."""
+    if not raw.has_sheets:
+        return [_survey(file, None, raw, lines_as_configured(file, raw, None)[0])]
+    sheets = sheets_of(raw.lines)
+    filled = {
+        name: rows
+        for name, rows in sheets.items()
+        if rows["text"].head(LINES_SEARCHED).str.contains(r"\w").any()
+    }
+    if not filled:
+        raise InputError(f"{file} has no header in its first {LINES_SEARCHED} rows. Export it again.")
+    return [_survey(file, name if len(filled) > 1 else None, raw, rows) for name, rows in filled.items()]
+
+
+def _survey(file: str, sheet: str | None, raw: RawExport, lines: pl.DataFrame) -> Survey:
+    top = lines["text"].head(2 * LINES_SEARCHED).to_list()
+    candidates = list(possible_headers(file, top, "\t" if raw.has_sheets else None))
+    if not candidates:
+        raise InputError(f"{file} has no header in its first {LINES_SEARCHED} lines. Export it again.")
+    index, dialect = max(candidates, key=lambda each: _header_score(whole_header(top, each[0]), each[1]))
+    return Survey(file, sheet, raw, lines, layout_at(top, index, dialect, is_sheet=raw.has_sheets))
+
+
+def _header_score(line: str, dialect: Dialect) -> tuple[bool, int]:
+    """A header is the first row of many different labels, with hardly a figure, and best of known ones."""
+    cells = {cell.strip() for cell in dialect.split(line)} - {""}
+    labels = [cell for cell in cells if re.match(r"\W*[^\W\d]", cell) and len(cell) < 80]
+    if len(labels) < 0.7 * len(cells):
+        return False, 0
+    known = sum(
+        any(heading_strength(label, name, "") >= USUAL for name in SPELLINGS) for label in labels[:50]
+    )
+    return not line.startswith("# "), len(labels) + 2 * known
