@@ -1,0 +1,1 @@
+"""Generalized stochastic Petri nets: their definition, compilation and simulation."""

@@ -1,0 +1,38 @@
+"""Quantile functions as piecewise polynomials, which draw a delay without logarithms."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from models.life.distribution import Life
+from models.life.standard import Array
+from models.petri.net import Delay, Fixed
+
+CELLS = 256
+COEFFICIENTS = 6
+TOLERANCE = 1e-8
+
+_KNOTS = (1 - np.cos(np.pi * (np.arange(COEFFICIENTS) + 0.5) / COEFFICIENTS)) / 2
+_POWERS = np.vander(_KNOTS, increasing=True)
+_CHECKS = np.linspace(0, 1, 2 * COEFFICIENTS + 1)
+
+
+@lru_cache(maxsize=64)
+def quantile_table(delay: Delay) -> Array:
+    """Row i is the polynomial on the i-th of equal cells of probability, lowest power first.
+
+    A row of NaN, as in both tails, is one that missed the tolerance: the kernel uses the formula there.
+    """
+    table: Array = np.zeros((CELLS, COEFFICIENTS))
+    if isinstance(delay, Fixed):
+        table[:, 0] = delay.hours
+        return table
+    with np.errstate(all="ignore"):
+        table = np.linalg.solve(_POWERS, _exact(delay, _KNOTS).T).T
+        error = np.abs(polynomial.polyval(_CHECKS, table.T) / _exact(delay, _CHECKS) - 1).max(axis=1)
+    return np.where((error < TOLERANCE)[:, None], table, np.nan)
+
+
+def _exact(life: Life, within_cell: Array) -> Array:
+    return life.quantile((np.arange(CELLS)[:, None] + within_cell) / CELLS)
