@@ -1,0 +1,73 @@
+"""`meantime net`."""
+
+import sys
+from pathlib import Path
+from typing import get_args
+
+import polars as pl
+
+from flows.project import Project, open_project
+from flows.studies.crews import HISTORY_TABLES, net_file
+from models.crews.net import Option, Policy, crew_net
+from models.petri.errors import NetError
+from models.petri.net import Net
+from transforms.crews.history import History
+from transforms.crews.inputs import resolve_inputs
+from transforms.errors import ConfigurationError, InputError, StudyError
+from transforms.frames import frame_of
+from transforms.nets.export import as_dot, as_pnml
+from transforms.nets.reading import read_net
+from transforms.settings import suggestion
+from warehouse.storage.connection import WAREHOUSE_NAME, reading
+from warehouse.storage.store import Store
+from warehouse.tables.crews import CREW_STUDIES
+
+_WRITERS = {"pnml": as_pnml, "dot": as_dot}
+
+
+def print_net(folder: Path, name: str, net_format: str, crews: int | None, policy: str | None) -> None:
+    if net_format not in _WRITERS:
+        raise ConfigurationError(f"--format: there is no '{net_format}'. {suggestion(net_format, _WRITERS)}")
+    project = open_project(folder)
+    nets, studies = project.configuration.net, project.configuration.crew_study
+    if name not in nets and name not in studies:
+        raise ConfigurationError(
+            f"There is no net or crew study '{name}'. {suggestion(name, [*nets, *studies])}"
+        )
+    if name in nets and (crews is not None or policy is not None):
+        raise ConfigurationError(f"--crews and --policy are for crew studies, and '{name}' is a net.")
+    try:
+        if name in nets:
+            net = read_net(name, nets[name], net_file(project, nets[name]))
+        else:
+            net = _crew_net(project, name, crews, policy)
+    except (StudyError, NetError) as error:
+        raise InputError(f"{name}: {error}") from None
+    sys.stdout.write(_WRITERS[net_format](name, net))
+
+
+def _crew_net(project: Project, name: str, crews: int | None, policy: str | None) -> Net:
+    """From today's settings and the last run's fits."""
+    if policy is not None and policy not in get_args(Policy):
+        raise ConfigurationError(f"--policy: there is no '{policy}'. {suggestion(policy, get_args(Policy))}")
+    if crews is not None and crews < 1:
+        raise ConfigurationError("--crews must be 1 or more.")
+    settings, warehouse = project.configuration.crew_study[name], project.output / WAREHOUSE_NAME
+    tables = (CREW_STUDIES, *HISTORY_TABLES)
+    if warehouse.exists():
+        with reading(warehouse) as connection:
+            results, *history = (Store(connection).read(table) for table in tables)
+    else:
+        results, *history = map(frame_of, tables)
+    try:
+        bank = resolve_inputs(settings, History.of(settings.component, *history)).bank
+    except StudyError:
+        if warehouse.exists():
+            raise
+        raise StudyError("its net needs the fits, which `meantime run` makes.") from None
+    best = results.filter(pl.col("study") == name, "is_recommended").select("crews", "policy").rows()
+    best_crews, best_policy = best[0] if best else (None, None)
+    option = Option._make((crews or best_crews, policy or best_policy))
+    if not all(option):
+        raise ConfigurationError(f"'{name}' has no recommendation yet. Run it, or give --crews and --policy.")
+    return crew_net(bank, option)

@@ -1,0 +1,70 @@
+"""Points on a fit's likelihood contour: the edge of the parameters that the data cannot rule out."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy import optimize, special
+
+from models.life.bounds import covariance
+from models.life.distribution import Life
+from models.life.likelihood import likelihood
+from models.life.sample import Sample
+from models.life.standard import Array, Values
+
+CONFIDENCE = 0.9
+
+_DIRECTIONS = 48
+# In standard errors. A contour that has not closed by then is cut off there.
+_FARTHEST = 20.0
+_FEATURES: dict[str, Callable[[Life], Values]] = {
+    "mean": lambda life: life.mean,
+    "scale": lambda life: life.location,
+    "scatter": lambda life: life.spread,
+    "b10": lambda life: life.quantile(0.1),
+}
+
+
+def contour_points(life: Life, sample: Sample) -> dict[str, Life]:
+    """The lives of lowest and highest mean, scale, scatter and B10 on the contour around the fit `life`."""
+    level = likelihood(life, sample).value - special.chdtri(2, 1 - CONFIDENCE) / 2
+    angles = np.linspace(0, 2 * np.pi, _DIRECTIONS, endpoint=False)
+    variances, axes = np.linalg.eigh(covariance(life, sample))
+    steps = (axes * np.sqrt(np.abs(variances))) @ np.array([np.cos(angles), np.sin(angles)])
+    with np.errstate(all="ignore"):
+        ring = [_edge(life, sample, step, level) for step in steps.T]
+        extremes: dict[int, str] = {}
+        for name, feature in _FEATURES.items():
+            values = [float(feature(point)) for point in ring]
+            extremes.setdefault(int(np.argmin(values)), f"lowest {name}")
+            extremes.setdefault(int(np.argmax(values)), f"highest {name}")
+    return {name: ring[index] for index, name in extremes.items()}
+
+
+def _edge(life: Life, sample: Sample, step: Array, level: float) -> Life:
+    def at(distance: float) -> Life:
+        location, log_spread = distance * step
+        return Life(life.family, float(life.location + location), float(life.spread * np.exp(log_spread)))
+
+    def height(distance: float) -> float:
+        value = likelihood(at(distance), sample).value - level
+        return max(value, -100.0) if np.isfinite(value) else -100.0
+
+    for near, far in ((0.0, 2.5), (2.5, 6.0), (6.0, _FARTHEST)):
+        if height(far) < 0:
+            return at(optimize.brentq(height, near, far, xtol=1e-5))
+    return at(_FARTHEST)
+
+
+def rate_limits(life: Life, failures: int) -> dict[str, Life]:
+    """The same for a constant rate, whose one parameter rests on the count of failures alone."""
+    drop = special.chdtri(1, 1 - CONFIDENCE) / 2
+
+    def height(log_ratio: float) -> float:
+        return float(failures * (log_ratio - np.expm1(log_ratio)) + drop)
+
+    ends = {"lowest mean": 10.0, "highest mean": -10.0}
+    return {
+        name: replace(life, location=life.location - optimize.brentq(height, 0, end))
+        for name, end in ends.items()
+    }

@@ -1,0 +1,1 @@
+"""What the loss of cooling cells costs a steam plant."""

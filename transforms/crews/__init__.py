@@ -1,0 +1,1 @@
+"""Crew studies: from `[crew_study]` and the fits to result tables."""

@@ -1,0 +1,58 @@
+"""What the run knows of a crew study's component."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from models.life.distribution import Life
+from models.life.sample import Sample
+from transforms.components.life_models import life_of
+from transforms.components.profiles import Profile, Profiles
+from warehouse.tables.common import BASE_SCENARIO
+
+
+@dataclass(frozen=True)
+class History:
+    """The component's own rows of three tables, and the names of all components."""
+
+    components: pl.DataFrame
+    fits: pl.DataFrame
+    lifetimes: pl.DataFrame
+    known: tuple[str, ...]
+
+    @classmethod
+    def of(
+        cls, name: str | None, components: pl.DataFrame, fits: pl.DataFrame, lives: pl.DataFrame
+    ) -> "History":
+        is_own = pl.col("component").eq_missing(name)
+        known = tuple(sorted({*components["component"], *fits["component"]}))
+        base = components.filter(is_own, pl.col("scenario") == BASE_SCENARIO)
+        return cls(base, fits.filter(is_own), lives.filter(is_own), known)
+
+    @property
+    def profile(self) -> Profile | None:
+        return (
+            Profiles(self.components).get(self.components["component"][0]) if self.components.height else None
+        )
+
+    def fit(self, measure: str) -> Life | None:
+        selected = self.fits.filter(pl.col("measure") == measure, "is_selected")
+        return life_of(selected.row(0, named=True)) if selected.height else None
+
+    def sample(self, measure: str) -> Sample:
+        life = ("age_hours", "failed", "entry_hours")
+        rows = (
+            self.lifetimes.filter(pl.col("measure") == measure).group_by(life).agg(pl.sum("count")).sort(life)
+        )
+        return Sample.of(*(column.to_numpy() for column in rows))
+
+    @property
+    def sudden_failures(self) -> int:
+        """Failures that came before any alarm."""
+        ended = self.lifetimes.filter(pl.col("measure") == "to_alarm", pl.col("ended_by") == "failure")
+        return int(ended["count"].sum())
+
+    @property
+    def stable_hours(self) -> float:
+        sample = self.sample("to_alarm")
+        return float(((sample.age - sample.entry) * sample.count).sum())

@@ -1,0 +1,219 @@
+"""A crew study's units and delays: typed, else from the component's fits, else from its profile."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple, get_args
+
+import numpy as np
+
+from models.crews.net import Bank, Option, Policy, Spares, Stage
+from models.life.distribution import Life
+from models.petri.net import Delay, Fixed
+from transforms.components.basis import Remark
+from transforms.crews.history import History
+from transforms.crews.settings import MOST_UNITS, CrewStudySettings
+from transforms.errors import StudyError
+from transforms.nets.delays import mean_hours
+from transforms.settings import HOURS_PER_YEAR, suggestion
+
+_ALARM_STAGES: tuple[Stage, ...] = ("to_alarm", "alarm_to_failure")
+
+
+class Input(NamedTuple):
+    """`failures` is the count behind a constant rate, where one was estimated."""
+
+    delay: Delay
+    source: str
+    failures: int = 0
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """`stages` are as typed or fitted: lives on the component's clock, and repairs on the calendar."""
+
+    settings: CrewStudySettings
+    units: int
+    stages: Mapping[Stage, Input]
+    operating_hours_per_year: float
+
+    def calendar_factor(self, stage: Stage) -> float:
+        return 1.0 if stage.endswith("repair") else HOURS_PER_YEAR / self.operating_hours_per_year
+
+    def varied(self, stage: Stage, delay: Delay) -> "Inputs":
+        stages = {**self.stages, stage: self.stages[stage]._replace(delay=delay)}
+        if "planned_repair" in stages:
+            stages["planned_repair"] = _planned_repair(self.settings, stages["repair"])
+        return replace(self, stages=stages)
+
+    @property
+    def bank(self) -> Bank:
+        delays = {
+            stage: _scaled(each.delay, self.calendar_factor(stage)) for stage, each in self.stages.items()
+        }
+        spares = self.settings.spares
+        return Bank(
+            self.units,
+            self.settings.required,
+            delays,
+            Spares(spares.stock, spares.lead_time) if spares else None,
+        )
+
+    @property
+    def options(self) -> tuple[Option, ...]:
+        """Without alarms the policies are all alike, so by default only one is run."""
+        crews = self.settings.crews or range(1, min(self.units, 4) + 1)
+        policies = self.settings.policies or get_args(Policy)[: 3 if self.bank.is_monitored else 1]
+        return tuple(Option(count, policy) for count in sorted(crews) for policy in policies)
+
+
+def resolve_inputs(settings: CrewStudySettings, history: History) -> Inputs:
+    try:
+        stages = _failure_stages(settings, history)
+        stages["repair"] = _repair(settings, history)
+        units = _units(settings, history)
+    except StudyError:
+        if settings.component is None or settings.component in history.known:
+            raise
+        raise StudyError(_unknown(settings.component, history)) from None
+    if "to_alarm" in stages and settings.condition_monitoring is not False:
+        stages["planned_repair"] = _planned_repair(settings, stages["repair"])
+    profile = history.profile
+    hours = settings.operating_hours_per_year or (profile.operating_hours_per_year if profile else None)
+    return Inputs(settings, units, stages, hours or HOURS_PER_YEAR)
+
+
+def _unknown(component: str, history: History) -> str:
+    return f"There is no component '{component}'. {suggestion(component, history.known)}"
+
+
+def _scaled(delay: Delay, factor: float) -> Delay:
+    if isinstance(delay, Fixed):
+        return Fixed(delay.hours * factor)
+    return replace(delay, location=float(delay.location + np.log(factor)))
+
+
+def _typed_or_fitted(stage: Stage, settings: CrewStudySettings, history: History) -> Input | None:
+    if typed := getattr(settings, stage):
+        return Input(typed.delay, "typed")
+    fit = history.fit(stage)
+    return Input(fit, "fit") if fit else None
+
+
+def _failure_stages(settings: CrewStudySettings, history: History) -> dict[Stage, Input]:
+    if settings.life:
+        return _with_sudden({"life": Input(settings.life.delay, "typed")}, settings, history)
+    stages = {
+        stage: found for stage in _ALARM_STAGES if (found := _typed_or_fitted(stage, settings, history))
+    }
+    if len(stages) == len(_ALARM_STAGES):
+        return _with_sudden(stages, settings, history)
+    asks_for_alarms = settings.to_alarm or settings.alarm_to_failure or settings.planned_repair
+    if settings.condition_monitoring or (asks_for_alarms and settings.condition_monitoring is None):
+        missing = " or ".join(stage for stage in _ALARM_STAGES if stage not in stages)
+        raise StudyError(
+            f"There is no fit of {missing}. Type the distribution, load more alarms and failures, or set "
+            "condition_monitoring = false."
+        )
+    return _with_sudden({"life": _life(settings, history)}, settings, history)
+
+
+def _life(settings: CrewStudySettings, history: History) -> Input:
+    if fitted := _typed_or_fitted("life", settings, history):
+        return fitted
+    profile = history.profile
+    if not profile or not profile.life:
+        raise StudyError(
+            "There is no life model. Give the study a life, or the components sheet an mttf_hours."
+        )
+    return Input(
+        profile.life, "component", history.components["failures"][0] * (profile.basis == "constant_rate")
+    )
+
+
+def _with_sudden(
+    stages: dict[Stage, Input], settings: CrewStudySettings, history: History
+) -> dict[Stage, Input]:
+    """The fit of `to_alarm` takes an unannounced failure for a suspension, so it must be put back."""
+    if settings.sudden_failure:
+        stages["sudden_failure"] = Input(settings.sudden_failure.delay, "typed")
+    elif "to_alarm" in stages and not settings.to_alarm and (count := history.sudden_failures):
+        stages["sudden_failure"] = Input(Life.exponential(history.stable_hours / count), "history", count)
+    return stages
+
+
+def _repair(settings: CrewStudySettings, history: History) -> Input:
+    if found := _typed_or_fitted("repair", settings, history):
+        return found
+    profile = history.profile
+    if not profile or not profile.mttr_hours:
+        raise StudyError(
+            "No repair time above 0 is known. Give the study a repair, or the components sheet mttr_hours."
+        )
+    return Input(Life.exponential(profile.mttr_hours), "component")
+
+
+def _planned_repair(settings: CrewStudySettings, repair: Input) -> Input:
+    if settings.planned_repair:
+        return Input(settings.planned_repair.delay, "typed")
+    return Input(_scaled(repair.delay, settings.planned_repair_share), "repair")
+
+
+def _units(settings: CrewStudySettings, history: History) -> int:
+    units = settings.units or (history.profile.positions if history.profile else 0)
+    if not 1 <= units <= MOST_UNITS:
+        raise StudyError(
+            f"The history shows {units:,} units in service. Set units, from 1 to {MOST_UNITS:,}."
+        )
+    if fault := settings.misfit(units):
+        raise StudyError(f"{fault}.")
+    return units
+
+
+def input_remarks(inputs: Inputs, history: History) -> Iterator[Remark]:
+    """Whatever the study assumed, or left aside, that its author may not expect."""
+    settings, stages, profile = inputs.settings, inputs.stages, history.profile
+    if settings.component is not None and settings.component not in history.known:
+        message = f"{_unknown(settings.component, history)} The study rests on its typed values alone."
+        yield "warning", "unknown_component", message
+    if "life" in stages and not settings.life and "to_alarm" in history.fits["measure"]:
+        message = (
+            "The alarms are too few to fit both to_alarm and alarm_to_failure, so units go straight to "
+            "failure and no planned repair takes a crew. Type the missing distribution to include them."
+        )
+        yield "warning", "too_few_alarms", message
+    if (sudden := stages.get("sudden_failure")) and sudden.source == "history":
+        message = (
+            f"{sudden.failures:,} failure(s) came with no alarm. The net includes such failures, at one in "
+            f"{mean_hours(sudden.delay):,.0f} h. If the alarm log starts after the orders, that is too many."
+        )
+        yield "info", "sudden_failures", message
+    if inputs.operating_hours_per_year != HOURS_PER_YEAR:
+        message = (
+            f"Units run {inputs.operating_hours_per_year:,.0f} h a year, so their lives last "
+            f"{inputs.calendar_factor('life'):.3g} times as long on the calendar. Repairs are not stretched."
+        )
+        yield "info", "operating_hours", message
+    if profile and profile.current_policy != "run_to_failure" and "life" in stages:
+        message = (
+            "The component is replaced on a schedule, which a crew study leaves out: units run to failure."
+        )
+        yield "warning", "schedule_left_out", message
+    if profile:
+        yield from _differing_durations(stages, profile.mttr_hours, profile.pm_hours)
+
+
+def _differing_durations(
+    stages: Mapping[Stage, Input], mttr: float | None, pm: float | None
+) -> Iterator[Remark]:
+    stated: dict[Stage, tuple[str, float | None]] = {
+        "repair": ("mttr_hours", mttr),
+        "planned_repair": ("pm_hours", pm),
+    }
+    for stage, (name, hours) in stated.items():
+        used = stages.get(stage)
+        if used and used.source != "typed" and hours and abs(mean_hours(used.delay) / hours - 1) > 0.25:
+            message = (
+                f"The study's {stage} averages {mean_hours(used.delay):,.4g} h, but the component's "
+                f"{name} is {hours:,.4g}. Type {stage} in the study if that is nearer the truth."
+            )
+            yield "warning", "repair_time_differs", message

@@ -1,0 +1,73 @@
+"""A crew study, from its settings and its component's history to result tables."""
+
+from models.crews.simulation import CrewJob, CrewModel, run_crews
+from models.petri.errors import NetError
+from models.petri.plan import Plan
+from models.petri.replication import combined, parts_of
+from transforms.components.life_models import Cells
+from transforms.crews.costs import cost_items, thermal_rows, uses_per_hour
+from transforms.crews.history import History
+from transforms.crews.inputs import Inputs, input_remarks, resolve_inputs
+from transforms.crews.outcome import Outcome
+from transforms.crews.sensitivity import point_rows, range_rows, rerun_on_contours
+from transforms.crews.settings import CrewStudySettings
+from transforms.crews.verdict import judge
+from transforms.errors import StudyError
+from transforms.findings import Finding, findings_table
+from transforms.frames import Tables
+from transforms.nets.delays import delay_columns
+from transforms.nets.study import labelled
+from transforms.spread import Spread
+from warehouse.tables import crews as tables
+
+
+def study_crews(name: str, settings: CrewStudySettings, history: History, spread: Spread) -> Tables:
+    inputs = resolve_inputs(settings, history)
+    thermal = thermal_rows(settings.thermal, inputs.units) if settings.thermal else []
+    uses = uses_per_hour(settings, inputs.units, thermal)
+    plan = Plan(settings.horizon, settings.replications, f"crew study {name}")
+    model = CrewModel(inputs.bank, inputs.options, plan, cost_items(settings, inputs.units, uses))
+    try:
+        summary = combined(spread(run_crews, [CrewJob(model, part) for part in parts_of(plan.replications)]))
+    except NetError as error:
+        raise StudyError(str(error)) from None
+    outcome = Outcome(model, summary, settings.min_availability)
+    points = rerun_on_contours(inputs, history, outcome, spread)
+    verdicts, remarks = judge(outcome, points)
+    about = _about(inputs)
+    rows = {
+        tables.CREW_STUDIES: [key | about | outcome.results(at) | verdicts[at] for at, key in outcome.keys],
+        tables.CREW_STATES: outcome.state_rows(),
+        tables.CREW_CURVES: outcome.curve_rows(),
+        tables.CREW_COSTS: outcome.cost_rows(),
+        tables.CREW_USES: [
+            {"item": item, "units_up": up, "use_per_hour": use}
+            for item in uses
+            for up, use in enumerate(uses[item])
+        ],
+        tables.CREW_THERMAL: thermal,
+        tables.CREW_INPUTS: _input_rows(inputs),
+        tables.CREW_SENSITIVITY: point_rows(points),
+        tables.CREW_RANGES: range_rows(outcome, points),
+    }
+    remarks += input_remarks(inputs, history)
+    findings = (Finding(severity, code, name, message) for severity, code, message in remarks)
+    return labelled(rows, study=name) | findings_table(findings)
+
+
+def _about(inputs: Inputs) -> Cells:
+    settings = inputs.settings
+    known = {
+        "units": inputs.units,
+        "is_monitored": inputs.bank.is_monitored,
+        "horizon_hours": settings.horizon,
+    }
+    return settings.model_dump(include={"component", "required", "replications"}) | known
+
+
+def _input_rows(inputs: Inputs) -> list[Cells]:
+    return [
+        {"stage": stage, "source": each.source, "calendar_factor": inputs.calendar_factor(stage)}
+        | delay_columns(each.delay)
+        for stage, each in inputs.stages.items()
+    ]

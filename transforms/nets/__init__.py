@@ -1,0 +1,1 @@
+"""Users' own Petri nets: their settings, files and result tables."""
