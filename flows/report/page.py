@@ -1,10 +1,97 @@
+"""`output/report.html`: one self-contained page for a maintenance manager."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
+import jinja2
+
+from flows.report.blocks import Block, Note
+from flows.report.charts import ODD_DATA
+from flows.report.reader import Reader
+from flows.report.sections import (
+    backtest,
+    crews,
+    decisions,
+    lives,
+    nets,
+    outlook,
+    pareto,
+    plans,
+    programs,
+    quality,
+    rcm,
+    systems,
+)
 from transforms.plant import PlantSettings
 from warehouse.storage.store import Store
+from warehouse.tables.audit import RUNS
 
 REPORT_NAME = "report.html"
+_LONGEST_NAME, _LONGEST_TEXT = 120, 900
+
+_SECTIONS: dict[str, tuple[str, Callable[[Reader], Iterator[Block]]]] = {
+    "decisions": ("What to do", decisions.blocks),
+    "quality": ("Data quality", quality.blocks),
+    "outlook": ("Next 12 months", outlook.blocks),
+    "backtest": ("Track record", backtest.blocks),
+    "lives": ("Lives and intervals", lives.blocks),
+    "pareto": ("Worst offenders", pareto.blocks),
+    "systems": ("Systems", systems.blocks),
+    "plans": ("Plans", plans.blocks),
+    "programs": ("Programs", programs.blocks),
+    "rcm": ("RCM", rcm.blocks),
+    "crews": ("Crews", crews.blocks),
+    "nets": ("Petri nets", nets.blocks),
+}
+
+
+@dataclass(frozen=True)
+class Section:
+    anchor: str
+    title: str
+    blocks: list[Block]
 
 
 def write_report(store: Store, plant: PlantSettings, path: Path) -> None:
-    pass
+    reader = Reader(store, plant)
+    sections = [
+        Section(anchor, title, _gathered(blocks(reader))) for anchor, (title, blocks) in _SECTIONS.items()
+    ]
+    page = _templates().get_template("page.html")
+    html = page.render(
+        plant=plant,
+        run=reader.one(RUNS, "run_id desc", status="published"),
+        day=reader.day,
+        sections=[section for section in sections if section.blocks],
+    )
+    path.write_text(html, encoding="utf-8", newline="\n")
+
+
+def _gathered(blocks: Iterator[Block]) -> list[Block]:
+    """A figure that the page cannot show is no reason to hold back the night's results."""
+    gathered: list[Block] = []
+    try:
+        gathered.extend(block for block in blocks if block != Note(None))
+    except ODD_DATA as error:
+        apology = f"The rest of this section could not be written ({error!r}). The warehouse has its results."
+        gathered.append(Note(apology, "bad"))
+    return gathered
+
+
+def _clipped(text: str, most: int = _LONGEST_TEXT) -> str:
+    return text if len(text) <= most else f"{text[:most]}…"
+
+
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["text"] = _clipped
+    environment.filters["name"] = lambda text: _clipped(text, _LONGEST_NAME)
+    environment.filters["width"] = lambda share: f"{100 * min(max(share, 0), 1):.3g}%"
+    return environment

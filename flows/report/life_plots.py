@@ -1,0 +1,132 @@
+"""A component's probability plot and its curve of cost against interval."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from flows.report.charts import BLUE, GREEN, GREY, INK, ORANGE, Axis, Plot, Series, linear_axis, log_axis
+from flows.report.reader import Row
+from flows.report.wording import share
+from models.life.bounds import Bounds
+from models.life.distribution import Life
+from models.life.standard import Array, Values, floats
+from models.maintenance.age_replacement import cost_rate
+from transforms.components.life_models import life_of
+
+_SHARES = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.03, 0.1, 0.25, 0.5, 0.9, 0.999)
+
+
+def plotting_positions(life: Life, steps: list[Row], failures: int) -> tuple[Array, Array]:
+    """Ages, and the share failed halfway up each Kaplan-Meier step.
+
+    With late entry the curve is for those that reached some age, so the fit supplies the share that did.
+    """
+    is_complete = sum(step["failures"] for step in steps) == failures
+    points, before, stretch = [], 1.0, None
+    for step in steps:
+        if step["from_age_hours"] != stretch:
+            before, stretch = 1.0, step["from_age_hours"]
+        if survivors := step["at_risk"] - step["failures"]:
+            before = step["reliability"] * step["at_risk"] / survivors
+        # The height of a step to zero is known only from the step before, which thinning may have dropped.
+        if survivors or is_complete:
+            surviving = (before + step["reliability"]) / 2 * life.reliability(step["from_age_hours"])
+            points.append((step["age_hours"], 1 - surviving))
+        before = step["reliability"]
+    ages, failed = floats(points).reshape(-1, 2).T
+    is_drawable = (failed > 0) & (failed < 1)
+    return ages[is_drawable], failed[is_drawable]
+
+
+def probability_plot(fit: Row, steps: list[Row], component: Row) -> Plot:
+    """On the fitted family's own paper, where the fit is a straight line."""
+    life = life_of(fit)
+
+    def height(failed: Values) -> Array:
+        return life.family.standard.z_at(-np.log1p(-failed))
+
+    ages, failed = plotting_positions(life, steps, fit["failures"])
+    heights = height(failed)
+    low, high = heights.min() - 0.5, heights.max() + 0.5
+    along = np.linspace(low, high, 25)
+    shares = -np.expm1(-life.family.standard.cumulative_hazard(along))
+    series = [
+        Series("Observed", "dots", INK, np.log(ages), heights),
+        Series("Fit", "line", BLUE, np.log(life.age_at(along)), along),
+        *_band(life, fit, shares, along),
+    ]
+    if component["basis"] != "history" and component["distribution"]:
+        in_use = np.log(life_of(component).quantile(shares))
+        series.append(Series("Life model in use", "dashed", ORANGE, in_use, along))
+    return Plot(
+        log_axis("Age in operating hours", ages.min(), ages.max()),
+        Axis("Share failed", low, high, _share_ticks(height(floats(_SHARES)), low, high)),
+        series,
+    )
+
+
+def _share_ticks(heights: Array, low: float, high: float) -> dict[float, str]:
+    ticks, last = {}, -math.inf
+    for at, failed in zip(heights.tolist(), _SHARES, strict=True):
+        if low <= at <= high and at - last > (high - low) / 14:
+            ticks[at], last = f"{100 * failed:g}%", at
+    return ticks
+
+
+def _band(life: Life, fit: Row, shares: Array, heights: Array) -> Iterator[Series]:
+    cross = fit["location_log_spread_covariance"]
+    covariance = floats([[fit["location_variance"], cross], [cross, fit["log_spread_variance"]]])
+    bounds = Bounds(life, covariance, fit["confidence"])
+    lower, upper = np.log([bounds.quantile(each) for each in shares]).T
+    if np.isfinite(outline := np.concatenate([lower, upper[::-1]])).all():
+        label = f"{share(fit['confidence'])} bounds"
+        yield Series(label, "band", BLUE, outline, np.concatenate([heights, heights[::-1]]))
+
+
+def cost_plot(component: Row, action: Row, label: str) -> Plot:
+    life = life_of(component)
+    fleet_hours = component["operating_hours_per_year"] * max(component["positions"], 1)
+
+    def yearly(interval: Values) -> Array:
+        return floats(
+            fleet_hours * cost_rate(life, interval, component["failure_cost"], component["pm_cost"])
+        )
+
+    today, candidate = action["current_interval_hours"], action["candidate_interval_hours"]
+    reach = 3 * candidate if candidate else min(1.5 * float(life.mean), 3 * (today or math.inf))
+    x = linear_axis("Replacement interval in operating hours", 0, max(reach, 1.1 * (today or 0)))
+    unplanned = float(yearly(math.inf))
+    y = linear_axis(label, 0, 1.25 * max(unplanned, float(yearly(today or math.inf))))
+    ages = np.geomspace(x.high / 500, x.high, 120)
+    series = [
+        *_seen_and_beyond(ages, np.minimum(yearly(ages), 10 * y.high), component["longest_age_hours"]),
+        Series(
+            f"Run to failure{'' if today else ' (today)'}",
+            "line",
+            GREY if today else ORANGE,
+            [0, x.high],
+            [unplanned] * 2,
+        ),
+    ]
+    if today:
+        series.append(Series("Today", "ring", ORANGE, [today], [yearly(today)]))
+    if candidate and candidate != today:
+        name, colour = (
+            ("Advised", GREEN) if action["is_change_advised"] else ("Best guess, not advised", GREY)
+        )
+        series.append(Series(name, "diamond", colour, [candidate], [yearly(candidate)]))
+    if candidate and (lower := action["best_interval_lower_hours"]):
+        upper = min(action["best_interval_upper_hours"] or math.inf, x.high)
+        series.append(
+            Series("Bounds of the best", "band", GREEN, [lower, upper, upper, lower], [0, 0, y.high, y.high])
+        )
+    return Plot(x, y, series)
+
+
+def _seen_and_beyond(ages: Array, costs: Array, longest_age: float | None) -> Iterator[Series]:
+    seen = int(np.searchsorted(ages, longest_age or math.inf))
+    yield Series("Planned replacement", "line", BLUE, ages[:seen], costs[:seen])
+    if seen < len(ages):
+        start = max(seen - 1, 0)
+        yield Series("Beyond the ages seen", "dashed", BLUE, ages[start:], costs[start:])

@@ -1,0 +1,77 @@
+"""The few rows of each table that the report shows, and how many there are in all."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from flows.report.wording import rounded
+from transforms.plant import PlantSettings
+from warehouse.registry import Table
+from warehouse.storage.sql_text import identifier, qualified
+from warehouse.storage.store import Store
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Found:
+    """`rows` are the first of `total` that match in `table`."""
+
+    rows: list[Row]
+    total: int
+    table: Table
+
+    @classmethod
+    def among(cls, rows: list[Row], most: int, table: Table) -> "Found":
+        return cls(rows[:most], len(rows), table)
+
+    def cut(self, what: str = "") -> str | None:
+        if len(self.rows) >= self.total:
+            return None
+        counted = f"{len(self.rows):,} of {self.total:,} {what}".strip()
+        return f"Showing {counted}. The rest are in {self.table.full_name}."
+
+
+@dataclass(frozen=True)
+class Reader:
+    """SQL fragments come from our code. Values, which may be users' text, are bound."""
+
+    store: Store
+    plant: PlantSettings
+
+    def query(self, sql: str, *values: object) -> list[Row]:
+        cursor = self.store.connection.execute(sql, values)
+        names = [column[0] for column in cursor.description]
+        return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+
+    def top(self, table: Table, most: int, order: str = "", where: str = "true", **equal: object) -> Found:
+        conditions = " and ".join([f"({where})", *(f"{identifier(name)} = ?" for name in equal)])
+        ties = map(identifier, table.key or table.column_names)
+        rows = self.query(
+            f"select *, count(*) over () as matches from {qualified(table)} where {conditions} "
+            f"order by {', '.join([order, *ties] if order else ties)} limit {most}",
+            *equal.values(),
+        )
+        return Found(rows, rows[0]["matches"] if rows else 0, table)
+
+    def one(self, table: Table, order: str = "", where: str = "true", **equal: object) -> Row:
+        """The first row that matches, or an empty one."""
+        return next(iter(self.top(table, 1, order, where, **equal).rows), {})
+
+    def names(self, table: Table, column: str, most: int) -> Found:
+        """The distinct values of a column, each under `name`."""
+        query = f"select distinct {identifier(column)} as name from {qualified(table)} order by name"
+        return Found.among(self.query(query), most, table)
+
+    def money(self, amount: float) -> str:
+        return f"{rounded(amount)}\N{NO-BREAK SPACE}{self.plant.currency}".strip()
+
+    def priced(self, heading: str) -> str:
+        return f"{heading} ({self.plant.currency})" if self.plant.currency else heading
+
+    def day(self, moment: datetime) -> str:
+        """Tables hold UTC where the plant has a zone, and a reader goes by the plant's own calendar."""
+        if self.plant.timezone and datetime.min.year < moment.year < datetime.max.year:
+            moment = moment.replace(tzinfo=UTC).astimezone(ZoneInfo(self.plant.timezone))
+        return moment.date().isoformat()

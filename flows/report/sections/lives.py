@@ -1,0 +1,128 @@
+"""The evidence behind the advice that matters most: how each part fails, and what each interval costs."""
+
+from collections.abc import Iterator
+
+from flows.report.blocks import Beside, Block, Heading, Note, bounded, bounds, grid, number, words
+from flows.report.charts import Chart, chart
+from flows.report.life_plots import cost_plot, probability_plot
+from flows.report.reader import Found, Reader, Row
+from flows.report.wording import counted, hours, rounded, share, uptime, whole
+from transforms.findings import sentences
+from transforms.trust.wording import percent
+from warehouse.tables.common import BASE_SCENARIO
+from warehouse.tables.components import COMPONENTS
+from warehouse.tables.fits import FITS, SURVIVAL_POINTS
+from warehouse.tables.trust import ACTION_LIST, UNCERTAINTY
+
+BASES = {
+    "history": None,
+    "weibayes": "with a stated shape",
+    "prior": "with stated ranges",
+    "shrunk": "with related parts",
+    "handbook": "handbook life",
+    "constant_rate": "constant rate assumed",
+    "none": "no life model",
+}
+_MOST_CHARTED, _MOST_LISTED, _MOST_POINTS = 6, 20, 1000
+_FEW_FAILURES = 20
+_BY_WEIGHT = "is_change_advised desc, saving_per_year desc nulls last, current_cost_per_year desc nulls last, failures desc"
+_HAS_CHART = """
+    current_cost_per_year is not null
+    or component in (select component from results.fits where measure = 'life' and is_selected)
+"""
+
+
+def featured(reader: Reader) -> Found:
+    return reader.top(ACTION_LIST, _MOST_CHARTED, _BY_WEIGHT, _HAS_CHART)
+
+
+def anchor(action: Row) -> str:
+    return f"life-{action['rank']}"
+
+
+def blocks(reader: Reader) -> Iterator[Block]:
+    charted = featured(reader)
+    if charted.total > len(charted.rows):
+        yield Note(
+            f"Showing {len(charted.rows)} of {charted.total:,} components in charts: those with the most at stake."
+        )
+    for action in charted.rows:
+        component = reader.one(COMPONENTS, component=action["component"], scenario=BASE_SCENARIO)
+        yield Heading(action["component"], anchor(action))
+        yield Note(f"{action['advice']}. {_wear(reader.one(UNCERTAINTY, component=action['component']))}")
+        yield Beside([*_probability_chart(reader, component), *_cost_chart(reader, component, action)])
+    yield from _life_table(reader)
+
+
+def _wear(belief: Row) -> str:
+    if belief.get("wear_out_probability") is None:
+        return ""
+    return f"The probability that it wears out is {percent(belief['wear_out_probability'])}."
+
+
+def _probability_chart(reader: Reader, component: Row) -> Iterator[Chart]:
+    key = {"component": component["component"], "measure": "life"}
+    if not (fit := reader.one(FITS, is_selected=True, **key)):
+        return
+    steps = reader.top(SURVIVAL_POINTS, _MOST_POINTS, **key).rows
+    shape = f", shape {rounded(fit['shape'])}" if fit["shape"] else ""
+    note = sentences(
+        f"{fit['distribution'].capitalize()} fit{shape}, to {counted(fit['failures'], 'failure')} of known age and "
+        f"{counted(fit['suspensions'], 'life', 'lives')} that had not failed. Points near the line mean a good fit.",
+        f"Showing {len(steps)} evenly spaced points of {fit['failures']:,} failures."
+        if sum(step["failures"] for step in steps) < fit["failures"]
+        else None,
+        "With so few failures this band is too narrow; the advice uses wider bounds."
+        if fit["failures"] < _FEW_FAILURES
+        else None,
+        "Failures before observation began are taken from the fit."
+        if any(step["from_age_hours"] for step in steps)
+        else None,
+    )
+    yield chart("Probability plot", note, lambda: probability_plot(fit, steps, component))
+
+
+def _cost_chart(reader: Reader, component: Row, action: Row) -> Iterator[Chart]:
+    if action["current_cost_per_year"] is None or None in (component["failure_cost"], component["pm_cost"]):
+        return
+    best, availability = bounds(action, "best_interval_hours", hours), bounds(action, "availability", uptime)
+    level, idle = share(action["confidence"]), action["run_to_failure_probability"]
+    note = sentences(
+        f"A failure costs {reader.money(component['failure_cost'])} and a planned replacement "
+        f"{reader.money(component['pm_cost'])}.",
+        best and f"The best interval lies from {best} ({level} bounds).",
+        f"The probability that running to failure is best is {percent(idle)}."
+        if idle and idle > 0.05
+        else None,
+        f"Availability after the change: {availability}."
+        if availability and action["is_change_advised"]
+        else None,
+    )
+    label = f"{reader.priced('Cost a year')}, {counted(max(component['positions'], 1), 'position')}"
+    yield chart("Cost against interval", note, lambda: cost_plot(component, action, label))
+
+
+def _life_table(reader: Reader) -> Iterator[Block]:
+    rows = reader.query(
+        f"""
+        select uncertainty.*, count(*) over () as matches
+        from results.uncertainty join (
+            select component, row_number() over (order by {_BY_WEIGHT}, rank) as place from results.action_list
+        ) using (component)
+        where mttf_hours is not null order by place limit {_MOST_LISTED}
+        """
+    )
+    if rows:
+        yield from grid(
+            "How long the parts last",
+            Found([row | {"rests_on": BASES[row["basis"]]} for row in rows], rows[0]["matches"], UNCERTAINTY),
+            words("Component", "component", note="rests_on"),
+            number("Failures", "failures", whole),
+            bounded("Weibull shape", "shape"),
+            number("Chance it wears out", "wear_out_probability", percent),
+            bounded("A tenth fail by (h)", "b10_hours"),
+            bounded("Mean life (h)", "mttf_hours"),
+            bounded("Availability", "availability", uptime),
+            intro=f"Medians, with {share(rows[0]['confidence'])} bounds that hold for small samples. A shape above 1 "
+            "means wear-out, without which planned replacement cannot pay.",
+        )

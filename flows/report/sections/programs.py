@@ -1,0 +1,118 @@
+"""Maintenance programs compared, with a calendar of each one's stops."""
+
+import math
+from collections.abc import Iterator
+
+from flows.report.blocks import Beside, Block, Calendar, Card, Heading, Note, grid, number, words
+from flows.report.reader import Found, Reader, Row
+from flows.report.wording import about, counted, hours, period, uptime, whole
+from transforms.findings import sentences
+from transforms.programs.settings import NO_STOPS
+from warehouse.tables.common import BASE_SCENARIO
+from warehouse.tables.programs import PROGRAMS
+
+_MOST_COMPARISONS, _MOST_PROGRAMS, _MOST_CALENDARS, _MOST_UNITS, _MOST_STOPS = 3, 12, 6, 10, 40
+
+
+def _ranked(reader: Reader, comparison: str) -> tuple[Found, Row]:
+    """Its programs, best first, and the one with no stops. Jiang's approximation serves only if it is alone."""
+    key = {
+        "comparison": comparison,
+        "renewal": reader.one(PROGRAMS, "renewal", comparison=comparison)["renewal"],
+    }
+    order = f"availability desc nulls last, stops, program <> '{NO_STOPS}'"
+    return reader.top(PROGRAMS, _MOST_PROGRAMS, order, "true", **key), reader.one(
+        PROGRAMS, program=NO_STOPS, **key
+    )
+
+
+def _has_own_repair_time(program: Row, idle: Row) -> bool:
+    own, usual = program["no_stops_availability"], idle.get("availability")
+    return own is not None and usual is not None and not math.isclose(own, usual)
+
+
+def cards(reader: Reader) -> Iterator[Card]:
+    for place, comparison in enumerate(reader.names(PROGRAMS, "comparison", _MOST_COMPARISONS).rows):
+        ranked, idle = _ranked(reader, comparison["name"])
+        label, best = f"Program: {comparison['name']}", ranked.rows[0]
+        if best["availability"] is None:
+            yield Card(label, "No program could be scored", None, best["reason"], anchor=f"programs-{place}")
+            continue
+        is_idle = best["program"] == NO_STOPS
+        rival = (
+            ""
+            if is_idle or idle.get("availability") is None
+            else f", against {uptime(idle['availability'])} with no stops"
+        )
+        caution = sentences(
+            "It assumes its own repair time, so it is not like for like."
+            if _has_own_repair_time(best, idle)
+            else None,
+            None if best["scenario"] == BASE_SCENARIO else f"For the scenario {best['scenario']}.",
+            best["reason"],
+        )
+        yield Card(
+            label,
+            "No planned stops is most available" if is_idle else f"“{best['program']}” is most available",
+            f"{uptime(best['availability'])} over {period(best['horizon_hours'])} with {counted(best['stops'], 'stop')}{rival}.",
+            caution,
+            anchor=f"programs-{place}",
+        )
+
+
+def blocks(reader: Reader) -> Iterator[Block]:
+    comparisons = reader.names(PROGRAMS, "comparison", _MOST_COMPARISONS)
+    yield Note(comparisons.cut("comparisons"))
+    for place, comparison in enumerate(comparisons.rows):
+        ranked, idle = _ranked(reader, comparison["name"])
+        best = ranked.rows[0]
+        yield Heading(comparison["name"], f"programs-{place}")
+        yield from grid(
+            "",
+            ranked,
+            words("Program", "program", note="reason"),
+            number("Availability", "availability", uptime),
+            *(
+                [number("Same repair times, no stops", "no_stops_availability", uptime)]
+                if any(_has_own_repair_time(row, idle) for row in ranked.rows)
+                else []
+            ),
+            number("Stops", "stops", whole),
+            number("Planned downtime", "stop_hours", hours),
+            number("Repair downtime", "repair_hours", hours),
+            number("Failures", "failures", about),
+            number(reader.priced("Cost"), "cost"),
+            intro=f"The system {best['system']} over {period(best['horizon_hours'])}, with every unit new at the start"
+            + (", by Jiang's approximation." if best["renewal"] == "jiang" else "."),
+        )
+        stopping = Found.among([row for row in ranked.rows if row["stops"]], _MOST_CALENDARS, PROGRAMS)
+        if stopping.rows:
+            key = "Each mark is a renewal: solid if the system stops for it, hollow if it keeps running."
+            yield Note(sentences(key, stopping.cut("calendars")))
+            yield Beside([_calendar(reader, program) for program in stopping.rows])
+
+
+def _calendar(reader: Reader, program: Row) -> Calendar:
+    stops = reader.query(
+        f"""
+        select unit, ends_at_hours, is_shutdown, count(distinct unit) over () as units from results.program_stops
+        where comparison = ? and program = ?
+        qualify dense_rank() over (order by unit) <= {_MOST_UNITS}
+            and dense_rank() over (order by ends_at_hours) <= {_MOST_STOPS}
+        order by unit, ends_at_hours
+        """,
+        *(program["comparison"], program["program"]),
+    )
+    is_cut = program["stops"] > _MOST_STOPS and stops
+    span = max(stop["ends_at_hours"] for stop in stops) if is_cut else program["horizon_hours"]
+    tracks: dict[str, list[tuple[float, bool]]] = {}
+    for stop in stops:
+        tracks.setdefault(stop["unit"], []).append((stop["ends_at_hours"] / span, stop["is_shutdown"]))
+    units = stops[0]["units"] if stops else 0
+    note = sentences(
+        f"Showing {len(tracks)} of {units:,} units." if len(tracks) < units else None,
+        f"Showing {_MOST_STOPS} of {program['stops']:,} stops." if is_cut else None,
+    )
+    return Calendar(
+        program["program"], tracks, ["0", *(period(span * third / 3) for third in (1, 2, 3))], note
+    )
