@@ -26,7 +26,7 @@ _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 
 # Nothing here allocates, so reference counting is off. That and the missing wrappers shorten the compile.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_HELPER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True}
+_HELPER_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 
 
 def _inlined(function: Function) -> Function:

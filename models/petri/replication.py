@@ -54,7 +54,7 @@ Summary = dict[str, Moments]
 
 def parts_of(replications: int) -> list[range]:
     """Each part counts in steps of its block size."""
-    block = min(max(replications // _BLOCKS_IN_A_PART, 8), 256)
+    block = min(max(replications // _BLOCKS_IN_A_PART, 50), 256)
     blocks = -(-replications // block)
     size = block * max(_BLOCKS_IN_A_PART + 8, -(-blocks // _MOST_PARTS))
     return [range(start, min(start + size, replications), block) for start in range(0, replications, size)]
