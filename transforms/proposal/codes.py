@@ -1,6 +1,7 @@
 """Every work-type, status and outcome code of a source, with its count and a proposed meaning."""
 
 from collections.abc import Callable
+from pathlib import PurePosixPath
 
 import polars as pl
 
@@ -29,8 +30,11 @@ def propose_codes(draft: Draft, surveys: list[Survey], matches: Matches) -> None
         if not any(code.meaning == "failure" for code in codes) and not blanks:
             draft.troubles.append("No code is taken as a failure, so no life can be fitted until one is.")
     elif draft.kind == "work_orders":
-        note = "no column tells the type of work, so EVERY row counts as a failure. Is this a failure log?"
-        draft.set("defaults", "work_type", Choice("failure", note, is_doubtful=True))
+        name = surveys[0].sheet or PurePosixPath(surveys[0].file).stem
+        named = words.meaning_by_words(name, words.WORK_BY_WORDS)
+        work = named if named in ("replacement", "alarm") else "failure"
+        note = f"no column tells the type of work, so EVERY row counts as {work}. Is this a log of {work}s?"
+        draft.set("defaults", "work_type", Choice(work, note, is_doubtful=True))
     if "status" in matches:
         field = matches["status"].fields[0]
         draft.codes["statuses"] = _listed(surveys, matches, field, lambda code: _status(code, source))[0]

@@ -46,6 +46,8 @@ def best_fit(survey: Survey) -> Fit:
 
 
 def _is_from(survey: Survey, preset: Preset) -> bool:
+    if not {"occurred_at", "finished_at"} & set(preset.columns_among(survey.has)):
+        return False  # Such as the same system's equipment list.
     marks = {survey.field(mark) for mark in preset.marks if survey.has(mark)}
     # Many systems have an "Order Type" or a "Maintenance Type", so most of the header must agree too.
     known = {survey.field(heading) for heading in {*preset.headings, *preset.marks} if survey.has(heading)}

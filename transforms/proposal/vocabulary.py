@@ -89,12 +89,12 @@ SPELLINGS = {
         ".*(?:fail|malf|break|down|outage|fault|prob|stop|stor|alarm).*(?:start|begin|from|date).*"
         "|.*(?:report|request|raised|creat|opened|notif|logged).*",
         ".*",
-        f"{_NOT_ACTUAL}|install|commission|purchas|updat|chang|modif|finish|complet|clos|end(?:ed|date|time|e)?$|fixed",
+        f"{_NOT_ACTUAL}|install|startup|commission|purchas|updat|chang|modif|finish|complet|clos|end(?:ed|date|time|e)?$|fixed",
     ),
     "started_at": Spellings(
         f"(?:actual|act|work|repair)?(?:start(?:ed)?|beginn?){_WHEN}|datestarted",
         ".*(?:start|begin|inicio|debut).*",
-        never=_NOT_ACTUAL,
+        never=f"{_NOT_ACTUAL}|startup|warrant",
     ),
     "finished_at": Spellings(
         f"(?:date)?(?:actual|act|work|repair)?(?:finish(?:ed)?|ende?|ended|complet(?:ed|ion)){_WHEN}",
@@ -122,7 +122,7 @@ SPELLINGS = {
     "failure_mode": Spellings(
         "(?:failure|fault|damage|problem)(?:mode|code)|schadensbild",
         "(?:failure|fault)(?:type|cause|class)|damage|mode",
-        "(?:root)?cause",
+        "(?:root)?cause|failure|fault|reason",
     ),
     "description": Spellings(
         f"{_WORK}?(?:description|desc|shorttext|text|summary)|kurztext|beschreibung",
@@ -150,7 +150,7 @@ SPELLINGS = {
         f"(?:age|life|lifetime|time|ttf|tbf|timetofailure|failuretime|timetoevent|survivaltime){_HOURS}?|{_HOURS}"
         f"|{_HOURS}tofailure|stateendtime",
         f"(?:operating|running|run|service|exit)(?:time|age|{_HOURS})|t|.*cycles|miles|mileage|km|kilomet.*|distance",
-        ".*(?:time|hours|age)",
+        ".*(?:time|hours|age)|stop|end|exit",
         "entry|start|repair|down",
     ),
     "failed": Spellings(

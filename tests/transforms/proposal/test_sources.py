@@ -93,6 +93,12 @@ def test_a_preset_is_recognised_and_its_codes_are_counted_and_marked():
     assert '"PM01",  # 2 rows. CHECK' in proposed.text and '# "WHAT": 1 row. CHECK' in proposed.text
 
 
+def test_a_file_that_holds_no_failures_is_not_taken_for_them():
+    register = "Equipment,Description,Start-up date,Functional Loc.,System status\n1,Pump,14.01.2020,L1,INST"
+    assert Proposed(register).sources[0].kind == "assets"
+    assert Proposed("Asset,Date\nP1,2024-01-01", name="replacements").rows("work_type") == [("replacement",)]
+
+
 def test_split_ids_and_times_are_joined_and_a_unit_is_worked_out():
     proposed = Proposed(
         "Line,Machine No,Start Date,Start Time,End Date,End Time,Down Time\n"
@@ -102,7 +108,7 @@ def test_split_ids_and_times_are_joined_and_a_unit_is_worked_out():
         ("A/1", datetime(2024, 1, 14, 6, 30), 1.5),
         ("B/1", datetime(2024, 1, 2, 7), 0.5),
     ]
-    assert "EVERY row counts as a failure" in proposed.doubts and "joined" in proposed.doubts
+    assert "EVERY row counts as failure" in proposed.doubts and "joined" in proposed.doubts
 
 
 @pytest.mark.parametrize(
