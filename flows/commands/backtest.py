@@ -105,7 +105,7 @@ def _trial(
     settings, then = project.configuration, Steps(directly, known_on(inputs, as_of))
     derive(then, project, Window(start, as_of))
     lives, positions, stops = then[LIFETIMES].filter(measure="life"), then[POSITIONS], then[STOPS]
-    then.add(fit_lives(lives, settings.fit))
+    then.add(fit_lives(lives, settings.fit, cross_check=False))
     then.add(assess_trends(positions, stops, settings.fit))
     then.add(resolve_components(then[FITS], lives, positions, stops, then[COMPONENT_SHEET], settings.costs))
     return run_trial(then.tables, all_stops, as_of, ahead, settings.trust, settings.fit.confidence)

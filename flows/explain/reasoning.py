@@ -58,7 +58,7 @@ def _share(value: float) -> str:
 
 def fit(dossier: Dossier) -> Iterator[str]:
     fits = dossier.own("results.fits", "measure = 'life'")
-    for row in (row for row in reversed(fits) if row["status"] == "ok"):
+    for row in sorted((row for row in fits if row["status"] == "ok"), key=lambda row: not row["is_selected"]):
         statistics = {
             "AICc": row["aicc"],
             "Kolmogorov-Smirnov": row["ks_statistic"],
@@ -94,7 +94,7 @@ def doubt(dossier: Dossier) -> Iterator[str]:
         if row[name] is not None:
             yield f"{words}: {_with_bounds(row, UNCERTAINTY[name], shown)}."
     if row["wear_out_probability"] is not None:
-        yield f"The probability that it wears out is {percent(row['wear_out_probability'])}."
+        yield f"The probability of wear-out, a shape above 1, is {percent(row['wear_out_probability'])}."
     yield row["reason"]
 
 
@@ -161,7 +161,8 @@ def forecast(dossier: Dossier) -> Iterator[str]:
     for score in dossier.own("backtest.scores"):
         yield (
             f"In the last backtest, {figure(score['forecast_failures'])} failures were forecast and "
-            f"{score['actual_failures']:,} followed. A constant rate gave {figure(score['baseline_failures'])}."
+            f"{score['actual_failures']:,} followed. "
+            f"A constant rate gave {figure(score['baseline_failures'])}."
         )
 
 

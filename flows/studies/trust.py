@@ -60,7 +60,7 @@ def add_trust(steps: "Steps", project: "Project", window: "Window") -> None:
     actions, life_data, sheet = (steps[table] for table in (ACTION_LIST, LIFE_DATA, COMPONENT_SHEET))
     earlier = Earlier(*(steps.earlier(table) for table in (ACTION_LIST, FINGERPRINTS, CHANGES)))
     run = Run(steps.run_id, window.end, _settings_behind_advice(settings))
-    steps.run(
+    steps.always(
         "List what changed",
         list_changes,
         actions,

@@ -12,6 +12,12 @@ from models.life.distribution import Family, Life
 from models.life.standard import Array, floats
 
 
+def _log_gamma_quantile(share: Array, variance: Array) -> Array:
+    """For a gamma law of mean 1 and small variance, by the Cornish-Fisher expansion."""
+    z = special.ndtri(share)
+    return floats(z * np.sqrt(variance) - variance * (z**2 + 2) / 6)
+
+
 @dataclass(frozen=True)
 class Fit:
     """Maximum-likelihood lives, with the covariance of (location, ln spread)."""
@@ -34,12 +40,16 @@ class Fit:
         return self.log_likelihood + volume + usual_log_density(self.life.family, floats(self.life.spread))
 
     def lives(self, spread_share: Array, location_share: Array) -> tuple[Array, Array]:
-        """The line is swung about the age at which the data pin it best, where it is closest to normal."""
-        stretch = np.exp(-np.sqrt(self.log_spread_variance)[:, None] * special.ndtri(spread_share))
-        lever = (self.covariance / self.log_spread_variance)[:, None]
-        shift = np.sqrt(self._variance_given_spread)[:, None] * special.ndtri(location_share)
-        location = floats(self.life.location)[:, None] + lever * (stretch - 1) + shift * stretch
-        return location, floats(self.life.spread)[:, None] * stretch
+        """The line is swung about the age at which the data pin it best, where it is closest to normal.
+
+        The shape and the hazard at that age are each nearly gamma, and get that law's first skew term.
+        """
+        spread, variance = floats(self.life.spread)[:, None], self.log_spread_variance[:, None]
+        stretch = np.exp(variance - _log_gamma_quantile(spread_share, variance))
+        hazard_variance = self._variance_given_spread[:, None] / spread**2
+        shift = -spread * _log_gamma_quantile(1 - location_share, hazard_variance)
+        lever = self.covariance[:, None] / variance
+        return floats(self.life.location)[:, None] + lever * (stretch - 1) + shift * stretch, spread * stretch
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from models.life.distribution import Family
 from models.life.standard import Array, Values, floats
 
 # Nine shapes in ten lie between these, unless the user knows better.
-USUAL_SHAPES = (0.45, 6.5)
-WEIBULL_SHARE = 0.8
+USUAL_SHAPES = (0.4, 9.0)
+WEIBULL_SHARE = 0.88
 
 Z_95 = float(special.ndtri(0.95))
 # A lognormal's sigma is this multiple of 1 / shape when the logarithms of the two lives scatter alike.

@@ -64,7 +64,9 @@ def _change(row: Cells) -> Verdict:
     candidate = row["candidate_interval_hours"]
     chance = f"It beats today's policy with a probability of {percent(row['probability_of_saving'])}."
     if candidate is None:
-        return Verdict("stop_replacing", f"Stop replacing at {hours_text(row['today'])}", chance)
+        return Verdict(
+            "stop_replacing", f"Stop planned replacement (today at {hours_text(row['today'])})", chance
+        )
     today = f"at {hours_text(row['today'])}" if row["today"] else "running to failure"
     return Verdict("change_interval", f"Replace at {hours_text(candidate)} instead of {today}", chance)
 
@@ -110,7 +112,7 @@ def _caveats(row: Cells, action: str) -> Iterator[str | None]:
             yield f"Check the handbook: it expects {expected:.2g} failures, and {row['failures']} occurred."
     if row["current_cost_per_year"] is None:
         return
-    if row["basis"] != "history":
+    if row["basis"] != "history" or row["is_poor_fit"]:
         yield row["doubt"]
     if action not in _CHANGES:
         return

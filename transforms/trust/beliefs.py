@@ -22,6 +22,8 @@ MANY_FAILURES = 100
 INFORMED = ("weibayes", "prior", "shrunk")
 TRENDING = ("worsening", "improving")
 
+# A fit is poor when it misses the data's own curve by this much, and by more than chance would.
+_POOR_DISTANCE, _BEYOND_CHANCE = 0.1, 1.63
 _BATCH = 256
 _FIT_FIGURES = (
     "log_likelihood",
@@ -59,8 +61,15 @@ class Batch:
 
 
 def base_rows(components: pl.DataFrame, fits: pl.DataFrame, trends: pl.DataFrame) -> pl.DataFrame:
-    """The base scenario, with each component's failures of known age and its trend."""
+    """The base scenario, with each component's failures of known age, its trend and its fit's quality."""
     known = fits.filter(measure="life", distribution="weibull").select("component", known_failures="failures")
+    distance = pl.col("ks_statistic")
+    poor = fits.filter(
+        distance > _POOR_DISTANCE,
+        distance * pl.col("failures").sqrt() > _BEYOND_CHANCE,
+        measure="life",
+        is_selected=True,
+    )["component"]
     trend = trends.select("component", trend="status")
     return (
         components.filter(scenario=BASE_SCENARIO)
@@ -68,6 +77,7 @@ def base_rows(components: pl.DataFrame, fits: pl.DataFrame, trends: pl.DataFrame
         .join(trend, on="component", how="left")
         .with_columns(
             pl.col("known_failures").fill_null(0),
+            is_poor_fit=pl.col("component").is_in(poor.implode()) & (pl.col("basis") == "history"),
             is_trending=pl.col("trend").is_in(TRENDING).fill_null(False),
         )
         .sort("component")

@@ -53,7 +53,9 @@ class Forecaster:
     def __init__(
         self, base: pl.DataFrame, positions: pl.DataFrame, stops: pl.DataFrame, days: Sequence[float]
     ) -> None:
-        recent = recent_rates(base.filter("is_trending")["component"], positions, stops)
+        recent = recent_rates(
+            base.filter(pl.col("is_trending") | pl.col("is_poor_fit"))["component"], positions, stops
+        )
         self._base = base.join(recent, on="component", how="left", maintain_order="left").with_columns(
             method=_METHOD
         )
@@ -88,7 +90,7 @@ class Forecaster:
         if is_handbook:
             # The assumed doubt widens the bounds, and leaves the handbook's own expectation as it is.
             self._totals[::2, row] = totals(batch.belief.draws(1))[::2]
-        self._add_trends(row[method == "recent_rate"])
+        self._add_recent_rates(row[method == "recent_rate"])
 
     def _members(self, row: Indices) -> tuple[Indices, Indices, Indices]:
         """For each position of these components: its component among them, its rank by age, and its row."""
@@ -120,7 +122,7 @@ class Forecaster:
         age, ahead = (np.bincount(cohort, values) / sizes for values in (age, ahead))
         return Cohorts(owner[first], sizes.astype(float), age, ahead, first_interval[first])
 
-    def _add_trends(self, row: Indices) -> None:
+    def _add_recent_rates(self, row: Indices) -> None:
         """Every position fails at the component's recent rate, whatever its present part's age."""
         owner, _, at = self._members(row)
         rows = self._base[row]
@@ -191,7 +193,8 @@ def component_table(forecast: Forecast) -> pl.DataFrame:
         "There is no life model.": method == "none",
         "No position is known to be in service, so this is the long-run figure for one.": method
         == "long_run",
-        "Its failures show a trend, so their recent rate is used and ages are not.": method == "recent_rate",
+        "It shows a trend or fits poorly, so its recent failure rate is used, not ages.": method
+        == "recent_rate",
         "The bounds rest on an assumed uncertainty in the handbook's life.": pl.col("basis") == "handbook",
         "The cost needs failure_cost.": pl.col("failure_cost").is_null() & (method != "none"),
         "The cost needs pm_cost.": planned_cost.is_null() & (method != "none"),

@@ -1,4 +1,4 @@
-"""The recent pace of failures, for components whose lives are not alike.
+"""The recent pace of failures, for components that no one life model describes.
 
 A trend is not projected: real ones come in steps, and a power law fitted across a step overshoots badly.
 """

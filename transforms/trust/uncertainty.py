@@ -63,4 +63,13 @@ def source_of_doubt(settings: TrustSettings) -> pl.Expr:
     }
     source = pl.col("basis").replace_strict(sources, return_dtype=pl.String)
     trend = " They take its lives to be alike, which the trend test denies."
-    return pl.when("is_trending").then(source + trend).otherwise(source)
+    poor_fit = (
+        " Neither fits its lives well, so the bounds are too narrow: look for mixed modes or idle assets."
+    )
+    return (
+        pl.when("is_trending")
+        .then(source + trend)
+        .when("is_poor_fit")
+        .then(source + poor_fit)
+        .otherwise(source)
+    )

@@ -13,7 +13,7 @@ BASIS = COMPONENTS["basis"]
 CONFIDENCE = share("confidence", "The two-sided level of the bounds.").required()
 FORECAST_METHOD = text(
     "method",
-    "`renewal`: from each part's age. `recent_rate`: from the latest failures, as they show a trend. "
+    "`renewal`: from each part's age. `recent_rate`: for a trend or a poor fit. "
     "`long_run`: one position of no particular age, as none is in service. `none`: no life model.",
     "renewal",
     "recent_rate",
@@ -158,7 +158,11 @@ CHANGES = Table(
             column
             for name in ("action", "advised_interval_hours", "saving_per_year")
             for column in (
-                replace(ACTION_LIST[name], name=f"earlier_{name}", meaning=f"`{name}` in the run before."),
+                replace(
+                    ACTION_LIST[name].optional(),
+                    name=f"earlier_{name}",
+                    meaning=f"`{name}` in the run before.",
+                ),
                 ACTION_LIST[name].optional(),
             )
         ),
