@@ -61,3 +61,8 @@ class PublishSettings(Settings):
     keep_runs: int = Field(400, ge=1)
     parquet: tuple[Schema, ...] = _USUAL_SCHEMAS
     postgres: PostgresSettings | None = None
+
+
+class DaskSettings(Settings):
+    address: str = Field(pattern=r"^((tcp|tls)://)?[^\s/@]+:\d+$")
+    patience: PositiveDuration = 1 / 60

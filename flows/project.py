@@ -9,7 +9,7 @@ from pathlib import Path
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from flows.operations import PublishSettings, RunSettings, ScheduleSettings
+from flows.operations import DaskSettings, PublishSettings, RunSettings, ScheduleSettings
 from flows.studies.crews import CrewSections
 from flows.studies.rcm import RcmSections
 from flows.studies.systems import SystemSections
@@ -32,6 +32,7 @@ class Configuration(CrewSections, SystemSections, RcmSections, TrustSections):
     intervals: IntervalSettings = IntervalSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     run: RunSettings = RunSettings()
+    dask: DaskSettings | None = None
     publish: PublishSettings = PublishSettings()
 
     @property

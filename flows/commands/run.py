@@ -12,6 +12,8 @@ from flows.summary import show_outcome
 def run_project(folder: Path, as_of: str | None, *, use_prefect: bool) -> None:
     project = open_project(folder, as_of)
     if not use_prefect:
+        if project.configuration.dask:
+            say("Without Prefect, [dask] is not used: all work is done here.", is_error=True)
         show_outcome(project, run_nightly(project, with_progress))
         return
     with server_for_one_run() as wait_for_server:

@@ -22,6 +22,14 @@ def configured_server() -> str | None:
     return os.environ.get("PREFECT_API_URL") or None
 
 
+def use_own_server(address: str) -> None:
+    os.environ["PREFECT_API_URL"] = os.environ["MEANTIME_OWN_SERVER"] = address
+
+
+def is_own_server() -> bool:
+    return "MEANTIME_OWN_SERVER" in os.environ
+
+
 def bypass_proxies_for_loopback() -> None:
     for name in ("NO_PROXY", "no_proxy"):
         listed = os.environ.get(name) or os.environ.get(name.swapcase())

@@ -1,6 +1,7 @@
 """The nightly run as a Prefect flow, with one task for each step."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from datetime import UTC
 from pathlib import Path
 
@@ -15,11 +16,13 @@ from prefect.states import Completed, State
 
 from flows.console import say, with_progress
 from flows.nightly import run_nightly
+from flows.orchestration.cluster import on_cluster
 from flows.orchestration.server import ServerError
 from flows.project import open_project
 from flows.run_log import last_start
 from flows.steps import Result
 from flows.summary import show_outcome
+from transforms.spread import in_turn
 
 _DRAIN_SECONDS = 10
 
@@ -65,7 +68,9 @@ def nightly(folder: str, as_of: str | None = None, notify: list[str] | None = No
         blocks = project.configuration.run.notify
         if as_of is None and _is_overtaken(project.output):
             return Completed(name="Skipped", message="A later run has already covered this one.")
-        show_outcome(project, run_nightly(project, _as_task))
+        dask = project.configuration.dask
+        with on_cluster(dask) if dask else nullcontext(in_turn) as spread:
+            show_outcome(project, run_nightly(project, _as_task, spread=spread))
     except Exception as error:
         _notify(blocks, folder, error)
         raise

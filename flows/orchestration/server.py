@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from flows.orchestration.environment import bypass_proxies_for_loopback, configured_server
+from flows.orchestration.environment import bypass_proxies_for_loopback, configured_server, use_own_server
 
 _START_SECONDS = 300
 _STOP_SECONDS = 10
@@ -23,7 +23,7 @@ _BARE = {
 
 
 class ServerError(Exception):
-    """Prefect's server cannot be started or reached."""
+    """Prefect's server, or Dask's, cannot be started or used."""
 
 
 @contextmanager
@@ -66,7 +66,7 @@ def own_server(home: Path, port: int = 0, *, is_bare: bool) -> Iterator[Callable
             if not bound_port:
                 process.wait()
                 raise failure()
-            os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{int(bound_port)}/api"
+            use_own_server(f"http://127.0.0.1:{int(bound_port)}/api")
             yield wait
         finally:
             try:

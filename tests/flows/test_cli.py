@@ -91,3 +91,13 @@ def test_a_wrong_setting_is_named(site, text, words):
 def test_settings_saved_on_windows_are_read(site, encoding):
     site.write("meantime.toml", "[plant]\r\nname = 'Süd'\r\n", encoding)
     assert open_project(site.root).configuration.plant.name == "Süd"
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["sql", "from audit.runs"]])
+def test_help_and_queries_import_nothing_heavy(pumps, arguments):
+    pumps.run()
+    done = pumps.command(*arguments, env={"PYTHONPROFILEIMPORTTIME": "1"})
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert done.returncode == 0
+    assert "typer" in imported
+    assert not imported & {"prefect", "lifelines", "numba", "polars"}

@@ -94,6 +94,7 @@ def _from_history(
         exclusions.spans_of_unknown_age(left_out),
         exclusions.events_at_age_zero(left_out),
         exclusions.mixed_clocks(tables[POSITIONS]),
+        exclusions.long_stops(tables[STOPS]),
         fleet_findings,
         service_findings,
         meter_findings,

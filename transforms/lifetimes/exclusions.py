@@ -1,12 +1,14 @@
 """A record of the orders and spans that stay out of the lives."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import polars as pl
 
 from transforms.findings import finding_per_row
 from transforms.frames import Tables, merged
 from transforms.lifetimes.window import HAPPENED
+
+_LONG_STOP = timedelta(days=180)
 
 
 def orders_outside_history(orders: pl.DataFrame, start: datetime, end: datetime) -> Tables:
@@ -57,6 +59,19 @@ def events_at_age_zero(left_out: pl.DataFrame) -> Tables:
         "measure",
     )
     return finding_per_row(counts, "warning", "zero_length_life", "component", message)
+
+
+def long_stops(stops: pl.DataFrame) -> Tables:
+    length = pl.col("renewed_at") - pl.col("stopped_at")
+    message = pl.format(
+        "The stop that order {} begins lasts from {} to {}. That time is not counted as running, and its {} "
+        "order(s) count as one event. Check for a mistyped finish date.",
+        "first_order",
+        pl.col("stopped_at").dt.date(),
+        pl.col("renewed_at").dt.date(),
+        "orders",
+    )
+    return finding_per_row(stops.filter(length > _LONG_STOP), "warning", "long_stop", "asset_id", message)
 
 
 def mixed_clocks(positions: pl.DataFrame) -> Tables:

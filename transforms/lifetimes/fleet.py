@@ -120,7 +120,7 @@ def build_positions(orders: pl.DataFrame, fleet: pl.DataFrame, listed: pl.Series
 
 
 def place_events(orders: pl.DataFrame, positions: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The `row` and `position` of each stop or alarm, and the positions with `has_alarms` of their component."""
+    """Each stop's or alarm's `row` and `position`, and the positions with their component's `has_alarms`."""
     is_alarm = pl.col("work_type") == "alarm"
     events = (
         orders.filter(RENEWS | is_alarm)

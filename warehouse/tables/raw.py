@@ -15,7 +15,7 @@ LOADS = Table(
         LOAD_ID,
         FILE,
         FILE_HASH,
-        text("encoding", "How the bytes became text, which lets another encoding be applied.").required(),
+        text("encoding", "How the bytes became text: an encoding, `xlsx`, `xls` or `markup`.").required(),
         RUN_ID,
         time("loaded_at", "When the file was loaded, in UTC.").required(),
         flag("is_withdrawn", "Whether a user took the file out of use.").required(),

@@ -174,6 +174,10 @@ def test_a_lone_reading_and_mixed_clocks_are_reported():
     assert codes(derive(assets=register, meters=[(5, 5)])) >= {"meter_unused", "mixed_clocks"}
 
 
+def test_a_mistyped_finish_that_swallows_later_failures_is_reported():
+    assert codes(derive([order("failure", 10, 90_000), order("failure", 500)], [asset()])) == {"long_stop"}
+
+
 def test_a_failure_at_age_zero_is_reported():
     tables = derive([order("failure", 0)], [asset()])
     assert spans(tables) == [(1000, 0, False)]

@@ -1,0 +1,80 @@
+"""Spreading a step's jobs over a Dask cluster. Jobs carry their data, and results come back to the flow."""
+
+import socket
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+from prefect.utilities.annotations import quote
+
+from flows.fingerprint import code_version
+from flows.operations import DaskSettings
+from flows.orchestration.environment import is_own_server, prepare_environment
+from flows.orchestration.server import ServerError
+from transforms.errors import ConfigurationError
+from transforms.spread import Job, Result, Spread
+
+_POLL_SECONDS = 5
+
+
+@task(cache_policy=NO_CACHE, persist_result=False)
+def remote_job(work: Callable[[Any], Any], job: Any) -> quote[Any]:
+    # Quoted both ways, or Prefect would walk through and rebuild every array and frame.
+    return quote(work(job))
+
+
+def _await_workers(client: Any, settings: DaskSettings) -> None:
+    try:
+        client.wait_for_workers(1, timeout=settings.patience * 3600)
+    except TimeoutError:
+        raise ServerError(f"The Dask scheduler at {settings.address} has no workers. Start some.") from None
+
+
+def _require_suitable_workers(client: Any) -> None:
+    try:
+        # First, so that no worker imports Prefect with its analytics on.
+        client.run(prepare_environment)
+        versions = client.run(code_version)
+    except ImportError as error:
+        raise ServerError(f"A Dask worker lacks Meantime ({error}). Install it there.") from None
+    if others := sorted(worker for worker, version in versions.items() if version != code_version()):
+        raise ServerError(
+            f"The Dask worker {others[0]} has another version of Meantime or its libraries, so its results "
+            "could differ. Install the same requirements there."
+        )
+    if is_own_server() and set(client.run(socket.gethostname).values()) != {socket.gethostname()}:
+        raise ConfigurationError(
+            "Dask workers on other machines need PREFECT_API_URL: a server they can reach."
+        )
+
+
+@contextmanager
+def on_cluster(settings: DaskSettings) -> Iterator[Spread]:
+    """It connects on first use, so that a cluster's trouble is recorded like any other failure."""
+    try:
+        from prefect_dask import DaskTaskRunner
+    except ImportError:
+        raise ConfigurationError('[dask] needs its extra: pip install ".[dask]" in the checkout.') from None
+
+    runner = DaskTaskRunner(address=settings.address, client_kwargs={"timeout": settings.patience * 3600})
+
+    def finished(future: Any) -> Any:
+        while not future.wrapped_future.done():
+            _await_workers(runner.client, settings)
+            future.wait(_POLL_SECONDS)
+        return future.result().unwrap()
+
+    def spread(work: Callable[[Job], Result], jobs: Sequence[Job], /) -> list[Result]:
+        try:
+            client = runner.client
+        except OSError:
+            raise ServerError(f"The Dask scheduler at {settings.address} does not answer.") from None
+        _await_workers(client, settings)
+        _require_suitable_workers(client)
+        futures = [runner.submit(remote_job, {"work": work, "job": quote(job)}) for job in jobs]
+        return [finished(future) for future in futures]
+
+    with runner:
+        yield spread

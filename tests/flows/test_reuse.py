@@ -1,0 +1,101 @@
+import shutil
+from datetime import datetime, timedelta
+
+import polars as pl
+import pytest
+
+from flows import fingerprint
+from warehouse.storage import writer
+from warehouse.storage.store import Store
+from warehouse.tables.inputs import WORK_ORDERS
+
+SYSTEM = """
+[[source]]
+kind = "components"
+files = "parts.csv"
+
+[system.line]
+top = "all"
+blocks.all.series = ["valve"]
+"""
+
+
+@pytest.fixture
+def plant(pumps):
+    pumps.settings(SYSTEM).write("parts.csv", "component,mttf_hours,mttr_hours\nvalve,900,100\n").run()
+    return pumps
+
+
+def reused(site):
+    return set(site.column("select step from audit.steps where is_reused"))
+
+
+def everything(site):
+    return {name: sorted(rows, key=str) for name, rows in site.snapshot("core", "results").items()}
+
+
+def test_only_the_steps_that_a_change_reaches_run_again(plant):
+    assert not reused(plant)
+    plant.run()
+    assert {"Fit life models", "System line"} <= reused(plant)
+    plant.write("parts.csv", "component,mttf_hours,mttr_hours\nvalve,400,100\n").run()
+    assert "Fit life models" in reused(plant)
+    assert plant.column("select availability from results.systems") == [pytest.approx(0.8)]
+    incremental = everything(plant)
+    shutil.rmtree(plant.root / "output")
+    plant.run()
+    assert everything(plant) == incremental
+
+
+def test_other_code_reuses_nothing(plant, monkeypatch):
+    monkeypatch.setattr(fingerprint, "code_version", lambda: "next")
+    plant.run()
+    assert not reused(plant)
+
+
+def test_a_damaged_cache_is_recomputed(plant):
+    before = everything(plant)
+    for path in (plant.root / "output/.cache").glob("*/*.*"):
+        path.write_bytes(b"PAR1")
+    plant.run()
+    assert not reused(plant)
+    assert everything(plant) == before
+
+
+def test_fingerprints_tell_near_values_apart():
+    frame = pl.DataFrame({"a": [1, 2], "b": [2, 1]})
+    values = [
+        1,
+        1.0,
+        "1",
+        b"1",
+        True,
+        None,
+        [1],
+        [[1]],
+        {"a": 1},
+        frame,
+        frame.reverse(),
+        frame.cast(pl.Float64),
+    ]
+    assert len({fingerprint.fingerprint(value) for value in values}) == len(values)
+    assert fingerprint.fingerprint(frame) == fingerprint.fingerprint(frame.clone())
+
+
+def test_a_large_table_is_patched_by_month_and_equals_a_full_write(pumps, monkeypatch):
+    def export(name, days, cost):
+        rows = "".join(f"{day},P1,other,{datetime(2020, 1, 1) + timedelta(day)},{cost}\n" for day in days)
+        pumps.write(name, "work_order_id,asset_id,work_type,occurred_at,cost\n" + rows)
+
+    written, append = [], Store.append
+    monkeypatch.setattr(writer, "_FEWEST_ROWS_TO_PATCH", 10)
+    monkeypatch.setattr(
+        Store, "append", lambda *call: (written.append((call[1], len(call[2]))), append(*call))
+    )
+    export("inbox/a.csv", range(366), 1)
+    pumps.run()
+    export("inbox/b.csv", [40, 370], 2)
+    pumps.run()
+    assert [rows for table, rows in written if table is WORK_ORDERS] == [366, 29 + 1]
+    pumps.run(amend=lambda archive: archive.set_withdrawn("inbox/b.csv", "", True))
+    assert pumps.rows("select count(*), sum(cost) from core.work_orders") == [(366, 366)]
