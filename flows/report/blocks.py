@@ -1,11 +1,14 @@
 """What a section is made of. All text here is plain; the template escapes it."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from flows.report.reader import Found, Row
 from flows.report.wording import rounded
+from transforms.findings import sentences
+
+ODD_DATA = (ArithmeticError, LookupError, TypeError, ValueError)
 
 Tone = Literal["", "good", "doubt", "bad"]
 Format = Callable[[Any], str]
@@ -73,7 +76,7 @@ class Grid(Block):
     intro: str | None
     columns: list[Column]
     rows: list[list[Cell]]
-    cut: str | None
+    footnote: str | None
     tone: Tone = ""
 
 
@@ -114,6 +117,17 @@ class Node(Block):
     cut: str | None = None
 
 
+def gathered(blocks: Iterator[Block]) -> list[Block]:
+    """A figure that the page cannot show is no reason to hold back the night's results."""
+    kept: list[Block] = []
+    try:
+        kept.extend(block for block in blocks if block != Note(None))
+    except ODD_DATA as error:
+        apology = f"This part of the report could not be written ({error!r}). The warehouse has its results."
+        kept.append(Note(apology, "bad"))
+    return kept
+
+
 def words(heading: str, name: str, write: Format = str, note: str = "") -> Column:
     return Column(
         heading,
@@ -129,7 +143,9 @@ def bounds(row: Row, name: str, write: Format = rounded) -> str | None:
     """The bounds that the tables keep beside a column, whose names have the unit last."""
     unit = next((unit for unit in ("_hours", "_per_year") if name.endswith(unit)), "")
     lower, upper = (row[f"{name.removesuffix(unit)}_{side}{unit}"] for side in ("lower", "upper"))
-    return None if lower is None or upper is None else f"{write(lower)} to {write(upper)}"
+    if lower is None or upper is None:
+        return None
+    return f"most likely {write(lower)}" if lower == upper else f"{write(lower)} to {write(upper)}"
 
 
 def bounded(heading: str, name: str, write: Format = rounded) -> Column:
@@ -142,12 +158,21 @@ def bounded(heading: str, name: str, write: Format = rounded) -> Column:
 def grid(
     title: str, found: Found, *columns: Column, intro: str | None = None, tone: Tone = ""
 ) -> Iterator[Grid]:
-    """A table without its empty columns, or nothing if it has no rows."""
-    filled = [(column, [_as_cell(column.cell(row)) for row in found.rows]) for column in columns]
-    kept = [(column, cells) for column, cells in filled if any(cell.text or cell.note for cell in cells)]
+    """A table without its empty columns, or nothing if it has no rows. A note on every row is said once."""
+    kept, by_column, footnotes = [], [], []
+    for column in columns:
+        cells = [_as_cell(column.cell(row)) for row in found.rows]
+        if not any(cell.text or cell.note for cell in cells):
+            continue
+        notes = {cell.note for cell in cells}
+        if len(cells) > 2 and len(notes) == 1 and (note := notes.pop() or "").endswith("."):
+            footnotes.append(f"For each of these: {note}")
+            cells = [replace(cell, note=None) for cell in cells]
+        kept.append(column)
+        by_column.append(cells)
     if kept:
-        rows = [list(row) for row in zip(*(cells for _, cells in kept), strict=True)]
-        yield Grid(title, intro, [column for column, _ in kept], rows, found.cut(), tone)
+        rows = [list(row) for row in zip(*by_column, strict=True)]
+        yield Grid(title, intro, kept, rows, sentences(*footnotes, found.cut()), tone)
 
 
 def _as_cell(value: Cell | str | None) -> Cell:

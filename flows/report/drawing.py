@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {"linewidth": 1.6},
+    "wide": {"linewidth": 4},
     "dashed": {"linewidth": 1.1, "linestyle": (0, (4, 3))},
     "dots": {"linestyle": "none", "marker": "o", "markersize": 3, "markeredgewidth": 0},
     "ring": {

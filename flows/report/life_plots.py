@@ -5,7 +5,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from flows.report.charts import BLUE, GREEN, GREY, INK, ORANGE, Axis, Plot, Series, linear_axis, log_axis
+from flows.report.charts import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    Axis,
+    Plot,
+    Series,
+    Style,
+    linear_axis,
+    log_axis,
+)
 from flows.report.reader import Row
 from flows.report.wording import share
 from models.life.bounds import Bounds
@@ -101,13 +113,7 @@ def cost_plot(component: Row, action: Row, label: str) -> Plot:
     ages = np.geomspace(x.high / 500, x.high, 120)
     series = [
         *_seen_and_beyond(ages, np.minimum(yearly(ages), 10 * y.high), component["longest_age_hours"]),
-        Series(
-            f"Run to failure{'' if today else ' (today)'}",
-            "line",
-            GREY if today else ORANGE,
-            [0, x.high],
-            [unplanned] * 2,
-        ),
+        Series(*_running_to_failure(action), [0, x.high], [unplanned] * 2),
     ]
     if today:
         series.append(Series("Today", "ring", ORANGE, [today], [yearly(today)]))
@@ -122,6 +128,14 @@ def cost_plot(component: Row, action: Row, label: str) -> Plot:
             Series("Bounds of the best", "band", GREEN, [lower, upper, upper, lower], [0, 0, y.high, y.high])
         )
     return Plot(x, y, series)
+
+
+def _running_to_failure(action: Row) -> tuple[str, Style, str]:
+    if action["action"] == "stop_replacing":
+        return "Run to failure (advised)", "line", GREEN
+    if action["current_interval_hours"]:
+        return "Run to failure", "line", GREY
+    return "Run to failure (today)", "line", ORANGE
 
 
 def _seen_and_beyond(ages: Array, costs: Array, longest_age: float | None) -> Iterator[Series]:

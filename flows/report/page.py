@@ -6,8 +6,7 @@ from pathlib import Path
 
 import jinja2
 
-from flows.report.blocks import Block, Note
-from flows.report.charts import ODD_DATA
+from flows.report.blocks import Block, gathered
 from flows.report.reader import Reader
 from flows.report.sections import (
     backtest,
@@ -56,7 +55,7 @@ class Section:
 def write_report(store: Store, plant: PlantSettings, path: Path) -> None:
     reader = Reader(store, plant)
     sections = [
-        Section(anchor, title, _gathered(blocks(reader))) for anchor, (title, blocks) in _SECTIONS.items()
+        Section(anchor, title, gathered(blocks(reader))) for anchor, (title, blocks) in _SECTIONS.items()
     ]
     page = _templates().get_template("page.html")
     html = page.render(
@@ -66,17 +65,6 @@ def write_report(store: Store, plant: PlantSettings, path: Path) -> None:
         sections=[section for section in sections if section.blocks],
     )
     path.write_text(html, encoding="utf-8", newline="\n")
-
-
-def _gathered(blocks: Iterator[Block]) -> list[Block]:
-    """A figure that the page cannot show is no reason to hold back the night's results."""
-    gathered: list[Block] = []
-    try:
-        gathered.extend(block for block in blocks if block != Note(None))
-    except ODD_DATA as error:
-        apology = f"The rest of this section could not be written ({error!r}). The warehouse has its results."
-        gathered.append(Note(apology, "bad"))
-    return gathered
 
 
 def _clipped(text: str, most: int = _LONGEST_TEXT) -> str:

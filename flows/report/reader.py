@@ -26,6 +26,11 @@ class Found:
     def among(cls, rows: list[Row], most: int, table: Table) -> "Found":
         return cls(rows[:most], len(rows), table)
 
+    @classmethod
+    def counted(cls, rows: list[Row], table: Table) -> "Found":
+        """From a query that selects `count(*) over () as matches`."""
+        return cls(rows, rows[0]["matches"] if rows else 0, table)
+
     def cut(self, what: str = "") -> str | None:
         if len(self.rows) >= self.total:
             return None
@@ -53,7 +58,7 @@ class Reader:
             f"order by {', '.join([order, *ties] if order else ties)} limit {most}",
             *equal.values(),
         )
-        return Found(rows, rows[0]["matches"] if rows else 0, table)
+        return Found.counted(rows, table)
 
     def one(self, table: Table, order: str = "", where: str = "true", **equal: object) -> Row:
         """The first row that matches, or an empty one."""

@@ -1,16 +1,17 @@
 """A system's block diagram, opened level by level from the top for as long as it stays readable."""
 
-import re
 from collections import deque
 from collections.abc import Iterator
 
 from flows.report.blocks import Block, Node, Note
+from flows.report.like_units import alike, stem, units_named
 from flows.report.reader import Reader, Row
-from flows.report.wording import counted, uptime
+from flows.report.wording import uptime
 from warehouse.tables.common import BASE_SCENARIO
 
 _MOST_BOXES, _MOST_MEMBERS, _MOST_LEVELS = 60, 36, 5
 _IN_A_ROW = ("series", "or")
+_DIAGRAM_KINDS = ("series", "parallel", "standby", "at_least", "at_least_failed")
 _RULES = {
     "series": "all must be up",
     "or": "down if any is down",
@@ -44,6 +45,8 @@ def structure(reader: Reader, system: Row, weak: set[str]) -> Iterator[Block]:
         opened.add(node.name)
         waiting.extend((member, level + 1) for member, is_block in shown if is_block)
     yield top
+    if any(blocks[name]["kind"] not in _DIAGRAM_KINDS for name in opened):
+        yield Note("A formula nested within a fault tree's gate is drawn as plain members of that gate.")
     if len(opened) < len(blocks):
         yield Note(
             f"Showing {len(opened)} of {len(blocks):,} blocks opened. All are in results.block_members."
@@ -59,7 +62,7 @@ def _block(row: Row) -> Node:
 def _members(
     reader: Reader, system: str, block: str, blocks: dict[str, Row], weak: set[str]
 ) -> list[tuple[Node, bool]]:
-    """Each member and whether it is a block. Like units, `cell[1]` to `cell[16]`, share one box."""
+    """Each member and whether it is a block."""
     rows = reader.query(
         """
         select member, is_block, component from results.block_members as members
@@ -68,19 +71,17 @@ def _members(
         """,
         *(BASE_SCENARIO, system, block),
     )
-    groups: dict[tuple[str, bool, str | None], list[str]] = {}
-    for row in rows:
-        stem = row["member"] if row["is_block"] else re.sub(r"\[\d+]$", "", row["member"])
-        groups.setdefault((stem, row["is_block"], row["component"]), []).append(row["member"])
+    groups = alike(rows, "member", lambda row: (row["is_block"] and row["member"], row["component"]))
     return [
-        (_block(blocks[stem]) if is_block else _units(stem, component, names, weak), is_block)
-        for (stem, is_block, component), names in groups.items()
+        (_block(blocks[group[0]["member"]]), True) if group[0]["is_block"] else (_units(group, weak), False)
+        for group in groups
     ]
 
 
-def _units(stem: str, component: str | None, names: list[str], weak: set[str]) -> Node:
-    count = len(set(names))
-    facts = (counted(count, "unit") if count > 1 else None, component if component != stem else None)
+def _units(group: list[Row], weak: set[str]) -> Node:
+    component = group[0]["component"]
     return Node(
-        stem if count > 1 else names[0], ", ".join(filter(None, facts)), is_weak=not weak.isdisjoint(names)
+        units_named(group, "member"),
+        None if component == stem(group[0]["member"]) else component,
+        is_weak=any(row["member"] in weak for row in group),
     )

@@ -46,18 +46,18 @@ def period(span_hours: float) -> str:
 
 
 def share(value: float) -> str:
-    return (
-        f"{rounded(100 * value, 3 if value > 0.99 else 2)}%" if value < 0.999 or value >= 1 else uptime(value)
-    )
+    if 0 < value < 1e-4:
+        return "under 0.01%"
+    return uptime(value) if 0.99 < value < 1 else f"{rounded(100 * value, 2 if value < 1 else 3)}%"
 
 
 def uptime(value: float) -> str:
-    """An availability, with the decimals that show three digits of its downtime."""
-    if value >= 1 or value < 0.01:
-        return f"{rounded(100 * value, 2)}%"
+    """An availability, with enough decimals to show two digits of its downtime."""
+    if not 0.1 <= value < 1:
+        return share(value)
     if value > 0.9999999:
         return "over 99.99999%"
-    return f"{value:.{min(-math.floor(math.log10(1 - value)), 5)}%}"
+    return f"{value:.{max(-math.floor(math.log10(1 - value)) - 1, 2)}%}"
 
 
 def plain(code: str) -> str:

@@ -20,10 +20,10 @@ def blocks(reader: Reader) -> Iterator[Block]:
     if not (summary := reader.one(BACKTEST_SUMMARY)):
         return
     yield Note(
-        f"The backtest refitted as of {counted(summary['dates'], 'past date')}, from "
-        f"{reader.day(summary['first_as_of'])} to {reader.day(summary['last_as_of'])}, with only what was known "
-        f"then, and forecast {rounded(summary['horizon_days'])} days ahead. Its rival is each component's past "
-        "constant failure rate. It is renewed only by `meantime backtest`."
+        f"The backtest went back to {counted(summary['dates'], 'date')}, from "
+        f"{reader.day(summary['first_as_of'])} to {reader.day(summary['last_as_of'])}, refitted with only "
+        f"what was known then, and forecast {rounded(summary['horizon_days'])} days ahead. Its rival is "
+        "each component's past constant failure rate. It is not part of the nightly run."
     )
     panels: list[Block] = [Beside(list(_tiles(summary)), "cards")]
     if bands := reader.top(BACKTEST_CALIBRATION, _MOST_BANDS, where="component is null").rows:
@@ -50,7 +50,8 @@ def _tiles(summary: Row) -> Iterator[Card]:
     misses = (rounded(summary[name]) for name in ("mean_absolute_error", "baseline_mean_absolute_error"))
     detail = "Mean miss in failures: {} for Meantime, {} for the constant rate.".format(*misses)
     yield Card("Closer to what happened", str(_WINNERS[summary["winner"]].text), detail)
-    detail = f"Meantime forecast {about(summary['forecast_failures'])}, the constant rate {about(summary['baseline_failures'])}."
+    forecasts = (about(summary[name]) for name in ("forecast_failures", "baseline_failures"))
+    detail = "Meantime forecast {}, the constant rate {}.".format(*forecasts)
     unforecast = summary["unforecast_failures"]
     caution = (
         f"{unforecast:,} more were at new positions, or ones with no life model." if unforecast else None

@@ -20,9 +20,11 @@ from flows.report.charts import GREEN, PALETTE, Plot, Series, chart, linear_axis
 from flows.report.reader import Found, Reader, Row
 from flows.report.wording import counted, hours, period, plain, rounded, share, uptime, whole
 from transforms.findings import sentences
+from warehouse.tables.audit import FINDINGS
 from warehouse.tables.crews import CREW_COSTS, CREW_CURVES, CREW_RANGES, CREW_STUDIES
 
 _MOST_STUDIES, _MOST_OPTIONS, _MOST_ITEMS, _MOST_POINTS = 3, 12, 8, 2000
+_WARNINGS = ("availability_not_reached", "downtime_not_priced", "crews_not_priced")
 _POLICIES = {
     "first_come": "jobs in order of arrival",
     "failed_first": "failed units first",
@@ -54,14 +56,18 @@ def cards(reader: Reader) -> Iterator[Card]:
             f"{cost}{uptime(best['availability'])} availability.",
             _against(reader, best, rivals[0]) if rivals else None,
         )
-        tied = next((rival for rival in rivals if rival["is_tied"]), None)
-        caution = sentences(
-            tied and f"The simulation cannot tell it from {counted(tied['crews'], 'crew')}." or None,
-            "Within the uncertainty of the data, another count could be best."
-            if best["is_crew_count_robust"] is False
-            else None,
-        )
+        caution = sentences(*_doubts(reader, best, rivals))
         yield Card(f"Crews: {study['name']}", _named(best), detail, caution, anchor=f"crews-{place}")
+
+
+def _doubts(reader: Reader, best: Row, rivals: list[Row]) -> Iterator[str]:
+    if tied := [rival for rival in rivals if rival["is_tied"]]:
+        yield f"The simulation cannot tell it from {counted(tied[0]['crews'], 'crew')}."
+    if best["is_crew_count_robust"] is False:
+        yield "Within the uncertainty of the data, another count could be best."
+    for code in _WARNINGS:
+        if finding := reader.one(FINDINGS, code=code, subject=best["study"]):
+            yield finding["message"]
 
 
 def _against(reader: Reader, best: Row, rival: Row) -> str:
@@ -69,7 +75,8 @@ def _against(reader: Reader, best: Row, rival: Row) -> str:
     if best["cost_per_year"] is None or rival["cost_per_year"] is None:
         return f"{name}: {uptime(rival['availability'])}."
     gap = rival["cost_per_year"] - best["cost_per_year"]
-    return f"{name}: {reader.money(abs(gap))} {'more' if gap >= 0 else 'less'}, at {uptime(rival['availability'])}."
+    way = "more" if gap >= 0 else "less"
+    return f"{name}: {reader.money(abs(gap))} {way}, at {uptime(rival['availability'])}."
 
 
 def blocks(reader: Reader) -> Iterator[Block]:
@@ -81,7 +88,8 @@ def blocks(reader: Reader) -> Iterator[Block]:
         yield Heading(study["name"], f"crews-{place}")
         setting = (
             f"{best['required']:,} of {counted(best['units'], 'unit')} must be up. Each option was simulated "
-            f"{whole(best['replications'])} times over {period(best['horizon_hours'])}. Recommended: {_named(best)}."
+            f"{whole(best['replications'])} times over {period(best['horizon_hours'])}. "
+            f"Recommended: {_named(best)}."
         )
         yield Note(sentences(setting, best["reason"], _range(reader, best)))
         yield from _options(reader, options)
@@ -134,7 +142,9 @@ def _curve_charts(reader: Reader, counts: Found) -> Iterator[Block]:
     curves = {
         _named(option): reader.top(CREW_CURVES, _MOST_POINTS, **_key(option)).rows for option in counts.rows
     }
-    note = sentences("The best policy for each crew count.", counts.cut("counts"))
+    note = sentences(
+        "The best policy for each crew count. Wiggles are the simulation's noise.", counts.cut("counts")
+    )
     yield chart(
         "Availability over time", note, lambda: _curves(curves, "availability", "Chance of enough units up")
     )
@@ -151,7 +161,7 @@ def _curves(curves: dict[str, list[Row]], name: str, label: str) -> Plot:
         [
             Series(
                 option,
-                "line",
+                "wide" if colour == GREEN else "line",
                 colour,
                 [point["time_hours"] for point in curve],
                 [point[name] for point in curve],

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from flows.report.blocks import Beside, Block, Card, Cell, Column, Heading, Note, bounds, grid, number, words
+from flows.report.blocks import Beside, Block, Card, Cell, Column, Note, bounds, gathered, grid, number, words
 from flows.report.reader import Found, Reader, Row
 from flows.report.sections import crews, lives, outlook, plans, programs, rcm
 from flows.report.wording import counted, rounded, share
@@ -16,7 +16,9 @@ _FIRST_CHANGES, _MOST_CHANGES, _MOST_ROWS, _MOST_ERRORS = 5, 30, 10, 8
 _COMPONENT = words("Component", "component")
 _CHANCE = number("Chance it beats today", "probability_of_saving", percent)
 _EVIDENCE = Column(
-    "Evidence", lambda row: Cell(counted(row["failures"], "failure"), lives.BASES[row["basis"]])
+    "Evidence",
+    lambda row: Cell(counted(row["failures"], "failure"), lives.BASES[row["basis"]]),
+    is_number=True,
 )
 # The table has a column for this sentence.
 _CHANCE_IN_WORDS = re.compile(r"^It beats today's policy with a probability of [^.]*\.\s*")
@@ -25,37 +27,36 @@ _CHANCE_IN_WORDS = re.compile(r"^It beats today's policy with a probability of [
 def blocks(reader: Reader) -> Iterator[Block]:
     totals, others = _totals(reader), rcm.other_tasks(reader)
     errors = reader.top(FINDINGS, _MOST_ERRORS, severity="error")
-    studies = [card for study in (crews, plans, programs, rcm) for card in study.cards(reader)]
+    studies = [card for study in (crews, plans, programs, rcm) for card in gathered(study.cards(reader))]
     advised = reader.top(ACTION_LIST, _MOST_CHANGES, is_change_advised=True)
     columns = _advice_columns(reader, advised, others)
+    # A long list must not push the studies and the failures off the first screen.
+    split = _FIRST_CHANGES if studies or errors.rows else _MOST_CHANGES
+    first, further = advised.rows[:split], advised.rows[split:]
     if totals["components"]:
-        yield Beside(list(_tiles(reader, totals)), "tiles")
+        yield Beside(list(_tiles(reader, totals, others)), "tiles")
     elif not studies:
-        yield Note(
-            "There is nothing to advise, as this run has no component with a history or a handbook life."
-        )
-    if errors.rows:
-        missing = counted(errors.total, "result")
-        names = ", ".join(dict.fromkeys(row["subject"] for row in errors.rows[:3]))
-        yield Note(
-            f"{missing} could not be computed, {'among them' if errors.total > 3 else 'for'} {names}. The reasons are below.",
-            "bad",
-        )
-    first = advised.rows[:_FIRST_CHANGES]
-    yield from grid("", Found(first, len(first), ACTION_LIST), *columns)
-    if advised.total > len(first):
+        yield Note("No interval can be advised, as no component has a history or a handbook life.")
+    yield _alert(errors)
+    yield from grid("", Found(first, len(first) if further else advised.total, ACTION_LIST), *columns)
+    if further:
         yield Note(f"Showing {len(first)} of {advised.total:,} advised changes. More follow below.")
     if studies:
-        yield Heading("From the studies")
-        yield Note(
-            "These may cover the same parts as each other and as any advice above: do not add their savings up."
-        )
         yield Beside(studies, "cards")
+    if len(studies) + bool(first) > 1:
+        yield Note("The studies and the interval advice may cover the same parts: do not add their savings.")
     yield from grid("Not computed", errors, words("Subject", "subject"), words("Why", "message"), tone="bad")
-    further = Found(advised.rows[len(first) :], advised.total - len(first), ACTION_LIST)
-    yield from grid("Further advised changes", further, *columns)
+    yield from grid("Further advised changes", Found(further, advised.total - split, ACTION_LIST), *columns)
     yield from _unadvised(reader, others)
     yield from _changes(reader)
+
+
+def _alert(errors: Found) -> Note:
+    if not errors.rows:
+        return Note(None)
+    names = list(dict.fromkeys(row["subject"] for row in errors.rows))
+    more = " and others" if len(names) > 3 or errors.total > len(errors.rows) else ""
+    return Note(f"Results are missing for {', '.join(names[:3])}{more}. See “Not computed” below.", "bad")
 
 
 def _totals(reader: Reader) -> Row:
@@ -66,7 +67,7 @@ def _totals(reader: Reader) -> Row:
             count(*) filter (where action = 'evidence_too_thin') as thin,
             count(*) filter (where action = 'investigate_trend') as trending,
             count(*) filter (where action = 'input_missing') as lacking,
-            count(*) filter (where action = 'keep') as kept,
+            list(component) filter (where is_change_advised) as changed,
             sum(saving_per_year) filter (where is_change_advised) as saving,
             sum(current_cost_per_year) filter (where is_change_advised) as cost,
             sum(saving_per_year) filter (where is_change_advised and basis = 'handbook') as by_handbook,
@@ -77,14 +78,12 @@ def _totals(reader: Reader) -> Row:
     return totals
 
 
-def _tiles(reader: Reader, totals: Row) -> Iterator[Card]:
+def _tiles(reader: Reader, totals: Row, others: dict[str, str]) -> Iterator[Card]:
     if totals["advised"] and totals["saving"]:
-        part = (
-            f", {share(totals['saving'] / totals['cost'])} of what those parts cost today"
-            if totals["cost"]
-            else ""
-        )
+        part = f": {share(totals['saving'] / totals['cost'])} of those parts' cost" if totals["cost"] else ""
+        disputed = len(others.keys() & totals["changed"])
         caution = sentences(
+            f"RCM picks another task for {disputed:,} of them." if disputed else None,
             totals["by_handbook"] and f"{reader.money(totals['by_handbook'])} of it rests on handbook lives.",
             totals["unplaced"]
             and f"For {counted(totals['unplaced'], 'component')} it counts one position only.",
@@ -111,7 +110,7 @@ def _saving(heading: str, rows: list[Row], *, has_bar: bool) -> Column:
         bar = saving / largest if has_bar and largest > 0 else None
         return Cell(rounded(saving), bounds(row, "saving_per_year"), bar=bar)
 
-    level = f", {share(rows[0]['confidence'])} bounds" if rows else ""
+    level = f", with {share(rows[0]['confidence'])}\N{NO-BREAK SPACE}bounds" if rows else ""
     return Column(f"{heading}{level}", cell, is_number=True)
 
 

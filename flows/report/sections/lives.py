@@ -6,7 +6,7 @@ from flows.report.blocks import Beside, Block, Heading, Note, bounded, bounds, g
 from flows.report.charts import Chart, chart
 from flows.report.life_plots import cost_plot, probability_plot
 from flows.report.reader import Found, Reader, Row
-from flows.report.wording import counted, hours, rounded, share, uptime, whole
+from flows.report.wording import counted, rounded, share, uptime, whole
 from transforms.findings import sentences
 from transforms.trust.wording import percent
 from warehouse.tables.common import BASE_SCENARIO
@@ -25,7 +25,7 @@ BASES = {
 }
 _MOST_CHARTED, _MOST_LISTED, _MOST_POINTS = 6, 20, 1000
 _FEW_FAILURES = 20
-_BY_WEIGHT = "is_change_advised desc, saving_per_year desc nulls last, current_cost_per_year desc nulls last, failures desc"
+_BY_WEIGHT = "is_change_advised desc, saving_per_year desc, current_cost_per_year desc, failures desc"
 _HAS_CHART = """
     current_cost_per_year is not null
     or component in (select component from results.fits where measure = 'life' and is_selected)
@@ -42,9 +42,14 @@ def anchor(action: Row) -> str:
 
 def blocks(reader: Reader) -> Iterator[Block]:
     charted = featured(reader)
+    if charted.rows:
+        yield Note(
+            "Where the points follow the line, the life model fits. The cost curves take that model as "
+            "exact; the advice also allows for its uncertainty."
+        )
     if charted.total > len(charted.rows):
         yield Note(
-            f"Showing {len(charted.rows)} of {charted.total:,} components in charts: those with the most at stake."
+            f"Showing {len(charted.rows)} of {charted.total:,} components: those with the most at stake."
         )
     for action in charted.rows:
         component = reader.one(COMPONENTS, component=action["component"], scenario=BASE_SCENARIO)
@@ -67,9 +72,9 @@ def _probability_chart(reader: Reader, component: Row) -> Iterator[Chart]:
     steps = reader.top(SURVIVAL_POINTS, _MOST_POINTS, **key).rows
     shape = f", shape {rounded(fit['shape'])}" if fit["shape"] else ""
     note = sentences(
-        f"{fit['distribution'].capitalize()} fit{shape}, to {counted(fit['failures'], 'failure')} of known age and "
-        f"{counted(fit['suspensions'], 'life', 'lives')} that had not failed. Points near the line mean a good fit.",
-        f"Showing {len(steps)} evenly spaced points of {fit['failures']:,} failures."
+        f"{fit['distribution'].capitalize()} fit{shape}, to {counted(fit['failures'], 'failure')} of known "
+        f"age and {counted(fit['suspensions'], 'life', 'lives')} without one.",
+        f"Showing {len(steps)} of {fit['failures']:,} failures."
         if sum(step["failures"] for step in steps) < fit["failures"]
         else None,
         "With so few failures this band is too narrow; the advice uses wider bounds."
@@ -85,12 +90,12 @@ def _probability_chart(reader: Reader, component: Row) -> Iterator[Chart]:
 def _cost_chart(reader: Reader, component: Row, action: Row) -> Iterator[Chart]:
     if action["current_cost_per_year"] is None or None in (component["failure_cost"], component["pm_cost"]):
         return
-    best, availability = bounds(action, "best_interval_hours", hours), bounds(action, "availability", uptime)
+    best, availability = bounds(action, "best_interval_hours"), bounds(action, "availability", uptime)
     level, idle = share(action["confidence"]), action["run_to_failure_probability"]
     note = sentences(
         f"A failure costs {reader.money(component['failure_cost'])} and a planned replacement "
         f"{reader.money(component['pm_cost'])}.",
-        best and f"The best interval lies from {best} ({level} bounds).",
+        best and f"The best interval lies from {best} h ({level} bounds).",
         f"The probability that running to failure is best is {percent(idle)}."
         if idle and idle > 0.05
         else None,
@@ -107,7 +112,8 @@ def _life_table(reader: Reader) -> Iterator[Block]:
         f"""
         select uncertainty.*, count(*) over () as matches
         from results.uncertainty join (
-            select component, row_number() over (order by {_BY_WEIGHT}, rank) as place from results.action_list
+            select component, row_number() over (order by {_BY_WEIGHT}, rank) as place
+            from results.action_list
         ) using (component)
         where mttf_hours is not null order by place limit {_MOST_LISTED}
         """
@@ -115,7 +121,7 @@ def _life_table(reader: Reader) -> Iterator[Block]:
     if rows:
         yield from grid(
             "How long the parts last",
-            Found([row | {"rests_on": BASES[row["basis"]]} for row in rows], rows[0]["matches"], UNCERTAINTY),
+            Found.counted([row | {"rests_on": BASES[row["basis"]]} for row in rows], UNCERTAINTY),
             words("Component", "component", note="rests_on"),
             number("Failures", "failures", whole),
             bounded("Weibull shape", "shape"),
@@ -123,6 +129,6 @@ def _life_table(reader: Reader) -> Iterator[Block]:
             bounded("A tenth fail by (h)", "b10_hours"),
             bounded("Mean life (h)", "mttf_hours"),
             bounded("Availability", "availability", uptime),
-            intro=f"Medians, with {share(rows[0]['confidence'])} bounds that hold for small samples. A shape above 1 "
-            "means wear-out, without which planned replacement cannot pay.",
+            intro=f"Medians, with {share(rows[0]['confidence'])} bounds that hold for small samples. A "
+            "shape above 1 means wear-out, without which planned replacement cannot pay.",
         )

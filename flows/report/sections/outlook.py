@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from flows.report.blocks import Block, Card, Cell, Column, bounded, grid, number, words
 from flows.report.reader import Reader, Row
-from flows.report.wording import about, counted, hours, share, whole
+from flows.report.wording import about, counted, hours, rounded, share, whole
 from transforms.findings import sentences
 from transforms.trust.wording import percent
 from warehouse.tables.trust import FORECAST_DAYS, FORECASTS, POSITION_FORECASTS
@@ -15,25 +15,22 @@ _MOST_COMPONENTS, _MOST_POSITIONS = 15, 10
 def cards(reader: Reader) -> Iterator[Card]:
     [year] = reader.query(
         """
-        select sum(failures) as failures, sum(cost) as cost, count(*) as components,
+        select sum(failures) as failures, sum(cost) as cost, count(*) - count(failures) as lifeless,
             count(failures) as forecast, count(cost) as priced
         from results.forecasts where positions > 0
         """
     )
     if year["failures"] is None:
         return
-    cost = year["priced"] and f"{reader.money(year['cost'])} for repairs and planned replacements."
+    cost = f"Repairs and replacements: {reader.money(year['cost'])}." if year["priced"] else None
+    is_partly_priced = 0 < year["priced"] < year["forecast"]
     caution = sentences(
-        year["forecast"] < year["components"]
-        and f"It leaves out {counted(year['components'] - year['forecast'], 'component')} with no life model."
-        or None,
-        0 < year["priced"] < year["forecast"]
-        and f"The cost covers {year['priced']:,} of {year['forecast']:,} components."
-        or None,
+        f"{counted(year['lifeless'], 'component')} could not be forecast." if year["lifeless"] else None,
+        f"The cost covers {year['priced']:,} of {year['forecast']:,}." if is_partly_priced else None,
     )
-    failures = about(year["failures"])
+    failures = rounded(year["failures"], 2)
     headline = f"About {failures} {'failure' if failures == '1' else 'failures'}"
-    yield Card("Next 12 months, if nothing changes", headline, cost or None, caution, anchor="outlook")
+    yield Card("Next 12 months, if nothing changes", headline, cost, caution, anchor="outlook")
 
 
 def blocks(reader: Reader) -> Iterator[Block]:
@@ -58,7 +55,8 @@ def blocks(reader: Reader) -> Iterator[Block]:
     yield from grid(
         "Most likely to fail soon",
         reader.top(POSITION_FORECASTS, _MOST_POSITIONS, f"{soonest} desc", f"{soonest} is not null"),
-        words("Asset", "asset_id", note="site"),
+        words("Asset", "asset_id"),
+        words("Site", "site"),
         words("Component", "component"),
         Column("Age", _age, is_number=True),
         *(number(f"Within {days} days", name, percent) for days, name in chances.items()),

@@ -19,7 +19,8 @@ def blocks(reader: Reader) -> Iterator[Block]:
     ]
     if panels:
         yield Note(
-            "Pareto rankings of the failure stops. Dark bars are the bad actors: the few that make up most of the total."
+            "Pareto rankings of failures over the whole history, with costs as booked on the orders. Dark "
+            "bars are the bad actors, which together make up most of the total."
         )
         yield Beside(panels)
 
@@ -44,9 +45,7 @@ def _ranking(reader: Reader, level: str, measure: str) -> Iterator[Bars]:
         f"Showing {len(rows)} of {last['items']:,}, which make up {share(last['cumulative_share'])}."
         if len(rows) < last["items"]
         else None,
-        "A year's expectation by the life models, as the orders give none."
-        if first["basis"] == "model"
-        else None,
+        "The orders give none, so this is a year by the life models." if first["basis"] == "model" else None,
         f"{unknown:,} of their failures have no figure, and are left out." if unknown else None,
     )
     yield Bars(f"{_LEVELS[level]} by {_MEASURES[measure]}", bars, note)

@@ -1,16 +1,18 @@
 """Each maintenance plan beside today's, its frontier, its intervals and what falls due."""
 
 from collections.abc import Iterator
+from operator import itemgetter
 
 from flows.report.blocks import Beside, Block, Card, Cell, Column, Heading, Note, grid, number, words
 from flows.report.charts import BLUE, GREEN, GREY, ORANGE, PURPLE, Plot, Series, Style, chart, linear_axis
-from flows.report.reader import Reader, Row
+from flows.report.like_units import alike, units_named
+from flows.report.reader import Found, Reader, Row
 from flows.report.wording import about, hours, period, share, uptime
 from transforms.findings import sentences
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.plans import NEXT_DUE, PLAN_FRONTIER, PLAN_ITEMS, PLANS
 
-_MOST_PLANS, _MOST_UNITS, _MOST_DUE, _MOST_POINTS = 3, 15, 10, 500
+_MOST_PLANS, _MOST_UNITS, _MOST_DUE, _MOST_READ = 3, 15, 10, 2000
 _METHODS: dict[str, tuple[str, Style, str]] = {
     "current": ("Today", "ring", ORANGE),
     "impact": ("Impact method", "ring", PURPLE),
@@ -62,8 +64,8 @@ def _plan(reader: Reader, name: str) -> Iterator[Block]:
     methods = _methods(reader, name)
     best = methods["optimal"]
     yield Note(
-        f"For the system {best['system']}, over {period(best['horizon_hours'])} of running, with an availability of "
-        f"at least {uptime(best['target_availability'])}. The figures take the life models as exact."
+        f"For the system “{best['system']}”, over {period(best['horizon_hours'])} of running, with an "
+        f"availability of at least {uptime(best['target_availability'])}. Life models are taken as exact."
     )
     yield from grid(
         "",
@@ -75,11 +77,15 @@ def _plan(reader: Reader, name: str) -> Iterator[Block]:
         number("Meets the target", "meets_target", lambda meets: "Yes" if meets else "No"),
     )
     panels: list[Block] = []
-    if frontier := reader.top(PLAN_FRONTIER, _MOST_POINTS, plan=name, objective=best["objective"]).rows:
+    if frontier := reader.top(PLAN_FRONTIER, _MOST_READ, plan=name, objective=best["objective"]).rows:
         label = reader.priced("Cost") if best["objective"] == "cost" else "Planned tasks"
         note = "Each point is a plan that no other found beats on both counts."
         panels.append(
-            chart("What more availability takes", note, lambda: _frontier(frontier, methods, label))
+            chart(
+                "The frontier: what more availability takes",
+                note,
+                lambda: _frontier(frontier, methods, label),
+            )
         )
     yield Beside([*panels, *_intervals(reader, name)])
     yield from grid(
@@ -106,9 +112,12 @@ def _intervals(reader: Reader, name: str) -> Iterator[Block]:
         return Column(heading, lambda row: period(row[column]) if row[column] else "Run to failure", True)
 
     is_moved = "interval_hours is distinct from current_interval_hours"
+    moved = reader.top(PLAN_ITEMS, _MOST_READ, "impact_rank", is_moved, plan=name, method="optimal")
+    groups = alike(moved.rows, "unit", itemgetter("interval_hours", "current_interval_hours", "package"))
+    rows = [group[0] | {"unit": units_named(group)} for group in groups]
     yield from grid(
         "Intervals that change, in running time",
-        reader.top(PLAN_ITEMS, _MOST_UNITS, "impact_rank nulls last", is_moved, plan=name, method="optimal"),
+        Found(rows[:_MOST_UNITS], len(rows) + moved.total - len(moved.rows), PLAN_ITEMS),
         words("Unit", "unit", note="package"),
         interval("Today", "current_interval_hours"),
         interval("Best plan", "interval_hours"),
@@ -124,6 +133,7 @@ def _frontier(frontier: list[Row], methods: dict[str, Row], label: str) -> Plot:
     x = linear_axis(f"{label} in {period(methods['optimal']['horizon_hours'])}", min(prices), max(prices))
     y = linear_axis("Availability", min(availabilities), max(*availabilities, target), is_share=True)
     series = [
+        Series("", "line", BLUE, prices[: len(frontier)], availabilities[: len(frontier)]),
         Series("Efficient plans", "dots", BLUE, prices[: len(frontier)], availabilities[: len(frontier)]),
         Series("Target", "dashed", GREY, [x.low, x.high], [target] * 2),
         *(Series(*_METHODS[row["method"]], [row[objective]], [row["availability"]]) for row in marked),

@@ -15,7 +15,7 @@ _MOST_COMPARISONS, _MOST_PROGRAMS, _MOST_CALENDARS, _MOST_UNITS, _MOST_STOPS = 3
 
 
 def _ranked(reader: Reader, comparison: str) -> tuple[Found, Row]:
-    """Its programs, best first, and the one with no stops. Jiang's approximation serves only if it is alone."""
+    """Its programs, best first, and the one with no stops. Exact renewal is preferred to Jiang's."""
     key = {
         "comparison": comparison,
         "renewal": reader.one(PROGRAMS, "renewal", comparison=comparison)["renewal"],
@@ -34,30 +34,32 @@ def _has_own_repair_time(program: Row, idle: Row) -> bool:
 def cards(reader: Reader) -> Iterator[Card]:
     for place, comparison in enumerate(reader.names(PROGRAMS, "comparison", _MOST_COMPARISONS).rows):
         ranked, idle = _ranked(reader, comparison["name"])
-        label, best = f"Program: {comparison['name']}", ranked.rows[0]
-        if best["availability"] is None:
-            yield Card(label, "No program could be scored", None, best["reason"], anchor=f"programs-{place}")
-            continue
-        is_idle = best["program"] == NO_STOPS
-        rival = (
-            ""
-            if is_idle or idle.get("availability") is None
-            else f", against {uptime(idle['availability'])} with no stops"
-        )
-        caution = sentences(
-            "It assumes its own repair time, so it is not like for like."
-            if _has_own_repair_time(best, idle)
-            else None,
-            None if best["scenario"] == BASE_SCENARIO else f"For the scenario {best['scenario']}.",
-            best["reason"],
-        )
-        yield Card(
-            label,
-            "No planned stops is most available" if is_idle else f"“{best['program']}” is most available",
-            f"{uptime(best['availability'])} over {period(best['horizon_hours'])} with {counted(best['stops'], 'stop')}{rival}.",
-            caution,
-            anchor=f"programs-{place}",
-        )
+        yield Card(f"Program: {comparison['name']}", *_verdict(ranked.rows, idle), anchor=f"programs-{place}")
+
+
+def _verdict(ranked: list[Row], idle: Row) -> tuple[str, str | None, str | None]:
+    best = ranked[0]
+    if best["availability"] is None:
+        return "No program could be scored", None, best["reason"]
+    is_idle = best["program"] == NO_STOPS
+    detail = f"{uptime(best['availability'])} over {period(best['horizon_hours'])}"
+    if not is_idle and idle.get("availability") is not None:
+        detail += f" with {counted(best['stops'], 'stop')}, against {uptime(idle['availability'])} with none"
+    caution = sentences(
+        _like_for_like(ranked, idle) if _has_own_repair_time(best, idle) else None,
+        None if best["scenario"] == BASE_SCENARIO else f"For the scenario {best['scenario']}.",
+        best["reason"],
+    )
+    headline = "Plan no stops" if is_idle else f"“{best['program']}” is the most available"
+    return headline, f"{detail}.", caution
+
+
+def _like_for_like(ranked: list[Row], idle: Row) -> str:
+    fair = next((row for row in ranked if not _has_own_repair_time(row, idle)), idle)
+    return (
+        f"It assumes its own repair time; at the usual one, “{fair['program']}” leads with "
+        f"{uptime(fair['availability'])}."
+    )
 
 
 def blocks(reader: Reader) -> Iterator[Block]:
@@ -82,8 +84,10 @@ def blocks(reader: Reader) -> Iterator[Block]:
             number("Repair downtime", "repair_hours", hours),
             number("Failures", "failures", about),
             number(reader.priced("Cost"), "cost"),
-            intro=f"The system {best['system']} over {period(best['horizon_hours'])}, with every unit new at the start"
-            + (", by Jiang's approximation." if best["renewal"] == "jiang" else "."),
+            intro=sentences(
+                f"For the system “{best['system']}” over {period(best['horizon_hours'])}, from new.",
+                "Failures are by Jiang's approximation." if best["renewal"] == "jiang" else None,
+            ),
         )
         stopping = Found.among([row for row in ranked.rows if row["stops"]], _MOST_CALENDARS, PROGRAMS)
         if stopping.rows:
@@ -95,8 +99,8 @@ def blocks(reader: Reader) -> Iterator[Block]:
 def _calendar(reader: Reader, program: Row) -> Calendar:
     stops = reader.query(
         f"""
-        select unit, ends_at_hours, is_shutdown, count(distinct unit) over () as units from results.program_stops
-        where comparison = ? and program = ?
+        select unit, ends_at_hours, is_shutdown, count(distinct unit) over () as units
+        from results.program_stops where comparison = ? and program = ?
         qualify dense_rank() over (order by unit) <= {_MOST_UNITS}
             and dense_rank() over (order by ends_at_hours) <= {_MOST_STOPS}
         order by unit, ends_at_hours

@@ -8,38 +8,46 @@ from flows.report.reader import Found, Reader, Row
 from flows.report.wording import counted, plain, share, whole
 from warehouse.tables.audit import FINDINGS, REJECTED_ROWS, RUNS
 
-_MOST_KINDS, _MOST_REJECTIONS = 20, 8
+_MOST_FINDINGS, _MOST_REJECTIONS = 24, 8
 
 
 def blocks(reader: Reader) -> Iterator[Block]:
-    kinds = reader.query(
-        """
-        select severity, code, count(*) as findings, min(subject) as subject,
-            first(message order by subject, message) as message
-        from audit.findings where severity <> 'error' group by severity, code
-        order by severity desc, findings desc, code
-        """
-    )
-    yield Beside(list(_tiles(reader, kinds)), "tiles")
+    yield Beside(list(_tiles(reader)), "tiles")
     yield from _failed_runs(reader)
-    for severity, title in (("warning", "Warnings: a result may mislead"), ("info", "Notes")):
-        found = Found.among([kind for kind in kinds if kind["severity"] == severity], _MOST_KINDS, FINDINGS)
-        yield from grid(title, found, words("Kind", "code", plain), Column("Finding", _example))
+    yield from _findings(reader, "warning", "Warnings: a result may mislead", most_of_a_kind=3)
+    yield from _findings(reader, "info", "Notes", most_of_a_kind=1)
     yield from grid(
         "Rejected rows",
         reader.top(REJECTED_ROWS, _MOST_REJECTIONS, "load_id desc, line"),
-        Column("Where", lambda row: Cell(row["file"], f"line {row['line']}")),
+        Column("Where", lambda row: f"{row['file']}, line {row['line']}"),
         words("What is wrong", "reason"),
         intro="These count in no result until they are corrected and exported again.",
     )
 
 
-def _example(kind: Row) -> Cell:
-    cut = f"Showing 1 of {kind['findings']:,}. The rest are in {FINDINGS.full_name}."
-    return Cell(f"{kind['subject']}: {kind['message']}", cut if kind["findings"] > 1 else None)
+def _findings(reader: Reader, severity: str, title: str, most_of_a_kind: int) -> Iterator[Block]:
+    """A few of every kind, so that a common one does not hide the rest."""
+    rows = reader.query(
+        """
+        select *, count(*) over () as matches, count(*) over (partition by code) as of_kind,
+            row_number() over (partition by code order by subject, message) as place
+        from audit.findings where severity = ? qualify place <= ? order by place, code limit ?
+        """,
+        *(severity, most_of_a_kind, _MOST_FINDINGS),
+    )
+    rows.sort(key=lambda row: row["code"])
+    shown = Counter(row["code"] for row in rows)
+
+    def kind(row: Row) -> Cell:
+        count = shown[row["code"]]
+        cut = f"showing {count} of {row['of_kind']:,}" if count < row["of_kind"] else None
+        return Cell(plain(row["code"]), cut) if row["place"] == 1 else Cell("")
+
+    finding = Column("Finding", lambda row: f"{row['subject']}: {row['message']}")
+    yield from grid(title, Found.counted(rows, FINDINGS), Column("Kind", kind), finding)
 
 
-def _tiles(reader: Reader, kinds: list[Row]) -> Iterator[Card]:
+def _tiles(reader: Reader) -> Iterator[Card]:
     [read] = reader.query(
         "select count(distinct load_id) as files, coalesce(sum(rows_read), 0) as rows_read, "
         "(select count(*) from audit.rejected_rows) as rejected from audit.files where status = 'used'"
@@ -48,9 +56,10 @@ def _tiles(reader: Reader, kinds: list[Row]) -> Iterator[Card]:
     if read["rows_read"]:
         detail = f"{share(read['rejected'] / read['rows_read'])} of those read."
         yield Card("Rows rejected", whole(read["rejected"]), detail, tone="doubt" if read["rejected"] else "")
-    counts = Counter[str]()
-    for kind in kinds:
-        counts[kind["severity"]] += kind["findings"]
+    [counts] = reader.query(
+        "select count(*) filter (where severity = 'warning') as warning, "
+        "count(*) filter (where severity = 'info') as info from audit.findings"
+    )
     detail = f"And {counted(counts['info'], 'note')}."
     yield Card("Warnings", whole(counts["warning"]), detail, tone="doubt" if counts["warning"] else "")
     [lives] = reader.query(

@@ -1,4 +1,4 @@
-"""The RCM study: each failure mode's task, the work packages, the costs, and where it differs from the intervals."""
+"""The RCM study: its tasks, work packages and costs, and where it differs from the interval advice."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,9 @@ from transforms.findings import sentences
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.rcm import RCM_COMPARISONS, RCM_COSTS, RCM_PACKAGES, RCM_TASKS, RENEWALS
 
-_MOST_TASKS, _MOST_ROWS = 25, 12
+_MOST_TASKS, _MOST_ROWS, _MOST_PHRASES = 25, 12, 3
+_GRAVE = ("safety", "environment")
+# RCM rounds its intervals to calendar steps, which is no disagreement.
 _SAME_INTERVAL = 0.15
 _IS_STUDIED = "component in (select component from results.rcm_tasks)"
 _TASKS = {
@@ -32,7 +34,8 @@ def other_tasks(reader: Reader) -> dict[str, str]:
     """For each component whose RCM tasks are not what the action list says, a sentence that says so."""
     rows = reader.query(
         """
-        select component, task, calendar_step, interval_hours, consequence, costs.saving_per_year,
+        select component, failure_mode, task, calendar_step, interval_hours, consequence,
+            costs.saving_per_year,
             case when is_change_advised then advised_interval_hours else current_interval_hours end as listed
         from results.rcm_tasks join results.action_list using (component)
         left join results.rcm_costs as costs using (component, scenario)
@@ -57,25 +60,33 @@ def _difference(reader: Reader, tasks: list[Row]) -> str | None:
 
     if all(map(is_listed, active)) and bool(active) == bool(listed):
         return None
-    phrases = dict.fromkeys(
-        _task(task)
-        + (f" ({hours(task['interval_hours'])})" if task["task"] in RENEWALS else "")
-        + (f" for {task['consequence']}" if task["consequence"] in ("safety", "environment") else "")
-        for task in active or tasks
-    )
-    worth = (
-        f"That would save {reader.money(saving)} a year on today's policy." if saving and saving > 0 else None
-    )
-    return sentences(f"RCM picks otherwise: {'; '.join(phrases)}.", worth)
+    ordered = sorted(active or tasks, key=lambda task: task["consequence"] not in _GRAVE)
+    phrases = list(dict.fromkeys(_phrase(task, is_named=len(tasks) > 1) for task in ordered))
+    more = f"; and {len(phrases) - _MOST_PHRASES:,} more" if len(phrases) > _MOST_PHRASES else ""
+    worth = f"That would save {reader.money(saving)} a year instead." if saving and saving > 0 else None
+    return sentences(f"RCM picks otherwise: {'; '.join(phrases[:_MOST_PHRASES])}{more}.", worth)
+
+
+def _phrase(task: Row, *, is_named: bool) -> str:
+    """A renewal serves all of a part's modes, so it is given with its age and not with a mode."""
+    is_renewal = task["task"] in RENEWALS
+    facts = [
+        hours(task["interval_hours"]) if is_renewal else None,
+        task["failure_mode"] if is_named and not is_renewal and task["task"] != "run_to_failure" else None,
+        f"for {task['consequence']}" if task["consequence"] in _GRAVE else None,
+    ]
+    return _task(task) + (f" ({', '.join(filter(None, facts))})" if any(facts) else "")
 
 
 def cards(reader: Reader) -> Iterator[Card]:
     [study] = reader.query(
         f"""
-        select count(*) as modes, count(calendar_step) as recurring,
+        select count(*) as modes,
+            (select count(*) from results.rcm_schedule where scenario = $1) as recurring,
             count(*) filter (where task = 'redesign') as redesigns,
             count(*) filter (where task = 'undecided' or is_provisional) as unsettled,
-            (select sum(saving_per_year) from results.rcm_costs where scenario = $1 and {_IS_STUDIED}) as saving
+            (select sum(saving_per_year) from results.rcm_costs where scenario = $1 and {_IS_STUDIED})
+                as saving
         from results.rcm_tasks where scenario = $1
         """,
         BASE_SCENARIO,
@@ -103,7 +114,8 @@ def blocks(reader: Reader) -> Iterator[Block]:
     tasks = list(_tasks(reader))
     if tasks:
         yield Note(
-            "Reliability-centred maintenance picks a task for each way in which a part fails. Besides replacement, it weighs checks, tests and redesign, and puts safety before cost."
+            "Reliability-centred maintenance picks a task for each way in which a part fails. Besides "
+            "replacement, it weighs checks, tests and redesign, and puts safety before cost."
         )
     yield from tasks
     yield from grid(
@@ -128,8 +140,8 @@ def blocks(reader: Reader) -> Iterator[Block]:
         number(reader.priced("With the tasks"), "recommended_cost_per_year"),
         number("Of which checks", "recommended_check_cost_per_year"),
         number(reader.priced("Saving"), "saving_per_year"),
-        intro="In place of the interval advice, not on top of it. Today's inspections, redesigns and the harm that a "
-        "hidden failure allows are not priced.",
+        intro="In place of the interval advice, not on top of it. Today's inspections, redesigns and the "
+        "harm that a hidden failure allows are not priced.",
     )
     yield from _scenarios(reader)
 
@@ -148,7 +160,7 @@ def _tasks(reader: Reader) -> Iterator[Block]:
     )
     yield from grid(
         "Tasks, safety first and then by criticality",
-        Found(rows, rows[0]["matches"] if rows else 0, RCM_TASKS),
+        Found.counted(rows, RCM_TASKS),
         words("Component and mode", "component", note="failure_mode"),
         Column("Task and reasoning", _task_cell),
         Column("Consequence", _consequence),
@@ -162,7 +174,7 @@ def _task_cell(row: Row) -> Cell:
 
 
 def _consequence(row: Row) -> Cell:
-    is_grave = row["consequence"] in ("safety", "environment")
+    is_grave = row["consequence"] in _GRAVE
     named = row["consequence"] and plain(row["consequence"])
     return Cell(named, "hidden" if row["is_hidden"] else None, tone="bad" if is_grave else "")
 

@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 
 from flows.report.blocks import Bar, Bars, Beside, Block, Card, Heading, Note, grid, number, words
+from flows.report.like_units import alike, units_named
 from flows.report.reader import Found, Reader, Row
 from flows.report.structure import structure
-from flows.report.wording import counted, hours, period, rounded, share, uptime, whole
+from flows.report.wording import hours, period, rounded, share, uptime, whole
 from transforms.findings import sentences
 from transforms.settings import HOURS_PER_YEAR
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.systems import CUT_SETS, IMPORTANCE, SYSTEMS
 
 _MOST_SYSTEMS, _MOST_BARS, _MOST_SCENARIOS = 6, 8, 8
+_MOST_READ = 2000
 _WEAK_SHARE = 0.1
 
 
@@ -20,7 +22,7 @@ def blocks(reader: Reader) -> Iterator[Block]:
     yield Note(systems.cut("systems, the least available first"))
     for system in systems.rows:
         key = {"system": system["system"], "scenario": BASE_SCENARIO}
-        important = reader.top(IMPORTANCE, _MOST_BARS, "criticality desc", "criticality > 0", **key)
+        important = reader.top(IMPORTANCE, _MOST_READ, "criticality desc", "criticality > 0", **key)
         weak = {row["unit"] for row in important.rows if row["criticality"] >= _WEAK_SHARE}
         yield Heading(system["system"])
         yield Beside(list(_tiles(system)), "tiles")
@@ -36,44 +38,46 @@ def blocks(reader: Reader) -> Iterator[Block]:
 
 def _tiles(system: Row) -> Iterator[Card]:
     if (down := system["unavailability"]) is not None:
-        detail = (
-            f"Chance of being down: {rounded(down)}, or {hours(down * HOURS_PER_YEAR)} in 8,760 h of running."
-        )
+        detail = f"Down {hours(down * HOURS_PER_YEAR)} in a year of running (unavailability {rounded(down)})."
         yield Card("Availability", uptime(system["availability"]), detail)
     if system["reliability"] is not None and system["mission_hours"]:
         label = f"Chance of no outage in {period(system['mission_hours'])} of running"
         yield Card(label, uptime(system["reliability"]), "From new, with today's renewals and no repairs.")
     ways = system["cut_sets"]
-    yield Card(
-        "Units", whole(system["units"]), None if ways is None else f"{counted(ways, 'minimal cut set')}."
-    )
+    yield Card("Units", whole(system["units"]), None if ways is None else f"Minimal cut sets: {whole(ways)}.")
 
 
 def _importance(system: Row, important: Found) -> Iterator[Bars]:
-    if not (rows := important.rows):
+    groups = alike(important.rows, "unit", lambda row: rounded(row["criticality"], 6))[:_MOST_BARS]
+    if not groups:
         return
+    greatest = important.rows[0]["criticality"]
     bars = [
-        Bar(row["unit"], share(row["criticality"]), row["criticality"] / rows[0]["criticality"])
-        for row in rows
+        Bar(units_named(group), share(group[0]["criticality"]), group[0]["criticality"] / greatest)
+        for group in groups
     ]
-    meaning = f"The share of the system's {system['importance_basis']} that a perfect unit would remove."
-    yield Bars("Units that matter most", bars, sentences(meaning, important.cut()))
+    meaning = f"The share of the system's {system['importance_basis']} that one perfect unit would remove."
+    cut = Found([row for group in groups for row in group], important.total, IMPORTANCE).cut("units")
+    yield Bars("Units that matter most", bars, sentences(meaning, cut))
 
 
 def _cut_sets(reader: Reader, system: Row) -> Iterator[Bars]:
-    found = reader.top(
-        CUT_SETS, _MOST_BARS, where="probability > 0", system=system["system"], scenario=BASE_SCENARIO
-    )
-    # In a series system each cut set is one unit, and this would repeat the importances.
-    if not any(row["size"] > 1 for row in found.rows):
+    key = {"system": system["system"], "scenario": BASE_SCENARIO}
+    found = reader.top(CUT_SETS, _MOST_READ, where="probability > 0", **key)
+    groups = alike(found.rows, "units", lambda row: rounded(row["probability"], 6))[:_MOST_BARS]
+    # Cut sets of one unit each would only repeat the importances.
+    if not any(first["size"] > 1 for first, *_ in groups):
         return
-    likeliest = found.rows[0]["probability"]
     bars = [
-        Bar(row["units"], rounded(row["probability"], 2), row["probability"] / likeliest)
-        for row in found.rows
+        Bar(
+            first["units"] + (f", and {len(rest):,} like it, each" if rest else ""),
+            f"1 in {rounded(1 / first['probability'], 2)}",
+            first["probability"] / found.rows[0]["probability"],
+        )
+        for first, *rest in groups
     ]
-    total = system["cut_sets"] or found.total
-    cut = f"Showing {len(bars)} of {whole(total)}." if total > len(bars) else None
+    shown, total = sum(map(len, groups)), system["cut_sets"] or found.total
+    cut = f"Showing {shown:,} of {whole(total)} cut sets." if total > shown else None
     yield Bars("Likeliest ways to go down", bars, sentences("The chance that these are all down.", cut))
 
 
