@@ -11,6 +11,7 @@ from models.plans.problem import ROUNDING, Choice, is_within
 
 # Counted in branches, not seconds, so that the answer does not depend on the machine.
 _MOST_BRANCHES = 2000
+_CORE_ROWS = 40
 _SCALE = 1e4
 
 
@@ -77,21 +78,35 @@ def cheapest(menus: Sequence[Menu], ceiling: float) -> Answer | None:
     picks, price = hull.picks(moves, len(menus)), float(hull.prices[moves])
     if moves == 0:
         return Answer(picks, price)
-    rate, ceiling_with_rounding = hull.rates[moves - 1], ceiling * (1 + ROUNDING)
-    bound = price - max(0.0, float(rate * (ceiling_with_rounding - hull.losses[moves])))
-    # A row whose reduced price passes the gap cannot be in any cheaper plan.
+    rate = hull.rates[moves - 1]
+    bound = price - max(0.0, float(rate * (ceiling * (1 + ROUNDING) - hull.losses[moves])))
+    # Any plan costs at least the bound plus its rows' reduced prices, so a good plan rules most rows out.
     reduced = [(worth := menu.prices + rate * menu.losses) - worth.min() for menu in menus]
-    open_rows = [np.flatnonzero(each <= price - bound + 1e-9 * price) for each in reduced]
-    # The solver may pass the ceiling by its tolerance. It is then asked again, with a margin.
+
+    def among_rows_within(gap: float, start: Choice) -> Answer:
+        rows = zip(reduced, start, strict=True)
+        open_rows = [np.union1d(np.flatnonzero(each <= gap + 1e-9 * price), own) for each, own in rows]
+        return _checked_solution(menus, open_rows, start, ceiling)
+
+    core = np.sort(np.concatenate(reduced))[: len(menus) + _CORE_ROWS][-1]
+    if core < price - bound:
+        picks = among_rows_within(core, picks).picks
+    answer = among_rows_within(_totals(menus, picks)[0] - bound, picks)
+    return Answer(answer.picks, max(bound, answer.lower_bound))
+
+
+def _checked_solution(
+    menus: Sequence[Menu], open_rows: list[Choice], start: Choice, ceiling: float
+) -> Answer:
+    """The solver may pass the ceiling by its tolerance. It is then asked again, with a margin."""
+    bound = -np.inf
     for margin in (0, 1e-8, 1e-6, 1e-4):
-        found = _integer_program(menus, open_rows, picks, ceiling_with_rounding, margin)
-        if found is None:
-            continue
-        bound = max(bound, found.lower_bound) if margin == 0 else bound
-        found_price, found_loss = _totals(menus, found.picks)
-        if is_within(found_loss, ceiling):
-            return Answer(found.picks if found_price < price else picks, bound)
-    return Answer(picks, bound)
+        if found := _integer_program(menus, open_rows, start, ceiling * (1 + ROUNDING), margin):
+            bound = found.lower_bound if margin == 0 else bound
+            price, loss = _totals(menus, found.picks)
+            if is_within(loss, ceiling):
+                return Answer(found.picks if price < _totals(menus, start)[0] else start, bound)
+    return Answer(start, bound)
 
 
 def _integer_program(

@@ -25,7 +25,7 @@ _DEEPEST = 40
 
 @dataclass(frozen=True, eq=False)
 class Menu:
-    """Plans for `jobs`, a row each, by rising price and falling loss. Complete if no efficient one is missing."""
+    """Plans for `jobs`, a row each, by rising price and falling loss. If complete, every efficient one."""
 
     jobs: Choice
     choices: Choice
@@ -102,7 +102,7 @@ def _useful_options(problem: Problem, job: int) -> list[int]:
 
 
 def _like_jobs(problem: Problem) -> list[list[int]]:
-    """Groups of jobs that can swap plans: like units that are members of the same gates, and in no package."""
+    """Groups of jobs that can swap plans: like units of the same gates, and in no package."""
     owners: dict[str, list[str]] = {unit: [] for unit in problem.system.units}
     for name, gate in problem.system.structure.reached.items():
         for member in owners.keys() & gate.inputs:

@@ -70,7 +70,7 @@ def _assembled(menus: Sequence[Menu], picks: Iterable[int]) -> Choice:
 
 
 def _polished(problem: Problem, choice: Choice, ceiling: float) -> Choice:
-    """Solve the problem as if it were linear around the plan, one step either way; keep what truly qualifies."""
+    """Solve as if the problem were linear within a step of the plan, and keep what truly qualifies."""
     for _ in range(_MOST_POLISHING_ROUNDS):
         menus, shortfall, better = _linear_menus(problem, choice), 0.0, None
         for _ in range(4):

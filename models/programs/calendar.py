@@ -117,7 +117,7 @@ def _is_one_unit(system: System) -> bool:
 
 
 class _Slices:
-    """The running time before each stop in even slices, and then the stop itself if the system runs through it."""
+    """The running time before each stop in even slices, then the stop if the system runs through it."""
 
     def __init__(self, open_hours: Array, online_hours: Array, times: Array) -> None:
         counts = (

@@ -19,7 +19,7 @@ def has_jiang(life: Life) -> bool:
 
 
 def jiang(life: Life, ages: Values) -> Array:
-    """Jiang's (2010) blend p F + (1 - p) H, for a Weibull of shape 1 or more. It fails well past the scale."""
+    """Jiang's (2010) blend p F + (1 - p) H, for a Weibull of shape 1 or more. It fails past the scale."""
     weight = -np.expm1(-(((life.shape - 1) / 0.8731) ** 0.9269))
     return floats(weight * life.unreliability(ages) + (1 - weight) * life.cumulative_hazard(ages))
 
@@ -27,7 +27,7 @@ def jiang(life: Life, ages: Values) -> Array:
 class Renewal:
     """Solves m = F + m * dF on a lattice that keeps the life's mean, at two steps, and extrapolates.
 
-    Each eightfold range of age has its own lattice, so that a steep start is resolved as well as the long run.
+    Each eightfold range of age has its own lattice, to resolve a steep start as well as the long run.
     """
 
     def __init__(self, life: Life) -> None:

@@ -1,4 +1,4 @@
-"""The programs of Pariaman et al. (2017) as rules. Each gives every unit's interval, in steps of the calendar."""
+"""The programs of Pariaman et al. (2017) as rules. Each gives the units' intervals, in calendar steps."""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Rules:
-    """`stakes` are each unit's consequence over the acceptable risk, so its risk index is F(interval) × stake."""
+    """A stake is a unit's consequence over the acceptable risk. Its risk index is F(interval) × stake."""
 
     lives: Sequence[Life]
     stakes: Sequence[float]
@@ -43,7 +43,7 @@ class Rules:
         return [max(1, math.ceil(age - _ROUNDING)) for age in ages]
 
     def rcm(self) -> list[int]:
-        """The lowest MTTF, rounded down, sets the rhythm. Each unit takes the multiple nearest its own MTTF."""
+        """The lowest MTTF, rounded down, sets the rhythm. Each unit takes the multiple nearest its MTTF."""
         means = [self._steps(life.mean) for life in self.lives]
         rhythm = max(1, math.floor(min(means) + _ROUNDING))
         return [rhythm if mean == min(means) else _aligned(mean, rhythm) for mean in means]
@@ -60,7 +60,7 @@ class Rules:
         return self._safely_aligned(self.conventional(), min(critical.values()))
 
     def integrated(self) -> list[int]:
-        """A rhythm midway between RCM's and RBM's, for the weakest and the critical units. The rest align to it."""
+        """The rhythm lies midway between RCM's and RBM's. The weakest units take it; the rest align."""
         critical, by_reliability = self._critical(), self.rcm()
         shortest = min(by_reliability)
         rhythm = (shortest + min(critical.values(), default=shortest)) // 2

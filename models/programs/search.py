@@ -104,7 +104,7 @@ def _unit_moves(calendar: Flags, unit: int) -> Iterator[Flags]:
 
 
 def _stop_moves(calendar: Flags, stop: int) -> Iterator[Flags]:
-    """The stop is dropped, merged into or swapped with a neighbour, shifted with all later ones, or opened."""
+    """The stop is dropped, merged into or swapped with a neighbour, shifted with later ones, or opened."""
     held = np.flatnonzero(calendar.any(axis=1))
     neighbours = [*held[held < stop][-1:], *held[held > stop][:1]]
     crews = [np.zeros_like(calendar[0]), np.ones_like(calendar[0]), *calendar[neighbours]]

@@ -12,7 +12,7 @@ _TRIAL_BUDGETS = (2**14, 2**18, 2**20, 2**22)
 
 @dataclass(frozen=True, eq=False)
 class Module:
-    """`variables` are units and other modules. `roots` gives the node of each gate inside, and of the whole."""
+    """`variables` are units and other modules. `roots` gives the node of each gate, the head included."""
 
     name: str
     variables: tuple[str, ...]
@@ -43,7 +43,7 @@ def _check_standby(structure: Structure, modules: set[str]) -> None:
             if structure.uses[member] > 1 or (member in structure.gates and member not in modules):
                 raise StructureError(
                     f"'{member}' rests as a spare in the standby block '{name}', so neither it nor its units "
-                    "can be used anywhere else. Put what is shared in series with that block, or use parallel."
+                    "can be used anywhere else. Put what is shared in series with it, or use parallel."
                 )
 
 
@@ -76,7 +76,7 @@ def _orders(module: Structure) -> Iterator[tuple[str, ...]]:
 
 
 def _build(module: Structure, max_nodes: int) -> Module:
-    """No order suits every tree, so they race under growing budgets. The two that got furthest get the limit."""
+    """No order suits every tree, so they race under growing budgets. The best two get the limit."""
     gates_done: dict[tuple[str, ...], int] = {}
     orders: Iterable[tuple[str, ...]] = _orders(module)
     for budget in [*(each for each in _TRIAL_BUDGETS if each < max_nodes), max_nodes]:

@@ -54,7 +54,8 @@ class Circuit:
         rows, cases = [self.row[name] for name in names], inputs.down.shape[1]
         width = _MOST_CELLS // len(self.nodes)
         batches: Sequence[int | slice] = range(cases)
-        if min(width, cases) > 80 or (len(self.nodes) <= 50_000 and cases > 4):
+        # A small circuit is swept once, on whole rows of cases; a large one is compiled, and swept for each.
+        if len(self.nodes) <= kernels.MOST_PLAIN_ROWS and cases > 4:
             batches = [slice(start, start + width) for start in range(0, cases, width)]
         found = Chances(np.empty((len(rows), cases)), np.empty((len(rows), cases)))
         for batch in batches:

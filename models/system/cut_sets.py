@@ -27,7 +27,7 @@ Chain = tuple[int, Any] | None
 class CutSets:
     def __init__(self, system: System) -> None:
         self._units = system.units
-        self.families = [_family(module, system.max_nodes) for module in system.modules]
+        self.families = [_family(module, system) for module in system.modules]
         if sum(len(family.nodes) for family in self.families) > system.max_nodes:
             raise TooLargeError(system.max_nodes)
         self._circuit = Circuit(system.units, self.families)
@@ -83,8 +83,11 @@ def _links(chain: Chain) -> Iterator[int]:
         yield value
 
 
-def _family(module: Module, max_nodes: int) -> Module:
+def _family(module: Module, system: System) -> Module:
     function, (root,) = pruned(module.nodes, [module.roots[module.name]])
-    diagram = Diagram(len(module.variables), max_nodes)
-    nodes, (root,) = diagram.extract([diagram.minimal_sets(function) if root > 1 else root])
+    diagram = Diagram(len(module.variables), system.max_nodes)
+    is_monotone = all(system.structure.gates[name].is_monotone for name in module.roots)
+    nodes, (root,) = diagram.extract(
+        [diagram.minimal_sets(function, is_monotone=is_monotone) if root > 1 else root]
+    )
     return Module(module.name, module.variables, nodes, {module.name: root})

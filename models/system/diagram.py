@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.system import kernels
-from models.system.kernels import AND, OR, STEPS_LEFT, STOPPED, USED, XOR
+from models.system.kernels import AND, DIFFERENCE, OR, STEPS_LEFT, STOPPED, USED, WITHOUT, XOR
 from models.system.structure import Gate, Kind, StructureError
 
 Nodes = NDArray[np.int32]
 
 MAX_NODES = 30_000_000
-_STEPS_PER_NODE = 12
+_STEPS_PER_NODE = 6
 _MOST_PLAIN_NODES = 2**14
 
 
@@ -32,12 +32,14 @@ class Diagram:
         self._max_nodes = max_nodes
         self._nodes = np.array([[variables, 0, 0], [variables, 1, 1]], np.int32)
         self._stack = np.zeros((variables + 2, 4), np.int64)
-        self._counters = np.array([2, _STEPS_PER_NODE * max_nodes], np.int64)
+        self._counters = np.array([2, 0], np.int64)
         self._resize(min(256, max_nodes))
 
     def _resize(self, capacity: int) -> None:
         nodes = np.zeros((capacity, 3), np.int32)
         nodes[: len(self._nodes)] = self._nodes
+        # Much work on few nodes also calls for growth, or the remembered results crowd each other out.
+        self._counters[STEPS_LEFT] = _STEPS_PER_NODE * capacity
         slots = 1 << (capacity - 1).bit_length()
         self._nodes, self._is_plain = nodes, capacity <= _MOST_PLAIN_NODES
         tables = np.zeros(2 * slots, np.int32), np.zeros((min(2 * slots, 2**23), 4), np.int32)
@@ -54,7 +56,7 @@ class Diagram:
                 result = kernels.compiled(kernel)(self._store, *arguments)
             if result != STOPPED:
                 return result
-            if self._counters[STEPS_LEFT] < 0 or len(self._nodes) >= self._max_nodes:
+            if len(self._nodes) >= self._max_nodes:
                 raise TooLargeError(self._max_nodes)
             self._resize(min(4 * len(self._nodes), self._max_nodes))
 
@@ -83,9 +85,10 @@ class Diagram:
                 )
         return reached[least]
 
-    def minimal_sets(self, function: Nodes) -> int:
+    def minimal_sets(self, function: Nodes, *, is_monotone: bool) -> int:
         """The family of minimal cut sets of the last node of `function`."""
-        return self._run(kernels.minimal_sets, function, _unsolved(len(function), 1))
+        dropping = DIFFERENCE if is_monotone else WITHOUT
+        return self._run(kernels.minimal_sets, function, _unsolved(len(function), 1), dropping)
 
     def any_set_down(self, family: Nodes) -> list[int]:
         """For each variable, "a set that holds it is wholly down"; and lastly the same for any set."""

@@ -9,9 +9,11 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-AND, OR, XOR, WITHOUT = 1, 2, 3, 4
+# The operations from WITHOUT on are on families.
+AND, OR, XOR, WITHOUT, DIFFERENCE = 1, 2, 3, 4, 5
 STOPPED = -1
 USED, STEPS_LEFT = 0, 1
+MOST_PLAIN_ROWS = 50_000
 
 Buffer = Any
 # Nodes, the hash table that keeps them unique, remembered results, the work stack and two counters.
@@ -45,10 +47,10 @@ def make(store: Store, variable: int, low: int, high: int, is_family: bool) -> i
 
 def _at_once(operation: int, a: int, b: int) -> int:
     """The result where it needs no work, else STOPPED. For the symmetric operations a ≤ b."""
-    if operation == WITHOUT:
-        if a == 0 or b == 1 or a == b:
+    if operation >= WITHOUT:
+        if a == 0 or a == b or (b == 1 and operation == WITHOUT):
             return 0
-        return a if b == 0 or a == 1 else STOPPED
+        return a if b <= 1 or a == 1 else STOPPED
     if a == b:
         return 0 if operation == XOR else a
     if a == 0:
@@ -62,11 +64,12 @@ def combine(store: Store, operation: int, a: int, b: int) -> int:
     """Bryant's apply, on a stack of (a, b, stage, low result). STOPPED when out of nodes or steps.
 
     WITHOUT takes two minimal families, and drops from `a` each set that contains one of `b`.
+    DIFFERENCE drops only the sets that are in `b`.
     """
     nodes, _, memory, stack, counters = store
     depth = 0
     while True:
-        if operation == WITHOUT:
+        if operation >= WITHOUT:
             while a > 1 and nodes[b, 0] < nodes[a, 0]:
                 b = nodes[b, 1]
         elif a > b:
@@ -95,24 +98,24 @@ def combine(store: Store, operation: int, a: int, b: int) -> int:
             if stage == 0:
                 stack[depth - 1, 3] = result
                 a = nodes[a, 2] if nodes[a, 0] == variable else a
-                b = nodes[b, 2] if nodes[b, 0] == variable else b
+                b = nodes[b, 2] if nodes[b, 0] == variable else 0 if operation == DIFFERENCE else b
                 break
             if stage == 1 and operation == WITHOUT and nodes[b, 0] == variable:
                 a, b = result, nodes[b, 1]
                 break
             depth -= 1
-            result = make(store, variable, stack[depth, 3], result, operation == WITHOUT)
+            result = make(store, variable, stack[depth, 3], result, operation >= WITHOUT)
             if result != STOPPED:
                 slot = _slot(operation, a, b, len(memory))
                 memory[slot, 0], memory[slot, 1], memory[slot, 2], memory[slot, 3] = a, b, operation, result
 
 
-def minimal_sets(store: Store, source: Buffer, found: Buffer) -> int:
+def minimal_sets(store: Store, source: Buffer, found: Buffer, dropping: int) -> int:
     """Rauzy's minimal solutions of each function in `source`. It goes on from what `found` already holds."""
     for node in range(2, len(source)):
         if found[node] == STOPPED:
             low = int(found[source[node, 1]])
-            high = combine(store, WITHOUT, int(found[source[node, 2]]), low)
+            high = combine(store, dropping, int(found[source[node, 2]]), low)
             found[node] = make(store, source[node, 0], low, high, True)
             if found[node] == STOPPED:
                 return STOPPED
@@ -217,7 +220,7 @@ def compiled(kernel: Callable[..., Any]) -> Callable[..., Any]:
 
 def sweep(kernel: Callable[..., None], nodes: Buffer, *arguments: Any) -> None:
     """One pass over the nodes, compiled only where that repays loading the compiler."""
-    if len(nodes) > 50_000:
+    if len(nodes) > MOST_PLAIN_ROWS:
         compiled(kernel)(nodes, *arguments)
     else:
         kernel(

@@ -8,7 +8,7 @@ from models.system.structure import Gate, Structure, bottom_up, helper_name
 
 
 def find_modules(structure: Structure) -> set[str]:
-    """Gates whose descendants are reached only through them, by the visit dates of Dutuit and Rauzy (1996)."""
+    """Gates whose descendants are reached only through them, by Dutuit and Rauzy's visit dates."""
     entered: dict[str, int] = {}
     left: dict[str, int] = {}
     last: dict[str, int] = {}
@@ -60,7 +60,7 @@ def bundled(structure: Structure) -> Structure:
 def independent_parts(
     structure: Structure, *, in_series: bool, ties: Mapping[str, Hashable] | None = None
 ) -> list[Structure]:
-    """Parts with no unit in common whose series (or else parallel) is the structure; itself if there are none.
+    """Parts with no unit in common whose series (or else parallel) is the structure; failing that, itself.
 
     Units with the same value in `ties` are kept in one part.
     """

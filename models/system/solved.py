@@ -37,11 +37,17 @@ class System:
     def _inputs(self, units: Chances, of_standby: Callable[[Chances], Chances]) -> Chances:
         blank = np.zeros((len(self._blocks), units.down.shape[1]))
         inputs = Chances(np.vstack([units.down, blank]), np.vstack([units.up, blank]))
-        for name in self._blocks:
-            row = self.circuit.row[name] - 2
-            members = self.circuit.chances(inputs, self.structure.inputs(name))
-            inputs.down[row], inputs.up[row] = of_standby(members)
+        for stage in self._stages:
+            for name, members in zip(stage, self._members(stage, inputs), strict=True):
+                row = self.circuit.row[name] - 2
+                inputs.down[row], inputs.up[row] = of_standby(members)
         return inputs
+
+    def _members(self, stage: list[str], inputs: Chances) -> list[Chances]:
+        members = [self.structure.inputs(name) for name in stage]
+        down, up = self.circuit.chances(inputs, [name for each in members for name in each])
+        ends = np.cumsum([len(each) for each in members])[:-1]
+        return list(map(Chances, np.split(down, ends), np.split(up, ends)))
 
     def long_run(self, units: Chances, names: Sequence[str] | None = None) -> Chances:
         """Unavailability and availability of each name (by default the top), with a column for each case."""
@@ -59,9 +65,8 @@ class System:
         slopes = self.circuit.slopes(case, {self.top: 1.0})
         for stage in reversed(self._stages):
             weights: dict[str, float] = {}
-            for name in stage:
+            for name, (down, up) in zip(stage, self._members(stage, inputs), strict=True):
                 members = self.structure.inputs(name)
-                down, up = self.circuit.chances(inputs, members)
                 inner = standby.long_run_slopes(Chances(down[:, 0], up[:, 0]))
                 weights |= zip(members, slopes[self.circuit.row[name] - 2] * inner, strict=True)
             slopes = slopes + self.circuit.slopes(case, weights)

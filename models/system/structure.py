@@ -58,6 +58,10 @@ class Gate:
     def is_and(self) -> bool:
         return self.kind is Kind.AT_LEAST and self.least == len(self.inputs)
 
+    @property
+    def is_monotone(self) -> bool:
+        return self.kind in (Kind.AT_LEAST, Kind.STANDBY)
+
     def is_down(self, inputs_down: int) -> bool:
         if self.kind is Kind.NOT:
             return inputs_down == 0
@@ -124,7 +128,7 @@ class Structure:
     @property
     def is_coherent(self) -> bool:
         """Whether it is free of NOT and XOR, so that no failure can bring the system back."""
-        return all(gate.kind in (Kind.AT_LEAST, Kind.STANDBY) for gate in self.reached.values())
+        return all(gate.is_monotone for gate in self.reached.values())
 
     def under(self, name: str) -> "Structure":
         return Structure(name, self.gates)

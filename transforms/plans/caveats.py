@@ -23,10 +23,10 @@ def about_proof(optimum: Optimum, price: float) -> Iterator[str]:
     if optimum.is_proved:
         yield "No allowed plan does better."
     elif optimum.lower_bound is None:
-        yield "A redundant part has too many plans to try them all, so this is the best found, and is not proved."
+        yield "A redundant part has too many plans to try them all: this is the best found, not proved."
     else:
         gap = 1 - optimum.lower_bound / price
-        yield f"The search ended at its limit of branches. No allowed plan can save more than a further {gap:.2g} of it."
+        yield f"The search ended at its limit of branches, within {100 * gap:.2g}% of the optimum."
 
 
 def about_intervals(fleet: Fleet, intervals: Array) -> Iterator[str]:
@@ -40,7 +40,7 @@ def about_intervals(fleet: Fleet, intervals: Array) -> Iterator[str]:
     is_free = {unit for job in fleet.jobs if not job.fixed_units for unit in job.units}
     futile = (p for unit, (p, _) in planned.items() if unit in is_free and p.life and not p.life.can_wear_out)
     if names := [each.component for each in futile]:
-        yield f'Renewing {listing(names)} prevents no failures, as they do not wear out. Consider allowing "never".'
+        yield f'Renewing {listing(names)} prevents no failures without wear-out. Consider "never".'
     if names := [
         each.component for each, hours in planned.values() if hours > (each.longest_age_hours or np.inf)
     ]:
@@ -49,7 +49,7 @@ def about_intervals(fleet: Fleet, intervals: Array) -> Iterator[str]:
 
 
 def packages_that_stop_the_system(fleet: Fleet) -> list[str]:
-    """Packages with planned downtime whose units cover for one another, so that they cannot all be out at once."""
+    """Packages with planned downtime whose units cover for one another, and cannot all be out at once."""
     structure = fleet.layout.structure
 
     def stops(units: tuple[str, ...]) -> bool:

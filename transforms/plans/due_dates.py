@@ -57,7 +57,7 @@ def next_due(
 
 
 def _matched(fleet: Fleet, intervals: dict[str, float], positions: list[Position]) -> Iterator[_Due]:
-    """A unit that names its asset, or is named after it, covers that one. Other units cover all that remain."""
+    """A unit that names its asset, or is named after it, covers that one. Other units cover the rest."""
     assets, components = fleet.layout.assets, fleet.layout.components
     job_of = {unit: job for job in fleet.jobs for unit in job.units}
     present = {(position["component"], position["asset_id"]) for position in positions}
@@ -76,7 +76,7 @@ def _matched(fleet: Fleet, intervals: dict[str, float], positions: list[Position
             unit = min(units, key=lambda each: (intervals[each], each))
             due = _Due(position, unit, job_of[unit], intervals[unit], bool(own))
             if any(intervals[each] != due.interval for each in units):
-                due.reason = "Its component's units have different intervals, so the shortest is used. Name their assets."
+                due.reason = "It takes the shortest interval of its component's units. Name their assets."
             yield due
 
 
@@ -108,7 +108,7 @@ def _hours_left(due: _Due, as_of: datetime) -> tuple[float | None, str | None]:
 
 
 def _align_packages(dues: list[_Due]) -> None:
-    """A package falls due with its earliest member: on each asset, and across the assets that its units name."""
+    """A package falls due with its earliest member: on each asset, or across the assets that it names."""
     visits: dict[tuple[str, str | None], list[_Due]] = {}
     named = {(due.job.package, due.position["asset_id"]) for due in dues if due.is_named}
     for due in dues:

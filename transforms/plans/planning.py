@@ -12,6 +12,7 @@ from models.plans.impact import ImpactPlan, impact_plan
 from models.plans.optimum import Planner
 from models.plans.problem import Choice, is_within, loss_of
 from transforms.components.profiles import Profiles
+from transforms.errors import StudyError
 from transforms.findings import Finding, findings_table, sentences
 from transforms.frames import Row, Tables, finished, frame_of, merged
 from transforms.plans import caveats
@@ -47,6 +48,10 @@ def make_plan(
     layout.require_coherent()
     fleet = Fleet(settings, layout, layout.profiles(profiles, settings.scenario))
     planner, today = Planner(fleet.problem(settings.objective)), fleet.today[:, None]
+    if math.isinf(_loss(fleet, today)):
+        raise StudyError(
+            "The system is never up, so there is nothing to plan. Check its fixed probabilities."
+        )
     target = settings.target_availability
     ceiling = _loss(fleet, today) if target is None else -math.log(target) if target else math.inf
     start = fleet.nearest_to_today()
@@ -70,7 +75,7 @@ def make_plan(
     tables = {table: finished(table, frame.with_columns(**labels)) for table, frame in frames.items()}
     if risky := caveats.packages_that_stop_the_system(fleet):
         message = (
-            f"The units in {listing(risky)} cover for one another. The plan assumes that they are serviced one "
+            f"The units in {listing(risky)} cover for one another. The plan assumes servicing one "
             "after another; taking them out together would stop the system."
         )
         findings.append(Finding("warning", "package_is_cut_set", name, message))
@@ -108,8 +113,9 @@ def _optimal(
     optimum, objective = planner.optimum(ceiling, known), fleet.settings.objective
     if optimum is None:
         best = math.exp(-planner.problem.loss(planner.most_available))
+        reaches = "reaches" if planner.is_exhaustive else "was found to reach"
         reason = (
-            f"No allowed plan {'reaches' if planner.is_exhaustive else 'was found to reach'} an availability of "
+            f"No allowed plan {reaches} an availability of "
             f"{math.exp(-ceiling):.8g}; the highest is {best:.8g}. Allow other intervals, such as today's or "
             '"never", or set a lower target_availability.'
         )

@@ -21,7 +21,7 @@ from transforms.systems.layout import Layout, listing
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
-    """`renews` has a row for each of `times`, the last of which is the horizon, and a column for each unit."""
+    """`renews` has a row for each of `times`, which end at the horizon, and a column for each unit."""
 
     times: Array
     renews: Flags
@@ -33,7 +33,7 @@ class Scheduler:
     def __init__(self, settings: ComparisonSettings, layout: Layout, profiles: dict[str, Profile]) -> None:
         if layout.laws or not profiles:
             raise StudyError(
-                f"Programs need a life model for every event. Give {listing(layout.laws)} components in units."
+                f"Programs need life models. Name the components of {listing(layout.laws)} in units."
             )
         try:
             self.plant = Plant(
@@ -139,7 +139,7 @@ class Scheduler:
         return Calendar(times, found.renews, note, found.is_proved)
 
     def _rivals(self, times: Array) -> list[Flags]:
-        """The other programs, with each stop moved to the nearest of these times, as starts for the search."""
+        """The other programs, with each stop moved to the nearest of these times, to start from."""
         rivals = []
         for program in self.settings.programs.values():
             if program.strategy == "optimal":

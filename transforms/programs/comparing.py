@@ -37,7 +37,7 @@ def compare_programs(
 def _why_not_jiang(scheduler: Scheduler) -> str | None:
     pairs = zip(scheduler.profiles, scheduler.lives, strict=True)
     if names := [profile.component for profile, life in pairs if not has_jiang(life)]:
-        return f"Jiang's approximation needs a Weibull of shape 1 or more, unlike {listing(names)}. Use the exact rows."
+        return f"Jiang's approximation needs a Weibull of shape 1 or more, unlike {listing(names)}."
     return None
 
 
@@ -86,8 +86,8 @@ class _Program:
         if not exact.is_possible[0]:
             stop = int((exact.stop_lengths[0] > np.diff(calendar.times, prepend=0)).argmax())
             raise StudyError(
-                f"The stop that ends at {calendar.times[stop]:g} h lasts {exact.stop_lengths[0, stop]:g} h, so it "
-                "would begin before the previous one ends, or before time zero. Space the stops further apart."
+                f"The stop that ends at {calendar.times[stop]:g} h lasts {exact.stop_lengths[0, stop]:g} h, "
+                "so it would begin before the previous one ends, or before time zero. Space the stops out."
             )
         rows, parts = [], [frame_of(PROGRAM_COMPONENTS)]
         for renewal in self._renewals:
@@ -111,10 +111,11 @@ class _Program:
         if error.max() <= _JIANG_TOLERANCE:
             return None
         worst = int(error.argmax())
+        component = self._scheduler.profiles[worst].component
         doubt = (
-            f"Jiang's approximation is used far past the scale of '{self._scheduler.profiles[worst].component}', and "
-            f"gives {approximate.failures[0, worst]:.3g} failures against a true {exact.failures[0, worst]:.3g}. "
-            "Use the exact rows."
+            f"Jiang's approximation is used far past the scale of '{component}', and gives "
+            f"{approximate.failures[0, worst]:.3g} failures against a true {exact.failures[0, worst]:.3g}. "
+            'Use renewal = "exact".'
         )
         self._note("warning", "jiang_out_of_range", doubt)
         return doubt

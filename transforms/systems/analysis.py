@@ -142,7 +142,7 @@ def _why_no_mission(layout: Layout) -> str | None:
     if repaired := [unit for unit, law in layout.laws.items() if law.is_repaired]:
         return f"The laws of {listing(repaired)} include repair, so they give no reliability."
     if not _is_timed(layout) and layout.settings.mission is None:
-        return "The tree's probabilities do not depend on time, and no mission is set, so there is no reliability."
+        return "The tree's probabilities are constant and no mission is set, so there is no reliability."
     return None
 
 
@@ -157,4 +157,4 @@ def _assumptions(layout: Layout, system: System, profiles: dict[str, Profile]) -
     if names := [each.component for each in planned if each.pm_hours is None]:
         yield f"No pm_hours is known for {listing(names, 3)}, so their planned downtime is not counted."
     if names := [each.component for each in profiles.values() if each.current_policy == "observed"]:
-        yield f"The planned replacements of {listing(names)} count only once current_interval_hours states them."
+        yield f"Planned replacements of {listing(names)} count only once current_interval_hours is given."

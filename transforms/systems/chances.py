@@ -64,6 +64,6 @@ def without_repair_time(profiles: dict[str, Profile]) -> str | None:
 def model_caveats(profiles: dict[str, Profile]) -> Iterator[str]:
     """What the life models themselves put in doubt."""
     if names := [each.component for each in profiles.values() if each.is_cut_off]:
-        yield f"The wear-out of {listing(names)} is made by a cut-off at the service life, and is not evidence."
+        yield f"The wear-out of {listing(names)} is made by a cut-off at the service life, not observed."
     if names := [each.component for each in profiles.values() if each.is_wear_out_supported is False]:
         yield f"The history does not establish that {listing(names)} wear out."

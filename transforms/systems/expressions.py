@@ -105,7 +105,7 @@ class Law:
         chance = value[self.steps[-1]] + np.zeros_like(times)
         if (is_wrong := ~((chance >= 0) & (chance <= 1))).any():
             raise StudyError(
-                f"The probability of '{self.event}' comes to {chance[is_wrong][-1]:g}. It must lie from 0 to 1."
+                f"The probability of '{self.event}' comes to {chance[is_wrong][-1]:g}, outside 0 to 1."
             )
         return floats(chance)
 
@@ -133,7 +133,7 @@ class Law:
 
 
 def law_of(event: str, expression: Element, targets: Mapping[Element, Element], known: list[str]) -> Law:
-    """`targets` leads from each mention of a parameter to its expression; `known` are the parameters' names."""
+    """`targets` leads from each mention of a parameter to its expression, and `known` names them all."""
 
     def arguments(element: Element) -> Iterator[Element]:
         if element.tag != "parameter":

@@ -96,9 +96,8 @@ def lay_out(settings: SystemSettings, files: Files, profiles: Profiles) -> Layou
     if settings.open_psa:
         structure, kinds, laws = read_open_psa(files, settings.top)
         if strays := [unit for unit in stated if unit not in structure.units]:
-            raise StudyError(
-                f"'{strays[0]}' in units is no basic event of the tree. {suggestion(strays[0], structure.units)}"
-            )
+            nearest = suggestion(strays[0], structure.units)
+            raise StudyError(f"'{strays[0]}' in units is no basic event of the tree. {nearest}")
         laws = {unit: law for unit, law in laws.items() if unit not in stated}
     else:
         gates = {name: _gate(block, settings.members_of(name)) for name, block in settings.blocks.items()}

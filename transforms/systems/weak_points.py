@@ -17,7 +17,7 @@ from warehouse.tables.systems import CUT_SETS
 
 
 class WeakPoints:
-    """Holds what all scenarios share. Cut sets can be too many to hold when the probability is still exact."""
+    """Holds what all scenarios share. Cut sets may be too many to hold, though the probability is exact."""
 
     def __init__(self, layout: Layout, system: System) -> None:
         self._layout, self._system = layout, system
