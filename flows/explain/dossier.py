@@ -65,6 +65,11 @@ def open_dossier(connection: duckdb.DuckDBPyConnection, asked: str) -> Dossier:
     plain = {_plain(name): name for name in names}
     near = matches or [name for key, name in sorted(plain.items()) if _plain(asked) in key]
     near = near or [plain[key] for key in difflib.get_close_matches(_plain(asked), plain)]
+    near = near or [
+        name
+        for key, name in sorted(plain.items())
+        if difflib.get_close_matches(_plain(asked), key.split("/"))
+    ]
     listed = " or ".join(f"'{name}'" for name in near[:_MOST_SUGGESTIONS])
     hint = f"Did you mean {listed}?" if near else suggestion(asked, names)
     raise ConfigurationError(f"There is no component '{asked}'. {hint}")

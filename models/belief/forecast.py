@@ -80,6 +80,7 @@ class Outlook:
 
     @classmethod
     def over_draws(cls, failures: Array, variance: Array, replacements: Array) -> "Outlook":
+        failures = np.minimum(failures, 1e100)  # So that an absurd life's square does not overflow.
         return cls(
             failures.mean(axis=1), variance.mean(axis=1) + failures.var(axis=1), replacements.mean(axis=1)
         )

@@ -96,8 +96,10 @@ def _verdict(row: Cells, settings: TrustSettings) -> Verdict:
 
 
 def _shortfall(row: Cells, settings: TrustSettings) -> str:
-    chance = row["probability_of_saving"]
-    if chance is None or row["saving_per_year"] <= settings.min_saving * row["current_cost_per_year"]:
+    chance, saving, cost = (
+        row[name] for name in ("probability_of_saving", "saving_per_year", "current_cost_per_year")
+    )
+    if None in (chance, saving, cost) or saving <= settings.min_saving * cost:
         return f"No change is expected to save {percent(settings.min_saving)} of the cost."
     return (
         f"The best guess is to {policy_text(row['candidate_interval_hours'])}, but it beats today's policy "

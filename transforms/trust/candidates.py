@@ -64,7 +64,8 @@ def candidate_figures(
     interval, rate = _candidate(choice, own_best, batch.effort.trials, settings)
 
     fleet_hours = numbers(rows, "operating_hours_per_year") * np.maximum(numbers(rows, "positions"), 1)
-    saving = (choice.todays_rate - rate) * fleet_hours[:, None]
+    with np.errstate(invalid="ignore"):  # An absurd life makes both rates overflow; the saving is then NULL.
+        saving = (choice.todays_rate - rate) * fleet_hours[:, None]
     uptime = availability_of(draws, rows, interval)
     gain = uptime - availability_of(draws, rows, today)
     _, soonest, latest = quantiles(own_best, confidence)

@@ -196,6 +196,8 @@ def component_table(forecast: Forecast) -> pl.DataFrame:
         "It shows a trend or fits poorly, so its recent failure rate is used, not ages.": method
         == "recent_rate",
         "The bounds rest on an assumed uncertainty in the handbook's life.": pl.col("basis") == "handbook",
+        "A failure is too unlikely to show in the bounds.": (pl.col("failures_upper") == 0)
+        & (pl.col("failures") > 0),
         "The cost needs failure_cost.": pl.col("failure_cost").is_null() & (method != "none"),
         "The cost needs pm_cost.": planned_cost.is_null() & (method != "none"),
     }
