@@ -64,6 +64,7 @@ def main(size: float) -> None:
     print(f"Bare DuckDB load: {bare:.1f} s into memory, {to_file:.1f} s into a file\n")
     print("| Work | Seconds | Peak GB | Ratio |\n|---|---|---|---|")
     for mode, (first, following, small) in costs.items():
+        slower, larger = first.seconds / small.seconds, first.peak_gb / small.peak_gb
         for work, cost, ratio in (
             ("First run", first, f"{first.seconds / bare:.1f} × the load into memory"),
             (
@@ -74,7 +75,7 @@ def main(size: float) -> None:
             (
                 "First run at a tenth",
                 small,
-                f"the full size takes {first.seconds / small.seconds:.1f} × the time and {first.peak_gb / small.peak_gb:.1f} × the memory",
+                f"in full, {slower:.1f} × the time and {larger:.1f} × the memory",
             ),
         ):
             print(f"| {work}, {mode} | {cost.seconds:.1f} | {cost.peak_gb:.2f} | {ratio} |")

@@ -127,7 +127,7 @@ def withdraw(
     undo: Annotated[bool, typer.Option("--undo", help="Put a withdrawn file back in use.")] = False,
 ) -> None:
     """Take a file that was loaded by mistake out of use, and publish the results without it."""
-    from flows.commands.run import withdraw_file
+    from flows.commands.withdraw import withdraw_file
 
     withdraw_file(project, file, hash_prefix, is_withdrawn=not undo)
 

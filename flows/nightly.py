@@ -101,8 +101,9 @@ class _Attempt:
             steps.add(findings_table([Finding("warning", "stray_log", draft.stray_log.name, message)]))
         steps.tables[FINDINGS] = steps[FINDINGS].sort(FINDINGS.column_names)
         self._write("results", "audit")
-        self.writer.commit()
+        self.writer.finish()
         run = {"run_id": steps.run_id, "history_start": window.start, "as_of": window.end}
         draft.store.append(RUNS, frame_of(RUNS, [run_row(self.project, "published", self.started_at) | run]))
-        draft.store.add_to_history(steps.run_id, self.project.configuration.publish.keep_runs)
+        retention = self.project.configuration.publish
+        draft.store.add_to_history(steps.run_id, retention.keep_runs, retention.keep_rows)
         publish(self.project, draft)

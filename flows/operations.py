@@ -59,6 +59,7 @@ class PostgresSettings(Settings):
 
 class PublishSettings(Settings):
     keep_runs: int = Field(400, ge=1)
+    keep_rows: int = Field(2_000_000, ge=1)
     parquet: tuple[Schema, ...] = _USUAL_SCHEMAS
     postgres: PostgresSettings | None = None
 

@@ -32,7 +32,7 @@ def directly(name: str, work: Callable[[], Result], /) -> Result:
 
 @dataclass
 class Steps:
-    """`earlier` reads a table as the last published run left it."""
+    """`earlier` reads a table of `results` or `audit` as the last published run left it."""
 
     runner: Runner
     tables: Tables

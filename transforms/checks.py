@@ -5,14 +5,10 @@ from functools import cache
 
 import pandera.polars as pa
 import polars as pl
-from pandera.errors import SchemaErrors
+from pandera.errors import SchemaError
 
-from transforms.frames import DTYPES
+from transforms.frames import schema_of
 from warehouse.registry import Column, Table, Type
-
-
-def _check(holds: pl.Expr, fault: str) -> pa.Check:
-    return pa.Check(lambda data: data.lazyframe.select(holds.fill_null(True)), error=fault, ignore_na=False)
 
 
 def column_rules(column: Column) -> Iterator[tuple[pl.Expr, str]]:
@@ -33,23 +29,31 @@ def column_rules(column: Column) -> Iterator[tuple[pl.Expr, str]]:
 
 
 @cache
-def _published_schema(table: Table) -> pa.DataFrameSchema:
-    columns = {
-        column.name: pa.Column(
-            DTYPES[column.type], [_check(*rule) for rule in column_rules(column)], nullable=True
-        )
+def _rules(table: Table) -> list[pl.Expr]:
+    return [
+        holds.fill_null(True).all().alias(f"{column.name} {fault}")
         for column in table.columns
-    }
-    return pa.DataFrameSchema(columns, unique=list(table.key) or None, strict=True, ordered=True)
+        for holds, fault in column_rules(column)
+    ]
+
+
+@cache
+def _published_schema(table: Table) -> pa.DataFrameSchema:
+    # One check for all rules: pandera spends milliseconds on each, and a run has over a thousand.
+    holds = pa.Check(lambda data: all(data.lazyframe.select(_rules(table)).collect().row(0)))
+    return pa.DataFrameSchema(checks=holds, unique=list(table.key) or None)
 
 
 def check_table(table: Table, frame: pl.DataFrame) -> None:
     """Raise if a computed frame breaks its declaration, so that no NaN or repeated key is published."""
     if frame.is_empty():
         return
+    if frame.schema != schema_of(table):
+        raise ValueError(f"{table.full_name} does not have its declared columns: {frame.schema}")
     try:
-        _published_schema(table).validate(frame, lazy=True)
-    except SchemaErrors as errors:
-        cases = errors.failure_cases.select("column", "check", "index").head(5).rows()
-        faults = "; ".join(f"{column} {check} (row {index})" for column, check, index in cases)
-        raise ValueError(f"{table.full_name} breaks its declaration: {faults}") from errors
+        _published_schema(table).validate(frame)
+    except SchemaError as error:
+        faults = [rule for rule, holds in frame.select(_rules(table)).row(0, named=True).items() if not holds]
+        raise ValueError(
+            f"{table.full_name} breaks its declaration: {'; '.join(faults) or 'its key is not unique'}"
+        ) from error

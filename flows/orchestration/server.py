@@ -17,6 +17,7 @@ _STOP_SECONDS = 10
 # A server for one run needs no UI, no background services and no catalogue of blocks.
 _BARE = {
     "PREFECT__SERVER_EPHEMERAL": "1",
+    "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
     "PREFECT_SERVER_UI_ENABLED": "false",
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
 }

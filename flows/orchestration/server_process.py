@@ -3,10 +3,27 @@
 That ties it to its parent, so that even a killed run leaves no server behind.
 """
 
+import asyncio
 import os
 import socket
 import sys
 import threading
+
+
+async def _create_tables() -> None:
+    """A database that lasts one run needs the latest tables, and not the four seconds of migrations."""
+    from prefect.server.database import provide_database_interface
+    from sqlalchemy.schema import CreateIndex, CreateTable
+
+    database = provide_database_interface()
+    engine = await database.engine()
+    async with engine.begin() as connection:
+        for table in database.Base.metadata.tables.values():
+            await connection.execute(CreateTable(table))
+            for index in table.indexes:
+                # Prefect declares some twice.
+                await connection.execute(CreateIndex(index, if_not_exists=True))
+    await engine.dispose()
 
 
 def serve(port: int) -> None:
@@ -20,6 +37,8 @@ def serve(port: int) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
+    if os.environ.get("PREFECT_SERVER_DATABASE_MIGRATE_ON_START") == "false":
+        asyncio.run(_create_tables())
     server = uvicorn.Server(
         uvicorn.Config(create_app(final=True), log_level="warning", timeout_graceful_shutdown=3)
     )

@@ -42,17 +42,23 @@ class Store:
         [(last,)] = self.connection.execute(query).fetchall()
         return int(last or 0)
 
-    def add_to_history(self, run_id: int, keep_runs: int) -> None:
-        published = self.read(RUNS, status="published")["run_id"].sort()
-        oldest_kept = published.tail(keep_runs)[0]
+    def add_to_history(self, run_id: int, keep_runs: int, keep_rows: int) -> None:
+        """Older runs leave a table whole, oldest first, until it is within both limits. This one stays."""
+        runs = self.read(RUNS, status="published").sort("run_id").tail(keep_runs)
+        as_of = runs.filter(pl.col("run_id") == run_id)["as_of"].item()
         for table in tables_in("results"):
-            if published.len() > keep_runs:
-                self.connection.execute(
-                    f"delete from {qualified(history_of(table))} where run_id < ?", [oldest_kept]
-                )
+            history = qualified(history_of(table))
             self.connection.execute(
-                f"insert into {qualified(history_of(table))} by name "
-                f"select $1 as run_id, (select as_of from {qualified(RUNS)} where run_id = $1) as as_of, "
+                f"insert into {history} by name select ? as run_id, ? as as_of, "
                 f"{column_list(table)} from {qualified(table)}",
-                [run_id],
+                [run_id, as_of],
             )
+            counts = self.connection.execute(
+                f"select run_id, count(*) from {history} group by 1 order by 1 desc"
+            ).fetchall()
+            rows = 0
+            for run, count in counts:
+                rows += count
+                if run < runs["run_id"][0] or (rows > keep_rows and run != run_id):
+                    self.connection.execute(f"delete from {history} where run_id <= ?", [run])
+                    break

@@ -19,7 +19,7 @@ _NO_DATE = datetime(1, 1, 1)
 
 
 class Writer:
-    """All its writes are one transaction, so other connections see the earlier tables until `commit`."""
+    """Writes are done in order. Each commits by itself, since DuckDB holds on to a frame until then."""
 
     def __init__(self, store: Store, thread: ThreadPoolExecutor) -> None:
         self._store, self._thread = store, thread
@@ -33,17 +33,15 @@ class Writer:
         self.replaced.add(table)
         self._writes.append(self._thread.submit(_replace, self._store, table, frame))
 
-    def commit(self) -> None:
+    def finish(self) -> None:
         for write in self._writes:
             write.result()
-        self._store.connection.execute("commit")
 
 
 @contextmanager
 def writing(store: Store) -> Iterator[Writer]:
     cursor, thread = store.connection.cursor(), ThreadPoolExecutor(1)
     try:
-        cursor.execute("begin")
         yield Writer(Store(cursor), thread)
     finally:
         thread.shutdown(cancel_futures=True)

@@ -11,6 +11,9 @@ def test_history_keeps_the_last_runs(pumps):
     for _ in range(3):
         pumps.run()
     assert pumps.column("select distinct run_id from history.intervals order by 1") == [2, 3]
+    pumps.settings("keep_rows = 2").run()
+    assert pumps.column("select distinct run_id from history.intervals") == [4]
+    assert pumps.column("select distinct run_id from history.components order by 1") == [3, 4]
 
 
 def test_the_file_stops_growing_over_100_runs(pumps):
@@ -27,7 +30,7 @@ def test_the_file_stops_growing_over_100_runs(pumps):
             draft.store.append(
                 RUNS, frame_of(RUNS, [{"run_id": run_id, "status": "published", "as_of": utc_now()}])
             )
-            draft.store.add_to_history(run_id, keep_runs=5)
+            draft.store.add_to_history(run_id, keep_runs=5, keep_rows=10**6)
             draft.publish()
         sizes.append(pumps.warehouse.stat().st_size)
     assert max(sizes[50:]) <= 1.1 * max(sizes[:25])
