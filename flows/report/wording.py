@@ -61,4 +61,4 @@ def uptime(value: float) -> str:
 
 
 def plain(code: str) -> str:
-    return code.replace("_", " ").capitalize()
+    return code.replace("_", " ").capitalize().replace("Rcm ", "RCM ")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from flows.report.blocks import Beside, Block, Card, Cell, Column, Note, bounds, gathered, grid, number, words
 from flows.report.reader import Found, Reader, Row
-from flows.report.sections import crews, lives, outlook, plans, programs, rcm
+from flows.report.sections import crews, lives, outlook, plans, programs, rcm, systems
 from flows.report.wording import counted, rounded, share
 from transforms.findings import sentences
 from transforms.trust.wording import percent
@@ -29,6 +29,7 @@ def blocks(reader: Reader) -> Iterator[Block]:
     errors = reader.top(FINDINGS, _MOST_ERRORS, severity="error")
     studies = [card for study in (crews, plans, programs, rcm) for card in gathered(study.cards(reader))]
     advised = reader.top(ACTION_LIST, _MOST_CHANGES, is_change_advised=True)
+    weak_points = [] if studies or advised.rows else gathered(systems.cards(reader))
     columns = _advice_columns(reader, advised, others)
     # A long list must not push the studies and the failures off the first screen.
     split = _FIRST_CHANGES if studies or errors.rows else _MOST_CHANGES
@@ -41,8 +42,8 @@ def blocks(reader: Reader) -> Iterator[Block]:
     yield from grid("", Found(first, len(first) if further else advised.total, ACTION_LIST), *columns)
     if further:
         yield Note(f"Showing {len(first)} of {advised.total:,} advised changes. More follow below.")
-    if studies:
-        yield Beside(studies, "cards")
+    if studies or weak_points:
+        yield Beside(studies + weak_points, "cards")
     if len(studies) + bool(first) > 1:
         yield Note("The studies and the interval advice may cover the same parts: do not add their savings.")
     yield from grid("Not computed", errors, words("Subject", "subject"), words("Why", "message"), tone="bad")
@@ -149,7 +150,7 @@ def _unadvised(reader: Reader, others: dict[str, str]) -> Iterator[Block]:
         _saving(reader.priced("Unproven saving a year"), thin.rows, has_bar=False),
         _CHANCE,
         _EVIDENCE,
-        intro="These are not advice, and are in no total.",
+        intro="These are not advice to change, and no saving is counted for them.",
         tone="doubt",
     )
     yield from grid("Input missing", having("input_missing", "failures desc"), _COMPONENT, step, _EVIDENCE)

@@ -1,6 +1,7 @@
 """The evidence behind the advice that matters most: how each part fails, and what each interval costs."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from flows.report.blocks import Beside, Block, Heading, Note, bounded, bounds, grid, number, words
 from flows.report.charts import Chart, chart
@@ -43,26 +44,41 @@ def anchor(action: Row) -> str:
 def blocks(reader: Reader) -> Iterator[Block]:
     charted = featured(reader)
     if charted.rows:
+        cut = f"Showing {len(charted.rows)} of {charted.total:,} components: those with the most at stake."
         yield Note(
-            "Where the points follow the line, the life model fits. The cost curves take that model as "
-            "exact; the advice also allows for its uncertainty."
+            sentences(
+                cut if charted.cut() else None,
+                "Where the points follow the line, the life model fits.",
+                "The cost curves take it as exact; the advice also allows for its uncertainty."
+                if charted.rows[0]["current_cost_per_year"] is not None
+                else None,
+            )
         )
-    if charted.total > len(charted.rows):
-        yield Note(
-            f"Showing {len(charted.rows)} of {charted.total:,} components: those with the most at stake."
-        )
+    unpriced = []
     for action in charted.rows:
-        component = reader.one(COMPONENTS, component=action["component"], scenario=BASE_SCENARIO)
-        yield Heading(action["component"], anchor(action))
-        yield Note(f"{action['advice']}. {_wear(reader.one(UNCERTAINTY, component=action['component']))}")
-        yield Beside([*_probability_chart(reader, component), *_cost_chart(reader, component, action)])
+        name = action["component"]
+        component = reader.one(COMPONENTS, component=name, scenario=BASE_SCENARIO)
+        verdict = sentences(f"{action['advice']}.", *_doubts(reader.one(UNCERTAINTY, component=name)))
+        plots = list(_probability_chart(reader, component))
+        if costs := list(_cost_chart(reader, component, action)):
+            yield from (Heading(name, anchor(action)), Note(verdict), Beside(plots + costs))
+        else:
+            unpriced += [
+                replace(plot, title=f"{plot.title}: {name}", note=sentences(plot.note, verdict))
+                for plot in plots
+            ]
+    if unpriced and len(unpriced) < len(charted.rows):
+        yield Heading("With no cost curve")
+    if unpriced:
+        yield Beside(unpriced)
     yield from _life_table(reader)
 
 
-def _wear(belief: Row) -> str:
-    if belief.get("wear_out_probability") is None:
-        return ""
-    return f"The probability that it wears out is {percent(belief['wear_out_probability'])}."
+def _doubts(belief: Row) -> Iterator[str]:
+    if belief.get("wear_out_probability") is not None:
+        yield f"The probability that it wears out is {percent(belief['wear_out_probability'])}."
+    if belief:
+        yield belief["reason"]
 
 
 def _probability_chart(reader: Reader, component: Row) -> Iterator[Chart]:
@@ -129,6 +145,6 @@ def _life_table(reader: Reader) -> Iterator[Block]:
             bounded("A tenth fail by (h)", "b10_hours"),
             bounded("Mean life (h)", "mttf_hours"),
             bounded("Availability", "availability", uptime),
-            intro=f"Medians, with {share(rows[0]['confidence'])} bounds that hold for small samples. A "
-            "shape above 1 means wear-out, without which planned replacement cannot pay.",
+            intro=f"Medians, with {share(rows[0]['confidence'])} bounds, which for a handbook life are "
+            "assumed. A shape above 1 means wear-out, without which planned replacement cannot pay.",
         )

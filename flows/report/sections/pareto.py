@@ -19,7 +19,7 @@ def blocks(reader: Reader) -> Iterator[Block]:
     ]
     if panels:
         yield Note(
-            "Pareto rankings of failures over the whole history, with costs as booked on the orders. Dark "
+            "Pareto rankings of failures, as booked over the whole history unless one says otherwise. Dark "
             "bars are the bad actors, which together make up most of the total."
         )
         yield Beside(panels)

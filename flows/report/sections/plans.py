@@ -99,6 +99,7 @@ def _plan(reader: Reader, name: str) -> Iterator[Block]:
         ),
         words("Asset", "asset_id"),
         words("Component", "component"),
+        words("Due with the package", "package"),
         number("Age", "current_age_hours", hours),
         number("Interval", "interval_hours", hours),
         Column(

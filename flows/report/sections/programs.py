@@ -34,32 +34,31 @@ def _has_own_repair_time(program: Row, idle: Row) -> bool:
 def cards(reader: Reader) -> Iterator[Card]:
     for place, comparison in enumerate(reader.names(PROGRAMS, "comparison", _MOST_COMPARISONS).rows):
         ranked, idle = _ranked(reader, comparison["name"])
-        yield Card(f"Program: {comparison['name']}", *_verdict(ranked.rows, idle), anchor=f"programs-{place}")
+        yield Card(
+            f"Program: {comparison['name']}", *_verdict(reader, ranked.rows, idle), anchor=f"programs-{place}"
+        )
 
 
-def _verdict(ranked: list[Row], idle: Row) -> tuple[str, str | None, str | None]:
-    best = ranked[0]
+def _verdict(reader: Reader, ranked: list[Row], idle: Row) -> tuple[str, str | None, str | None]:
+    """The best at the usual repair time, for a program may win merely by assuming a shorter one."""
+    top = ranked[0]
+    best = next((row for row in ranked if not _has_own_repair_time(row, idle)), idle)
     if best["availability"] is None:
         return "No program could be scored", None, best["reason"]
     is_idle = best["program"] == NO_STOPS
-    detail = f"{uptime(best['availability'])} over {period(best['horizon_hours'])}"
+    detail = f"The most available: {uptime(best['availability'])} over {period(best['horizon_hours'])}"
     if not is_idle and idle.get("availability") is not None:
-        detail += f" with {counted(best['stops'], 'stop')}, against {uptime(idle['availability'])} with none"
+        detail += f", against {uptime(idle['availability'])} with no stops"
+    if gap := None not in (best["cost"], idle.get("cost")) and best["cost"] - idle["cost"]:
+        detail += f", for {reader.money(abs(gap))} {'more' if gap > 0 else 'less'}"
     caution = sentences(
-        _like_for_like(ranked, idle) if _has_own_repair_time(best, idle) else None,
+        f"“{top['program']}” reaches {uptime(top['availability'])}, but assumes its own repair time."
+        if top is not best
+        else None,
         None if best["scenario"] == BASE_SCENARIO else f"For the scenario {best['scenario']}.",
-        best["reason"],
     )
-    headline = "Plan no stops" if is_idle else f"“{best['program']}” is the most available"
+    headline = "Plan no stops" if is_idle else f"Follow “{best['program']}”: {counted(best['stops'], 'stop')}"
     return headline, f"{detail}.", caution
-
-
-def _like_for_like(ranked: list[Row], idle: Row) -> str:
-    fair = next((row for row in ranked if not _has_own_repair_time(row, idle)), idle)
-    return (
-        f"It assumes its own repair time; at the usual one, “{fair['program']}” leads with "
-        f"{uptime(fair['availability'])}."
-    )
 
 
 def blocks(reader: Reader) -> Iterator[Block]:

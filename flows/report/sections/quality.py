@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from flows.report.blocks import Beside, Block, Card, Cell, Column, Note, grid, words
 from flows.report.reader import Found, Reader, Row
 from flows.report.wording import counted, plain, share, whole
-from warehouse.tables.audit import FINDINGS, REJECTED_ROWS, RUNS
+from warehouse.tables.audit import FILES, FINDINGS, REJECTED_ROWS, RUNS
 
 _MOST_FINDINGS, _MOST_REJECTIONS = 24, 8
 
 
 def blocks(reader: Reader) -> Iterator[Block]:
-    yield Beside(list(_tiles(reader)), "tiles")
+    if reader.one(FILES):
+        yield Beside(list(_tiles(reader)), "tiles")
     yield from _failed_runs(reader)
     yield from _findings(reader, "warning", "Warnings: a result may mislead", most_of_a_kind=3)
     yield from _findings(reader, "info", "Notes", most_of_a_kind=1)

@@ -71,7 +71,7 @@ def _phrase(task: Row, *, is_named: bool) -> str:
     """A renewal serves all of a part's modes, so it is given with its age and not with a mode."""
     is_renewal = task["task"] in RENEWALS
     facts = [
-        hours(task["interval_hours"]) if is_renewal else None,
+        hours(task["interval_hours"]) if is_renewal and task["interval_hours"] else None,
         task["failure_mode"] if is_named and not is_renewal and task["task"] != "run_to_failure" else None,
         f"for {task['consequence']}" if task["consequence"] in _GRAVE else None,
     ]

@@ -17,15 +17,29 @@ _MOST_READ = 2000
 _WEAK_SHARE = 0.1
 
 
+def _least_available(reader: Reader) -> Found:
+    return reader.top(SYSTEMS, _MOST_SYSTEMS, "unavailability desc", scenario=BASE_SCENARIO)
+
+
+def cards(reader: Reader) -> Iterator[Card]:
+    for place, system in enumerate(_least_available(reader).rows):
+        key = {"system": system["system"], "scenario": BASE_SCENARIO}
+        if weakest := reader.one(IMPORTANCE, "criticality desc", "criticality > 0", **key):
+            gain = f"{share(weakest['criticality'])} of the system's {system['importance_basis']}"
+            headline, detail = f"Look first at {weakest['unit']}", f"Were it perfect, {gain} would go."
+            yield Card(f"System: {system['system']}", headline, detail, anchor=f"system-{place}")
+
+
 def blocks(reader: Reader) -> Iterator[Block]:
-    systems = reader.top(SYSTEMS, _MOST_SYSTEMS, "unavailability desc nulls last", scenario=BASE_SCENARIO)
+    systems = _least_available(reader)
     yield Note(systems.cut("systems, the least available first"))
-    for system in systems.rows:
+    for place, system in enumerate(systems.rows):
         key = {"system": system["system"], "scenario": BASE_SCENARIO}
         important = reader.top(IMPORTANCE, _MOST_READ, "criticality desc", "criticality > 0", **key)
         weak = {row["unit"] for row in important.rows if row["criticality"] >= _WEAK_SHARE}
-        yield Heading(system["system"])
-        yield Beside(list(_tiles(system)), "tiles")
+        has_events = bool(reader.one(IMPORTANCE, where="component is null", **key))
+        yield Heading(system["system"], f"system-{place}")
+        yield Beside(list(_tiles(system, has_events=has_events)), "tiles")
         yield Note(system["reason"])
         yield from structure(reader, system, weak)
         if weak:
@@ -36,8 +50,12 @@ def blocks(reader: Reader) -> Iterator[Block]:
         yield from _scenarios(reader, system)
 
 
-def _tiles(system: Row) -> Iterator[Card]:
-    if (down := system["unavailability"]) is not None:
+def _tiles(system: Row, *, has_events: bool) -> Iterator[Card]:
+    """A fault tree's own chances may be per demand, so they are not turned into hours."""
+    down = system["unavailability"]
+    if down is not None and has_events:
+        yield Card("Chance of the top event", rounded(down))
+    elif down is not None:
         detail = f"Down {hours(down * HOURS_PER_YEAR)} in a year of running (unavailability {rounded(down)})."
         yield Card("Availability", uptime(system["availability"]), detail)
     if system["reliability"] is not None and system["mission_hours"]:
@@ -53,7 +71,11 @@ def _importance(system: Row, important: Found) -> Iterator[Bars]:
         return
     greatest = important.rows[0]["criticality"]
     bars = [
-        Bar(units_named(group), share(group[0]["criticality"]), group[0]["criticality"] / greatest)
+        Bar(
+            units_named(group),
+            share(group[0]["criticality"]) + (" each" if len(group) > 1 else ""),
+            group[0]["criticality"] / greatest,
+        )
         for group in groups
     ]
     meaning = f"The share of the system's {system['importance_basis']} that one perfect unit would remove."
@@ -70,8 +92,8 @@ def _cut_sets(reader: Reader, system: Row) -> Iterator[Bars]:
         return
     bars = [
         Bar(
-            first["units"] + (f", and {len(rest):,} like it, each" if rest else ""),
-            f"1 in {rounded(1 / first['probability'], 2)}",
+            first["units"] + (f", and {len(rest):,} like it" if rest else ""),
+            f"1 in {rounded(1 / first['probability'], 2)}{' each' if rest else ''}",
             first["probability"] / found.rows[0]["probability"],
         )
         for first, *rest in groups
