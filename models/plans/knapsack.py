@@ -12,7 +12,7 @@ from models.plans.problem import ROUNDING, Choice, is_within
 # Counted in branches, not seconds, so that the answer does not depend on the machine.
 _MOST_BRANCHES = 2000
 _CORE_ROWS = 40
-_SCALE = 1e4
+_PRICE_SCALE = 1e4
 
 
 class Hull(NamedTuple):
@@ -100,7 +100,7 @@ def _checked_solution(
 ) -> Answer:
     """The solver may pass the ceiling by its tolerance. It is then asked again, with a margin."""
     bound = -np.inf
-    for margin in (0, 1e-8, 1e-6, 1e-4):
+    for margin in (0, 3e-6, 1e-4, 1e-2):
         if found := _integer_program(menus, open_rows, start, ceiling * (1 + ROUNDING), margin):
             bound = found.lower_bound if margin == 0 else bound
             price, loss = _totals(menus, found.picks)
@@ -128,7 +128,7 @@ def _integer_program(
     worse = np.concatenate([menus[i].losses[open_rows[i]] - menus[i].losses[start[i]] for i in firsts])
     kind_of = np.repeat(np.arange(len(kinds)), [len(open_rows[i]) for i in firsts])
     # Scaled, or the solver's absolute tolerances would be wider than the differences between plans.
-    price_unit, loss_unit = np.abs(dearer).max() / _SCALE, np.abs(worse).max() / _SCALE
+    price_unit, loss_unit = np.abs(dearer).max() / _PRICE_SCALE, np.abs(worse).max()
     one_each = sparse.csr_array((np.ones(len(kind_of)), (kind_of, np.arange(len(kind_of)))))
     result = optimize.milp(
         dearer / price_unit,
@@ -136,7 +136,7 @@ def _integer_program(
         bounds=optimize.Bounds(0, np.array(sizes)[kind_of]),
         constraints=[
             optimize.LinearConstraint(one_each, sizes, sizes),
-            optimize.LinearConstraint(worse / loss_unit, ub=(ceiling - loss) / loss_unit - margin * _SCALE),
+            optimize.LinearConstraint(worse / loss_unit, ub=(ceiling - loss) / loss_unit - margin),
         ],
         options={"node_limit": _MOST_BRANCHES, "mip_rel_gap": 0, "presolve": False},
     )

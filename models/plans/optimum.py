@@ -42,9 +42,9 @@ class Planner:
         if not plans:
             return None
         if not self.is_exhaustive or answer is None:
-            return Optimum(
-                min((_polished(problem, plan, ceiling) for plan in plans), key=self._price), None, False
-            )
+            best = min((_polished(problem, plan, ceiling) for plan in plans), key=self._price)
+            is_cheapest_of_all = self._price(best) <= self._price(problem.prices.argmin(axis=1))
+            return Optimum(best, self._price(best) if is_cheapest_of_all else None, is_cheapest_of_all)
         best = min(plans, key=self._price)
         price = self._price(best)
         is_proved = price - answer.lower_bound <= _PROVED_GAP * price

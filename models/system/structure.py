@@ -130,6 +130,15 @@ class Structure:
         """Whether it is free of NOT and XOR, so that no failure can bring the system back."""
         return all(gate.is_monotone for gate in self.reached.values())
 
+    @cached_property
+    def duty(self) -> dict[str, float]:
+        """The share of the system's running time that each name runs, as standby members take turns."""
+        duty = {self.top: 1.0}
+        for name, gate in reversed(self.reached.items()):
+            turns = len(gate.inputs) if gate.kind is Kind.STANDBY else 1
+            duty |= dict.fromkeys(gate.inputs, duty[name] / turns)
+        return duty
+
     def under(self, name: str) -> "Structure":
         return Structure(name, self.gates)
 

@@ -115,7 +115,9 @@ class Fleet:
 
     def tasks(self, intervals: Array) -> Array:
         """Units of a package that have the same interval share their tasks."""
-        tasks = floats(self.settings.horizon / intervals)
+        duty = self.layout.structure.duty
+        paces = np.array([1.0 if job.fixed_units else max(duty[u] for u in job.units) for job in self.jobs])
+        tasks = floats(self.settings.horizon * paces[self.job_of, None] / intervals)
         for number in (number for number, job in enumerate(self.jobs) if len(job.units) > 1):
             own = intervals[rows := self.job_of == number]
             tasks[rows] /= (own[:, None] == own[None]).sum(axis=1)
@@ -130,7 +132,8 @@ class Fleet:
                 costs[row] = cost_rate(
                     profile.life, intervals[row], failure, np.where(np.isinf(intervals[row]), 0, planned)
                 )
-        return floats(costs * self.settings.horizon)
+        duty = np.array([self.layout.structure.duty[unit] for unit in self.units])
+        return floats(costs * duty[:, None] * self.settings.horizon)
 
     def problem(self, objective: str) -> Problem:
         intervals = self._options[self.job_of]

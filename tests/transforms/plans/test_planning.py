@@ -28,7 +28,8 @@ def test_the_biomass_boiler_example(site):
 
 PLANS = {
     "cheapest": 'objective = "cost"\ntarget_availability = 0.985',
-    "packed": 'packages.overhaul = ["seal", "bearing"]\nfixed.valve = "1500 h"\ntarget_availability = 0.9\nallowed.seal = ["4000 h"]',
+    "packed": 'packages.overhaul = ["seal", "bearing"]\nfixed.valve = "1500 h"\n'
+    'target_availability = 0.9\nallowed.seal = ["4000 h"]',
     "dream": "target_availability = 0.99999",
     "clash": 'packages.p = ["seal", "valve"]\nfixed = { seal = "1 year", valve = "2 years" }',
     "typo": 'fixed.vlave = "1 year"',
@@ -49,8 +50,17 @@ files = "assets.csv"
 [system.s]
 units = { seal = "pump/seal", bearing = "pump/bearing", valve = "pump/valve" }
 blocks.all.series = ["seal", "bearing", "valve"]
+[system.pair]
+units.seal = { component = "pump/seal", count = 2 }
+blocks.all.standby = ["seal"]
+[plan.spares]
+system = "pair"
+horizon = "12000 h"
+intervals = ["2000 h"]
+packages.both = ["seal"]
 """ + "".join(
-    f'[plan.{name}]\nsystem = "s"\nhorizon = "12000 h"\nintervals = ["1000 h", "2000 h", "4000 h", "never"]\n{text}\n'
+    f'[plan.{name}]\nsystem = "s"\nhorizon = "12000 h"\n'
+    f'intervals = ["1000 h", "2000 h", "4000 h", "never"]\n{text}\n'
     for name, text in PLANS.items()
 )
 # Scale, shape, hours to repair, planned hours, failure cost, planned cost.
@@ -98,7 +108,7 @@ def test_costs_packages_fixed_intervals_due_dates_and_trouble(site):
     assert site.column(f"select tasks {optimal} 'packed'") == [pytest.approx(12000 / 4000 + 12000 / 1500)]
     assert site.rows(f"select tasks, meets_target {optimal} 'dream'") == [(None, False)]
 
-    # The seal has run 360 h at half time, so 3,640 h more take 7,280 h. The valve's interval is by the calendar.
+    # The seal has run 360 h at half time, so 3,640 h more take 7,280 h. The valve goes by the calendar.
     assert site.rows(
         "select asset_id, part, due_at from results.next_due where plan = 'packed' order by all"
     )[:4] == [
@@ -107,6 +117,9 @@ def test_costs_packages_fixed_intervals_due_dates_and_trouble(site):
         ("P1", "valve", datetime(2024, 4, 22, 12)),
         ("P2", "bearing", None),
     ]
+    # Two in standby each run half the time, and here share their visits.
+    assert site.column("select tasks from results.plans where plan = 'spares' and method = 'current'") == [3]
+    assert ("spares", "package_is_cut_set") in site.rows("select subject, code from audit.findings")
     errors = dict(site.rows("select subject, message from audit.findings where severity = 'error'"))
     assert f"the highest is {max(up for _, up in totals):.6f}"[:-1] in errors["dream"]
     assert "package 'p'" in errors["Plan clash"]

@@ -33,7 +33,8 @@ def solve(formula, a=None, more="", **settings):
     return tables[SYSTEMS].row(0, named=True) | {"sets": tables[CUT_SETS]["units"].to_list()}
 
 
-HOUSES = '<define-house-event name="on"><constant value="true"/></define-house-event><define-house-event name="off"/>'
+HOUSES = '<define-house-event name="on"><constant value="true"/></define-house-event>'
+HOUSES += '<define-house-event name="off"/>'
 
 
 @pytest.mark.parametrize(
@@ -82,7 +83,8 @@ def test_laws_are_taken_at_the_end_of_the_mission(law, chance, has_reliability):
 
 
 def test_a_private_name_hides_a_public_one_only_in_its_container():
-    inner = f'<define-basic-event name="a">{numbers(0.5)}</define-basic-event><define-gate name="g">{A}</define-gate>'
+    inner = f'<define-basic-event name="a">{numbers(0.5)}</define-basic-event>'
+    inner += f'<define-gate name="g">{A}</define-gate>'
     found = solve(
         f'<and>{A}<gate name="k.g"/></and>',
         more=f'<define-component name="k" role="private">{inner}</define-component>',
