@@ -1,18 +1,18 @@
 """The closing words of a run or check: what was read, what was noticed, and what to do."""
 
+from pathlib import Path
+
 import polars as pl
 
 from flows.console import say, show_table
 from flows.nightly import Outcome
 from flows.project import Project
+from flows.recommendations import show_recommendations
+from flows.report.page import REPORT_NAME
 from flows.steps import Steps
 from transforms.lifetimes.window import Window
-from warehouse.storage.connection import WAREHOUSE_NAME
 from warehouse.tables.audit import FILES, FINDINGS, REJECTED_ROWS
-from warehouse.tables.common import BASE_SCENARIO
-from warehouse.tables.components import COMPONENTS, INTERVALS
 
-_MOST_RECOMMENDATIONS = 5
 _MOST_ERRORS = 20
 
 
@@ -52,38 +52,10 @@ def show_findings(steps: Steps) -> None:
         say(f"  {code}: {subject}{f' and {count - 1:,} more' if count > 1 else ''}")
 
 
-def _show_recommendations(steps: Steps, currency: str) -> None:
-    is_base = pl.col("scenario") == BASE_SCENARIO
-    by_cost = steps[INTERVALS].filter(is_base, pl.col("criterion") == "cost")
-    best = (
-        by_cost.filter(pl.col("saving_per_year") > 0)
-        .join(steps[COMPONENTS].filter(is_base).select("component", "basis"), on="component")
-        .sort("saving_per_year", "component", descending=[True, False])
-        .head(_MOST_RECOMMENDATIONS)
-    )
-
-    def policy(hours: float | None) -> str:
-        return "run to failure" if hours is None else f"replace at {hours:,.0f} h"
-
-    say("\nTop recommendations" if best.height else "\nNo change of interval is known to save money.", "bold")
-    if best.height:
-        rows = [
-            (
-                row["component"],
-                policy(row["current_interval_hours"]),
-                policy(row["interval_hours"]),
-                f"{row['saving_per_year']:,.0f} {currency}".strip(),
-                row["basis"],
-            )
-            for row in best.iter_rows(named=True)
-        ]
-        show_table(("Component", "Today", "Best", "Yearly saving", "Basis"), rows, right=[3])
-    if unknown := by_cost.filter(pl.col("status") == "missing_input").height:
-        say(f"{unknown:,} component(s) lack a life model or a cost; results.intervals says which.")
-
-
 def show_outcome(project: Project, outcome: Outcome) -> None:
     show_inputs(outcome.steps, outcome.window, most_files=0, most_rejections=4)
     show_findings(outcome.steps)
-    _show_recommendations(outcome.steps, project.configuration.plant.currency)
-    say(f"\nRun {outcome.run_id} is published in {project.output / WAREHOUSE_NAME}")
+    show_recommendations(outcome.steps, project.configuration.plant.currency)
+    report = project.output / REPORT_NAME
+    shown = report.relative_to(Path.cwd()) if report.is_relative_to(Path.cwd()) else report
+    say(f"\nRun {outcome.run_id} is published. Report: {shown}")

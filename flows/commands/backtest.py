@@ -1,6 +1,5 @@
 """`meantime backtest`."""
 
-from contextlib import ExitStack
 from datetime import date, datetime, timedelta
 from functools import partial
 from pathlib import Path
@@ -8,10 +7,9 @@ from pathlib import Path
 import polars as pl
 
 from flows.analysis import derive
-from flows.clock import utc_now
 from flows.console import say, show_table, with_progress
-from flows.ingest.archive import Archive
-from flows.ingest.loading import load_inputs, require_few_rejections
+from flows.ingest.loading import require_few_rejections
+from flows.ingest.preview import preview_inputs
 from flows.project import Project, open_project
 from flows.publishing import publish_beside_results
 from flows.steps import Steps, directly
@@ -27,8 +25,7 @@ from transforms.lifetimes.window import Window, find_window
 from transforms.plant import moment
 from transforms.settings import duration_hours
 from transforms.trust.wording import figure
-from warehouse.storage.connection import WAREHOUSE_NAME, reading
-from warehouse.storage.store import Store
+from warehouse.storage.connection import WAREHOUSE_NAME
 from warehouse.tables.backtest import BACKTEST_CALIBRATION, BACKTEST_SCORES, BACKTEST_SUMMARY
 from warehouse.tables.fits import FITS
 from warehouse.tables.inputs import COMPONENT_SHEET, WORK_ORDERS
@@ -41,7 +38,8 @@ def backtest_project(folder: Path, dates: list[str], horizon: str | None) -> Non
     project = open_project(folder)
     settings = project.configuration
     asked, horizon_hours = [_date(project, each) for each in dates], _hours(horizon)
-    inputs = with_progress("Read exports", partial(_inputs, project))
+    inputs = with_progress("Read exports", partial(preview_inputs, project))
+    require_few_rejections(inputs, settings.plant.max_rejected_share)
     window = find_window(inputs[WORK_ORDERS], settings.plant, date.today())
     if inputs[WORK_ORDERS].is_empty() or window.start is None or window.end is None:
         raise InputError(
@@ -80,18 +78,6 @@ def _hours(horizon: str | None) -> float | None:
     if hours is not None and hours < 1:
         raise ConfigurationError('--horizon must be at least an hour, such as "90 days".')
     return hours
-
-
-def _inputs(project: Project) -> Tables:
-    """What a run would read now: the warehouse's files, if there is one, and any new ones."""
-    settings, warehouse = project.configuration, project.output / WAREHOUSE_NAME
-    with ExitStack() as stack:
-        store = Store(stack.enter_context(reading(warehouse))) if warehouse.exists() else None
-        archive = Archive(store)
-        archive.take_in(project.root, settings.sources, store.next_run_id() if store else 1, utc_now())
-        inputs = load_inputs(archive, settings)
-    require_few_rejections(inputs, settings.plant.max_rejected_share)
-    return inputs
 
 
 def _trial(

@@ -6,6 +6,8 @@ from scipy import special
 from models.life.standard import Array, floats
 
 _NEARLY_POISSON = 1e-6
+# With more variance than this many squared means, the law piles up at zero and its upper bound falls again.
+_WIDEST = 10
 
 
 def _chance_of_at_most(count: Array, mean: Array, variance: Array) -> Array:
@@ -25,6 +27,7 @@ def count_bounds(mean: Array, variance: Array, confidence: float) -> Array:
         np.where(is_known, mean, 0).clip(1e-12, 1e14),
         np.where(is_known, variance, 0).clip(0, 1e28),
     )
+    variance = np.minimum(variance, mean + _WIDEST * mean**2)
     # No law has more than the tail's share beyond this, by Chebyshev's inequality.
     enough = np.minimum(np.ceil(mean + np.sqrt(variance / share[0])), 1e15) + np.zeros_like(share)
     too_few = np.full_like(enough, -1)

@@ -44,7 +44,7 @@ def base_basis(fits: list[Cells], cells: Cells, evidence: Evidence, informed: In
         basis = Basis("constant_rate", exponential_model(evidence.mtbf_hours), reason)
     else:
         reason = sentences(
-            "There is no life model: the history has no failure after any running time.",
+            "There is no life model: no whole life has ended in failure, and alarms and repairs give none.",
             informed.reason,
             "Give mttf_hours, or scale_hours and shape, or prior_mttf_low_hours and prior_mttf_high_hours, "
             "in the components sheet.",

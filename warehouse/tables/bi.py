@@ -87,7 +87,8 @@ calendar as (
     select *, (epoch_us("month" + interval '1 month') - epoch_us("month")) / 3.6e9 as whole
     from (
         select series,
-            unnest(generate_series(date_trunc('month', since)::timestamp, until, interval '1 month')) as "month"
+            unnest(generate_series(date_trunc('month', since)::timestamp, until, interval '1 month'))
+                as "month"
         from names
     )
 ),

@@ -90,3 +90,9 @@ def test_the_cheapest_interval_matches_a_fine_scan_and_caution_lengthens_it():
     always_wins = (rates < choice.todays_rate.T).all(axis=0)
     assert not always_wins[rates.mean(axis=0).argmin()]
     assert cheapest_interval(choice, own_best, 10, 0.85) == pytest.approx([ages[always_wins].min()], rel=0.02)
+
+
+def test_more_doubt_never_pulls_the_upper_bound_below_the_mean():
+    _, upper = count_bounds(np.full(4, 8.0), np.array([8.0, 500, 1e5, 1e9]), 0.9)
+    assert upper[0] > 8
+    assert (np.diff(upper) >= 0).all()

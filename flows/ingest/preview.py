@@ -1,0 +1,21 @@
+"""What a run would read now, without writing anything."""
+
+from contextlib import ExitStack
+
+from flows.clock import utc_now
+from flows.ingest.archive import Archive
+from flows.ingest.loading import load_inputs
+from flows.project import Project
+from transforms.frames import Tables
+from warehouse.storage.connection import WAREHOUSE_NAME, reading
+from warehouse.storage.store import Store
+
+
+def preview_inputs(project: Project) -> Tables:
+    """The warehouse's files, if there is one, and any new ones."""
+    settings, warehouse = project.configuration, project.output / WAREHOUSE_NAME
+    with ExitStack() as stack:
+        store = Store(stack.enter_context(reading(warehouse))) if warehouse.exists() else None
+        archive = Archive(store)
+        archive.take_in(project.root, settings.sources, store.next_run_id() if store else 1, utc_now())
+        return load_inputs(archive, settings)

@@ -1,0 +1,103 @@
+"""A run's main recommendations, for the terminal."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from flows.console import say, show_table
+from flows.steps import Steps
+from transforms.programs.settings import NO_STOPS
+from warehouse.tables.common import BASE_SCENARIO
+from warehouse.tables.crews import CREW_STUDIES
+from warehouse.tables.nets import NETS
+from warehouse.tables.plans import PLANS
+from warehouse.tables.programs import PROGRAMS
+from warehouse.tables.rcm import RCM_TASKS
+from warehouse.tables.systems import SYSTEMS
+from warehouse.tables.trust import ACTION_LIST, CHANGES
+
+_MOST_ROWS = 5
+_MOST_STUDY_LINES = 12
+_WITHOUT_ADVICE = {
+    "evidence_too_thin": "with evidence too thin",
+    "investigate_trend": "with a trend to investigate",
+    "input_missing": "with an input missing",
+}
+
+
+def show_recommendations(steps: Steps, currency: str) -> None:
+    _show_actions(steps[ACTION_LIST], currency)
+    if lines := list(_study_lines(steps)):
+        say("\nStudies", "bold")
+        for line in lines[:_MOST_STUDY_LINES]:
+            say(f"  {line}")
+        if len(lines) > _MOST_STUDY_LINES:
+            say(f"  ... and {len(lines) - _MOST_STUDY_LINES} more")
+    changes = steps[CHANGES].filter(run_id=steps.run_id)
+    if changes.height:
+        say(
+            f"\n{changes.height:,} recommendation(s) moved since the last run (audit.changes says why)",
+            "bold",
+        )
+    for component, summary in changes["component", "summary"].head(_MOST_ROWS).rows():
+        say(f"  {component}: {summary}")
+
+
+def _show_actions(actions: pl.DataFrame, currency: str) -> None:
+    def policy(hours: float | None) -> str:
+        return "run to failure" if hours is None else f"replace at {_amount(hours)} h"
+
+    advised = actions.filter("is_change_advised")
+    if advised.height:
+        say(f"\nTop recommendations ({min(advised.height, _MOST_ROWS)} of {advised.height:,})", "bold")
+        rows = [
+            (
+                row["component"],
+                policy(row["current_interval_hours"]),
+                policy(row["advised_interval_hours"]),
+                f"{_amount(row['saving_per_year'])} {currency}".strip(),
+                ">99%" if row["probability_of_saving"] > 0.99 else f"{row['probability_of_saving']:.0%}",
+            )
+            for row in advised.head(_MOST_ROWS).iter_rows(named=True)
+        ]
+        show_table(("Component", "Today", "Advised", "Saves a year", "Chance"), rows, right=(3, 4))
+    elif actions.height:
+        say("\nNo change of replacement interval is advised.", "bold")
+    counts = dict(actions["action"].value_counts().rows())
+    if open_cases := [
+        f"{counts[action]:,} {words}" for action, words in _WITHOUT_ADVICE.items() if action in counts
+    ]:
+        say(f"No advice yet: {', '.join(open_cases)}. `meantime explain COMPONENT` says why.")
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def _study_lines(steps: Steps) -> Iterator[str]:
+    for row in steps[CREW_STUDIES].filter("is_recommended").iter_rows(named=True):
+        yield f"Crews {row['study']}: {row['crews']} under {row['policy']}. {row['reason']}"
+    for row in (
+        steps[SYSTEMS].filter(scenario=BASE_SCENARIO).drop_nulls("unavailability").iter_rows(named=True)
+    ):
+        yield f"System {row['system']}: down {row['unavailability'] * 100:.3g}% of the time"
+    for row in steps[PLANS].filter(method="optimal").drop_nulls("saving_share").iter_rows(named=True):
+        target = "meets" if row["meets_target"] else "misses"
+        change = f"{-row['saving_share']:+.1%} in {row['objective']}"
+        yield f"Plan {row['plan']}: {change} against today; it {target} the availability floor"
+    for row in _best_programs(steps[PROGRAMS]).iter_rows(named=True):
+        yield f"Comparison {row['comparison']}: '{row['program']}' is best at the usual repair time"
+    if tasks := steps[RCM_TASKS].filter(scenario=BASE_SCENARIO)["task"].value_counts().sort("task").rows():
+        yield "RCM tasks: " + ", ".join(f"{count} {task.replace('_', ' ')}" for task, count in tasks)
+    for name in steps[NETS]["net"]:
+        yield f"Net {name}: see results.net_places and results.net_transitions"
+
+
+def _best_programs(programs: pl.DataFrame) -> pl.DataFrame:
+    """A program may win merely by assuming shorter repairs. Exact figures are preferred to Jiang's."""
+    idle = pl.col("availability").filter(pl.col("program") == NO_STOPS).first().over("comparison", "renewal")
+    return (
+        programs.filter(pl.col("no_stops_availability").is_close(idle))
+        .sort("comparison", "renewal", -pl.col("availability"), "stops", "program", nulls_last=True)
+        .unique("comparison", keep="first", maintain_order=True)
+    )
