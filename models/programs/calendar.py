@@ -29,13 +29,13 @@ class Durations:
 
 
 class Outcome(NamedTuple):
-    """`stop_lengths` and `is_shutdown` have a value for each stop, `failures` one for each unit."""
+    """`failures` has a value for each unit; `stop_lengths` and the flags have one for each stop."""
 
     stop_lengths: Array
     is_shutdown: Flags
     failures: Array
     repair_hours: Array
-    is_possible: Flags
+    is_overlapping: Flags
 
     @property
     def stop_hours(self) -> Array:
@@ -43,7 +43,7 @@ class Outcome(NamedTuple):
 
     @property
     def downtime(self) -> Array:
-        return floats(np.where(self.is_possible, self.stop_hours + self.repair_hours, np.inf))
+        return floats(np.where(self.is_overlapping.any(axis=1), np.inf, self.stop_hours + self.repair_hours))
 
 
 class Plant:
@@ -81,14 +81,17 @@ class Plant:
         gaps, tasks = np.diff(times, prepend=0), renews.sum(axis=-1)
         lengths = np.where(tasks > 0, durations.first_task + (tasks - 1) * durations.extra_task, 0.0)
         is_shutdown = self._shuts_down(renews)
-        open_hours = np.maximum(gaps - lengths, 0)
+        latest_end = np.maximum.accumulate(times * (tasks > 0), axis=1)
+        is_overlapping = lengths > times - np.pad(latest_end[:, :-1], ((0, 0), (1, 0)))
+        # Negative where a stop reaches back past unused times: it takes back what they counted as running.
+        open_hours = gaps - lengths
         running = open_hours[..., None] + lengths[..., None] * ~(renews | is_shutdown[..., None])
         clock = np.cumsum(running, axis=1) - running
         is_new = np.concatenate([np.ones_like(renews[:, :1]), renews[:, :-1]], axis=1)
         ages = np.maximum(clock - np.maximum.accumulate(clock * is_new, axis=1), 0)
         is_last = renews.copy()
         is_last[:, -1] = True
-        spans = (ages + running) * is_last
+        spans = np.maximum(ages + running, 0) * is_last
         failures = np.stack([law(spans[..., unit]).sum(axis=1) for unit, law in enumerate(laws)], axis=-1)
         repair_hours = failures[:, self._alone] @ durations.repair[self._alone]
         if self._parts:
@@ -99,7 +102,7 @@ class Plant:
                     for u in columns
                 ]
                 repair_hours = repair_hours + slices.downtime(system, units)
-        return Outcome(lengths, is_shutdown, failures, repair_hours, (lengths <= gaps).all(axis=1))
+        return Outcome(lengths, is_shutdown, failures, repair_hours, is_overlapping)
 
     def _shuts_down(self, renews: Flags) -> Flags:
         if self._always_shuts_down:
@@ -132,7 +135,8 @@ class _Slices:
 
     def chances(self, ages: Array, renews: Flags, law: Failures, repair: float) -> Chances:
         start = ages[:, self._stop] + self._starts
-        rate = np.maximum(law(start + self._hours) - law(start), 0) / np.where(self._hours, self._hours, 1)
+        failures = law(np.maximum(start + self._hours, 0)) - law(np.maximum(start, 0))
+        rate = np.abs(failures / np.where(self._hours, self._hours, 1))
         down, up = from_downtime(rate * repair)
         is_out = renews[:, self._stop] & self._is_stop & (self._hours > 0)
         return Chances(np.where(is_out, 1, down).ravel(), np.where(is_out, 0, up).ravel())

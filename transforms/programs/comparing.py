@@ -83,8 +83,8 @@ class _Program:
     def _frames(self, calendar: Calendar) -> Tables:
         scheduler = self._scheduler
         exact = self._evaluate(calendar, scheduler.exact)
-        if not exact.is_possible[0]:
-            stop = int((exact.stop_lengths[0] > np.diff(calendar.times, prepend=0)).argmax())
+        if exact.is_overlapping[0].any():
+            stop = int(exact.is_overlapping[0].argmax())
             raise StudyError(
                 f"The stop that ends at {calendar.times[stop]:g} h lasts {exact.stop_lengths[0, stop]:g} h, "
                 "so it would begin before the previous one ends, or before time zero. Space the stops out."

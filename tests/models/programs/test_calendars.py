@@ -66,3 +66,17 @@ def test_alignment_never_lifts_a_risk_over_the_limit():
         rules = Rules(lives, generator.uniform(0.2, 3, 4), 1, 0.2, 0.8)
         for intervals in (rules.rbm(), rules.integrated()):
             assert max(rules.risk_index(*each) for each in enumerate(intervals)) < 0.8
+
+
+@pytest.mark.parametrize("renewed", [[1, 0, 0], [1, 1, 1]])
+def test_unused_times_change_nothing_even_inside_a_long_stop(renewed):
+    plant, durations = Plant(PAIR_AND_VALVE, 1000), Durations(700, 50, np.full(3, 100.0))
+    laws, times = [Renewal(Life.weibull(4000.0, 2.5))] * 3, 100.0 * np.arange(1, 101)
+    renews = np.zeros((1, 100, 3), bool)
+    renews[0, 49] = renewed
+    fine = plant.evaluate(times, renews, durations, laws)
+    coarse = plant.evaluate(times[49::50], renews[:, 49::50], durations, laws)
+    assert fine.failures == pytest.approx(coarse.failures)
+    assert fine.downtime == pytest.approx(coarse.downtime, rel=1e-4)
+    renews[0, 44] = renewed
+    assert np.isinf(plant.evaluate(times, renews, durations, laws).downtime).all()
