@@ -37,7 +37,7 @@ def analyse(steps: Steps, project: Project, window: Window) -> None:
         "Describe components", resolve_components, fits, lifetimes, positions, stops, sheet, settings.costs
     )
     steps.run("Find best intervals", best_intervals, steps[COMPONENTS], settings.intervals)
-    add_crews(steps, project, window)
+    add_crews(steps, project)
     add_systems(steps, project, window)
-    add_rcm(steps, project, window)
+    add_rcm(steps, project)
     add_trust(steps, project, window)

@@ -15,6 +15,7 @@ from pydantic import BaseModel
 import models
 import transforms
 import warehouse
+from warehouse.storage.writer import row_hashes
 
 _LIBRARIES = ("polars", "numpy", "scipy", "lifelines", "numba")
 
@@ -35,7 +36,7 @@ def code_version() -> str:
 def _frame_digest(frame: pl.DataFrame) -> bytes:
     if id(frame) not in _frame_digests:
         digest = hashlib.sha256(repr(frame.schema).encode())
-        digest.update(frame.hash_rows().to_numpy().tobytes() if frame.width else b"")
+        digest.update(row_hashes(frame).to_numpy().tobytes())
         _frame_digests[id(frame)] = digest.digest()
         weakref.finalize(frame, _frame_digests.pop, id(frame), None)
     return _frame_digests[id(frame)]

@@ -5,35 +5,50 @@ import tomllib
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import Self
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from flows.operations import DaskSettings, PublishSettings, RunSettings, ScheduleSettings
-from flows.studies.crews import CrewSections
-from flows.studies.rcm import RcmSections
-from flows.studies.systems import SystemSections
-from flows.studies.trust import TrustSections
+from transforms.components.costs import CostSettings
 from transforms.components.intervals import IntervalSettings
-from transforms.components.resolve import CostSettings
 from transforms.errors import ConfigurationError
 from transforms.exports.source import Source
-from transforms.fits.fitting import FitSettings
+from transforms.fits.settings import FitSettings
 from transforms.plant import PlantSettings, moment
 
 CONFIGURATION_NAME = "meantime.toml"
 
 
-class Configuration(CrewSections, SystemSections, RcmSections, TrustSections):
+class Configuration(Settings):
     plant: PlantSettings = PlantSettings()
     source: tuple[Source, ...] = ()
     fit: FitSettings = FitSettings()
     costs: CostSettings = CostSettings()
     intervals: IntervalSettings = IntervalSettings()
+    trust: TrustSettings = TrustSettings()
+    rcm: RcmSettings | None = None
+    system: dict[str, SystemSettings] = Field(default_factory=dict)
+    plan: dict[str, PlanSettings] = Field(default_factory=dict)
+    comparison: dict[str, ComparisonSettings] = Field(default_factory=dict)
+    crew_study: dict[str, CrewStudySettings] = Field(default_factory=dict)
+    net: dict[str, NetSettings] = Field(default_factory=dict)
     schedule: ScheduleSettings = ScheduleSettings()
     run: RunSettings = RunSettings()
     dask: DaskSettings | None = None
     publish: PublishSettings = PublishSettings()
+
+    @model_validator(mode="after")
+    def _names_agree(self) -> Self:
+        wanted = {f"plan {name}": each.system for name, each in self.plan.items()}
+        wanted |= {f"comparison {name}": each.system for name, each in self.comparison.items()}
+        for study, system in wanted.items():
+            if system not in self.system:
+                raise ValueError(f"{study}: there is no [system.{system}]. {suggestion(system, self.system)}")
+        if both := sorted(self.crew_study.keys() & self.net.keys()):
+            raise ValueError(f"'{both[0]}' names both a crew study and a net. Rename one.")
+        return self
 
     @property
     def sources(self) -> list[Source]:

@@ -1,7 +1,7 @@
 """Bad actors, critical items and costs for every project, and the whole RCM study for one that asks."""
 
-from typing import TYPE_CHECKING
-
+from flows.project import Project
+from flows.steps import Steps
 from transforms.rcm.comparisons import compare_scenarios
 from transforms.rcm.facts import usage_of
 from transforms.rcm.items import find_critical_items
@@ -9,7 +9,6 @@ from transforms.rcm.mode_fits import fit_modes
 from transforms.rcm.pareto import rank_bad_actors
 from transforms.rcm.settings import RcmSettings
 from transforms.rcm.study import assess_modes, price_components, select_tasks
-from transforms.settings import Settings
 from warehouse.tables.components import COMPONENTS, INTERVALS
 from warehouse.tables.fits import FITS
 from warehouse.tables.inputs import FAILURE_MODE_SHEET
@@ -17,17 +16,8 @@ from warehouse.tables.lifetimes import LIFETIMES, POSITIONS, STOPS
 from warehouse.tables.rcm import MODE_FITS, PARETO, RCM_COSTS, RCM_ITEMS, RCM_MODES
 from warehouse.tables.systems import IMPORTANCE, SYSTEMS
 
-if TYPE_CHECKING:
-    from flows.project import Project
-    from flows.steps import Steps
-    from transforms.lifetimes.window import Window
 
-
-class RcmSections(Settings):
-    rcm: RcmSettings | None = None
-
-
-def add_rcm(steps: "Steps", project: "Project", window: "Window") -> None:
+def add_rcm(steps: Steps, project: Project) -> None:
     given = project.configuration
     is_asked = given.rcm is not None or any(source.kind == "failure_modes" for source in given.source)
     rcm, target = given.rcm or RcmSettings(), given.intervals.target_reliability

@@ -1,39 +1,15 @@
 """Systems, and the plans and program comparisons that rest on them."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
 
-from pydantic import Field, model_validator
-
+from flows.project import Project
+from flows.steps import Steps
+from transforms.lifetimes.window import Window
 from transforms.plans.planning import make_plan
-from transforms.plans.settings import PlanSettings
 from transforms.programs.comparing import compare_programs
-from transforms.programs.settings import ComparisonSettings
-from transforms.settings import Settings, suggestion
 from transforms.systems.analysis import analyse_system
-from transforms.systems.settings import SystemSettings
 from warehouse.tables.components import COMPONENTS
 from warehouse.tables.lifetimes import POSITIONS
-
-if TYPE_CHECKING:
-    from flows.project import Project
-    from flows.steps import Steps
-    from transforms.lifetimes.window import Window
-
-
-class SystemSections(Settings):
-    system: dict[str, SystemSettings] = Field(default_factory=dict)
-    plan: dict[str, PlanSettings] = Field(default_factory=dict)
-    comparison: dict[str, ComparisonSettings] = Field(default_factory=dict)
-
-    @model_validator(mode="after")
-    def _systems_exist(self) -> Self:
-        wanted = {f"plan {name}": each.system for name, each in self.plan.items()}
-        wanted |= {f"comparison {name}": each.system for name, each in self.comparison.items()}
-        for study, system in wanted.items():
-            if system not in self.system:
-                raise ValueError(f"{study}: there is no [system.{system}]. {suggestion(system, self.system)}")
-        return self
 
 
 def _bytes_or_fault(path: Path) -> bytes | str:
@@ -43,7 +19,7 @@ def _bytes_or_fault(path: Path) -> bytes | str:
         return getattr(error, "strerror", None) or str(error)
 
 
-def add_systems(steps: "Steps", project: "Project", window: "Window") -> None:
+def add_systems(steps: Steps, project: Project, window: Window) -> None:
     settings, components = project.configuration, steps[COMPONENTS]
     files = {
         name: {file: _bytes_or_fault(project.root / file) for file in system.open_psa}

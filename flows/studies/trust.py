@@ -2,29 +2,20 @@
 
 import hashlib
 import json
-from typing import TYPE_CHECKING
 
-from transforms.settings import Settings
+from flows.project import Configuration, Project
+from flows.steps import Steps
+from transforms.lifetimes.window import Window
 from transforms.trust.assess import assess_trust
 from transforms.trust.changes import Earlier, Run, list_changes
-from transforms.trust.settings import TrustSettings
 from warehouse.tables.components import COMPONENTS, INTERVALS
 from warehouse.tables.fits import FITS, TRENDS
 from warehouse.tables.inputs import COMPONENT_SHEET, LIFE_DATA
 from warehouse.tables.lifetimes import LIFETIMES, POSITIONS, STOPS
 from warehouse.tables.trust import ACTION_LIST, CHANGES, FINGERPRINTS
 
-if TYPE_CHECKING:
-    from flows.project import Configuration, Project
-    from flows.steps import Steps
-    from transforms.lifetimes.window import Window
 
-
-class TrustSections(Settings):
-    trust: TrustSettings = TrustSettings()
-
-
-def _settings_behind_advice(configuration: "Configuration") -> str:
+def _settings_behind_advice(configuration: Configuration) -> str:
     sections = configuration.model_dump(
         mode="json",
         include={
@@ -39,7 +30,7 @@ def _settings_behind_advice(configuration: "Configuration") -> str:
     return json.dumps(named | {"[[source]]": hashlib.sha256(sources.encode()).hexdigest()[:16]})
 
 
-def add_trust(steps: "Steps", project: "Project", window: "Window") -> None:
+def add_trust(steps: Steps, project: Project, window: Window) -> None:
     settings = project.configuration
     components, intervals, fits, trends = (steps[table] for table in (COMPONENTS, INTERVALS, FITS, TRENDS))
     positions, stops = steps[POSITIONS], steps[STOPS]

@@ -17,7 +17,7 @@ Item = TypeVar("Item", bound=np.generic)
 
 @dataclass(frozen=True)
 class Batch:
-    """Sample i is the next sizes[i] > 0 of `rows`, in order of age."""
+    """Sample i is the next sizes[i] > 0 of `rows`. Curves need each in order of age: see `sorting`."""
 
     rows: Sample
     sizes: Indices
@@ -31,16 +31,19 @@ class Batch:
 
     @classmethod
     def sorting(cls, rows: Sample, sizes: Indices) -> "Batch":
-        """From samples whose rows are in any order."""
-        unsorted = cls(rows, sizes)
-        falls = (rows.age[1:] < rows.age[:-1]).nonzero()[0] + 1
-        falls = falls[unsorted.owner[falls] == unsorted.owner[falls - 1]]
-        if not len(falls):
-            return unsorted
-        order = np.arange(len(rows.age))
-        for index in np.unique(unsorted.owner[falls]):
+        """From samples whose rows are in any order. Ties are settled too, so no sum depends on that order."""
+        unsorted, order = cls(rows, sizes), np.arange(len(rows.age))
+        # Positive floats order as their bits do, which leaves room for `failed` as the last bit.
+        key = np.ascontiguousarray(rows.age).view(np.uint64) << np.uint64(1) | rows.failed
+        is_plain = not rows.entry.any() and (rows.count == 1).all()
+        is_next = unsorted.owner[1:] == unsorted.owner[:-1]
+        is_misplaced = key[1:] < key[:-1] if is_plain else key[1:] <= key[:-1]
+        for index in np.bincount(unsorted.owner[1:][is_next & is_misplaced]).nonzero()[0]:
             own = unsorted.span(index)
-            order[own] = own.start + np.argsort(rows.age[own], kind="stable")
+            places = (
+                np.argsort(key[own]) if is_plain else np.lexsort((rows.count[own], rows.entry[own], key[own]))
+            )
+            order[own] = own.start + places
         return cls(_taken(rows, order), sizes)
 
     def __len__(self) -> int:
@@ -85,7 +88,7 @@ class Batch:
 
     @property
     def longest(self) -> Array:
-        return self.rows.age[self.starts + self.sizes - 1]
+        return floats(np.maximum.reduceat(self.rows.age, self.starts))
 
 
 def _taken(rows: Sample, which: slice | NDArray[Any]) -> Sample:

@@ -1,6 +1,7 @@
 """Maximum likelihood for a whole batch at once, by Newton's method on the same likelihoods."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -36,8 +37,13 @@ class _Terms:
     weight: Array
     samples: int
 
+    @cached_property
+    def _runs(self) -> Indices:
+        return np.diff(self.owner, prepend=-1).nonzero()[0]
+
     def total(self, values: Array) -> Array:
-        return floats(np.bincount(self.owner, values, self.samples))
+        # Adding up each run of one owner first is several times quicker than counting row by row.
+        return floats(np.bincount(self.owner[self._runs], np.add.reduceat(values, self._runs), self.samples))
 
     def moments(self, values: Array) -> tuple[Array, Array, Array]:
         weighted = self.weight * values

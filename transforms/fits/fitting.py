@@ -57,20 +57,21 @@ def fit_lives(
 
 
 def _samples(lifetimes: pl.DataFrame) -> tuple[pl.DataFrame, Batch]:
-    """Lives are sorted on every column, so that no sum depends on the order of the rows."""
-    life = ("age_hours", "failed", "entry_hours", "count")
-    groups = lifetimes.select(_SAMPLE).with_row_index().group_by(_SAMPLE).agg("index").sort(_SAMPLE)
-    sizes = groups["index"].list.len().to_numpy().astype(np.intp)
-    rows = lifetimes.select(life)[groups["index"].explode()]
-    owner = pl.Series("sample", np.repeat(np.arange(len(sizes), dtype=np.uint32), sizes))
-    # Sorting slice by slice is quicker, and needs less memory, than one sort of all.
-    ends = np.cumsum(sizes)
-    edges = [0, *ends[np.diff(ends // _LIVES_PER_BATCHED_JOB, prepend=0) > 0].tolist(), rows.height]
-    rows = rows.with_columns(owner)
-    rows = pl.concat(
-        on_threads(lambda edge: rows[edge[0] : edge[1]].sort("sample", *life), list(pairwise(edges)))
+    """Lives mostly come in runs of one sample, so the runs are put in order, and not the rows."""
+    is_first = pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in _SAMPLE)
+    runs = (
+        lifetimes.select(_SAMPLE)
+        .with_row_index("start")
+        .filter(is_first)
+        .with_columns(size=pl.col("start").shift(-1, fill_value=lifetimes.height) - pl.col("start"))
+        .sort(_SAMPLE)
     )
-    batch = Batch(Sample.of(*(rows[name].to_numpy() for name in life)), sizes)
+    start, size = (runs[name].to_numpy().astype(np.intp) for name in ("start", "size"))
+    order = np.arange(lifetimes.height) + np.repeat(start - (np.cumsum(size) - size), size)
+    groups = runs.group_by(_SAMPLE, maintain_order=True).agg(pl.sum("size"))
+    sizes = groups["size"].to_numpy().astype(np.intp)
+    life = ("age_hours", "failed", "entry_hours", "count")
+    batch = Batch(Sample.of(*(lifetimes[name].to_numpy()[order] for name in life)), sizes)
     counts = {
         "sample": np.arange(len(sizes)),
         "failures": batch.failures,

@@ -32,6 +32,7 @@ class FitJob:
 
 def fit_job(job: FitJob) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Fits for the samples that have enough failures, and the survival points of all."""
+    job = replace(job, batch=Batch.sorting(job.batch.rows, job.batch.sizes))
     has_enough = job.batch.failures >= job.settings.min_failures
     fits = [pl.DataFrame(schema={"sample": pl.Int64, "distribution": pl.String})]
     if has_enough.any():

@@ -8,12 +8,13 @@ from transforms.findings import Finding, findings_table
 from transforms.frames import Tables, conform, frame_of, merged
 from transforms.lifetimes import exclusions
 from transforms.lifetimes.clock import build_clock
-from transforms.lifetimes.fleet import build_fleet, build_positions, orders_in_service, place_events
+from transforms.lifetimes.fleet import build_fleet, build_positions, orders_in_service, place_orders
 from transforms.lifetimes.histories import Histories, position_histories
+from transforms.lifetimes.months import monthly_totals
 from transforms.lifetimes.silence import silent_assets
 from transforms.lifetimes.window import HAPPENED, Window
 from transforms.spread import on_threads
-from warehouse.tables.lifetimes import LIFETIMES, POSITIONS, STOPS
+from warehouse.tables.lifetimes import LIFETIMES, MONTHLY_TOTALS, POSITIONS, STOPS
 
 # Slices keep the working copies small.
 _POSITIONS_PER_SLICE = 20_000
@@ -76,8 +77,8 @@ def _from_history(
     clock, meter_findings = build_clock(fleet, meters.filter(pl.col("read_at") <= end))
     positions = build_positions(dated, fleet, listed_components)
     silence_findings = silent_assets(dated, fleet)
-    events, positions = place_events(dated, positions)
-    del dated
+    dated, positions = place_orders(dated, positions)
+    events = dated.filter("is_event").select("row", "position")
 
     def of_slice(first: int) -> Histories:
         own = events.filter(pl.col("position").is_between(first, first + _POSITIONS_PER_SLICE - 1))
@@ -88,6 +89,18 @@ def _from_history(
     slices = on_threads(of_slice, range(0, max(positions.height, 1), _POSITIONS_PER_SLICE))
     tables = merged(*(each.tables for each in slices))
     left_out = pl.concat(each.left_out for each in slices)
+    stops = (
+        tables[STOPS]
+        .select("work_type", "stopped_at", "renewed_at", "stop_hours")
+        .with_columns(
+            position=pl.concat(
+                each.stop_positions + index * _POSITIONS_PER_SLICE for index, each in enumerate(slices)
+            )
+        )
+    )
+    costs = dated.with_columns(orders["cost"].gather(dated["row"])).filter(pl.col("occurred_at") >= start)
+    rates = clock.assets["rate"].gather(positions["asset"])
+    tables[MONTHLY_TOTALS] = monthly_totals(positions.with_columns(rates), fleet, stops, costs, start, end)
     return merged(
         tables,
         exclusions.orders_outside_history(orders, start, end),

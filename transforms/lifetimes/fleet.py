@@ -119,21 +119,20 @@ def build_positions(orders: pl.DataFrame, fleet: pl.DataFrame, listed: pl.Series
     )
 
 
-def place_events(orders: pl.DataFrame, positions: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Each stop's or alarm's `row` and `position`, and the positions with their component's `has_alarms`."""
+def place_orders(orders: pl.DataFrame, positions: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The orders with their `position`, if any, and the positions with their component's `has_alarms`."""
     is_alarm = pl.col("work_type") == "alarm"
-    events = (
-        orders.filter(RENEWS | is_alarm)
-        .select("row", "asset", "part", is_alarm=is_alarm)
-        .join(
-            positions.select("asset", "part", "position"),
-            on=["asset", "part"],
-            nulls_equal=True,
-            maintain_order="left",
-        )
+    placed = orders.select(
+        "row", "asset", "part", "occurred_at", is_alarm=is_alarm, is_event=RENEWS | is_alarm
+    ).join(
+        positions.select("asset", "part", "position"),
+        on=["asset", "part"],
+        how="left",
+        nulls_equal=True,
+        maintain_order="left",
     )
-    alarmed = positions["component"].gather(events.filter("is_alarm")["position"]).unique()
-    return events.select("row", "position"), positions.with_columns(
+    alarmed = positions["component"].gather(placed.filter("is_alarm")["position"]).drop_nulls().unique()
+    return placed.drop("part", "is_alarm"), positions.with_columns(
         has_alarms=pl.col("component").is_in(alarmed.implode())
     )
 

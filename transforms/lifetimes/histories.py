@@ -19,6 +19,7 @@ class Histories:
     """`left_out` has the spans that are not lives: of unknown age, or ended by an event at age zero."""
 
     tables: Tables
+    stop_positions: pl.Series
     left_out: pl.DataFrame
 
 
@@ -38,7 +39,7 @@ def position_histories(
         LIFETIMES: conform(LIFETIMES, _named(measured.filter(has_length), positions).with_columns(count=1)),
     }
     left_out = measured.filter(~has_length).select("position", "measure", "failed", "age_hours")
-    return Histories(tables, _named(left_out, positions))
+    return Histories(tables, counted["position"], _named(left_out, positions))
 
 
 def _named(rows: pl.DataFrame, positions: pl.DataFrame) -> pl.DataFrame:

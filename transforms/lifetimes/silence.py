@@ -1,20 +1,34 @@
 """Assets that may have been retired without the register saying so."""
 
+import numpy as np
 import polars as pl
 
 from transforms.findings import finding_per_row
 from transforms.frames import Tables
 from transforms.lifetimes.clock import hours_between
 
+# Eight thousand years either side of 1970.
+_SECONDS = 2**39
 _FEWEST_GAPS = 5
 _TIMES_THE_MEAN_GAP = 5
 _TIMES_A_LONG_GAP = 2
 _LONG_GAP_QUANTILE = 0.99
 
 
+def _in_order(orders: pl.DataFrame) -> pl.DataFrame:
+    """By asset and second. Packed into one number, they sort several times faster."""
+    asset, seconds = pl.col("asset").cast(pl.Int64), pl.col("occurred_at").dt.epoch("s") + _SECONDS // 2
+    packed = np.sort(orders.select(asset * _SECONDS + seconds).to_series().to_numpy())
+    assets, offsets = np.divmod(packed, _SECONDS)
+    return pl.select(
+        asset=pl.Series(assets, dtype=pl.UInt32),
+        occurred_at=pl.from_epoch(pl.Series(offsets - _SECONDS // 2)),
+    )
+
+
 def silent_assets(orders: pl.DataFrame, fleet: pl.DataFrame) -> Tables:
     """Silence is judged against both the usual and the longest gaps, for orders often come in bursts."""
-    times = orders.select("asset", "occurred_at").sort("asset", "occurred_at")
+    times = _in_order(orders)
     classes = fleet.select(pl.col("asset_class").rank("dense").fill_null(0)).to_series()
     gap = hours_between(pl.col("occurred_at").shift(), "occurred_at")
     usual = (
@@ -26,7 +40,12 @@ def silent_assets(orders: pl.DataFrame, fleet: pl.DataFrame) -> Tables:
     silence = hours_between("last_order", "observed_to")
     silent = (
         fleet.with_columns(group=classes)
-        .join(times.group_by("asset").agg(last_order=pl.max("occurred_at")), on="asset")
+        .join(
+            times.filter(pl.col("asset").ne_missing(pl.col("asset").shift(-1))).rename(
+                {"occurred_at": "last_order"}
+            ),
+            on="asset",
+        )
         .join(usual, on="group")
         .filter(
             pl.col("retired_at").is_null(),

@@ -3,8 +3,9 @@
 import polars as pl
 
 from transforms.frames import Tables, finished
+from transforms.spread import on_threads
 from transforms.trust.actions import action_list
-from transforms.trust.beliefs import base_rows, batches
+from transforms.trust.beliefs import Batch, base_rows, batches
 from transforms.trust.candidates import candidate_figures
 from transforms.trust.forecasts import Forecaster, component_table, position_table
 from transforms.trust.settings import TrustSettings
@@ -28,14 +29,18 @@ def assess_trust(
     """`least_saving` is the share that an interval must save to count as the optimum."""
     base = base_rows(components, fits, trends)
     forecaster = Forecaster(base, positions, stops, FORECAST_DAYS)
-    bounds, candidates = [], []
-    for batch in batches(base, fits, lifetimes, settings):
+
+    def weigh(batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame]:
         draws = batch.belief.draws(batch.effort.draws)
-        bounds.append(
-            pl.DataFrame({"component": batch.rows["component"], **life_bounds(batch, draws, confidence)})
-        )
-        candidates.append(candidate_figures(batch, draws, settings, confidence, least_saving))
         forecaster.add(batch)
+        return (
+            pl.DataFrame({"component": batch.rows["component"], **life_bounds(batch, draws, confidence)}),
+            candidate_figures(batch, draws, settings, confidence, least_saving),
+        )
+
+    # No two batches share a component, so they write to different rows of the forecast.
+    weighed = on_threads(weigh, list(batches(base, fits, lifetimes, settings)))
+    bounds, candidates = [each for each, _ in weighed], [each for _, each in weighed]
 
     base = base.with_columns(confidence=pl.lit(confidence), doubt=source_of_doubt(settings))
     described = base.select("component", "basis", "failures", "confidence", reason="doubt")

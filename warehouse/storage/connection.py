@@ -30,9 +30,6 @@ def is_lock_conflict(error: duckdb.Error) -> bool:
 def connect(path: Path, *, read_only: bool) -> duckdb.DuckDBPyConnection:
     connection = duckdb.connect(str(path), read_only=read_only, config={**_OFFLINE, **_WIDELY_READABLE})
     connection.execute("set enable_progress_bar = false")
-    if not read_only:
-        # Left alone, DuckDB keeps all that a run writes in memory, beside the frames it came from.
-        connection.execute("set memory_limit = '1GB'")
     return connection
 
 

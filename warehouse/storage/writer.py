@@ -15,6 +15,7 @@ from warehouse.tables.raw import DIGESTS
 
 # A smaller table is simply written again.
 _FEWEST_ROWS_TO_PATCH = 100_000
+_ROWS_PER_SLICE = 100_000
 _NO_DATE = datetime(1, 1, 1)
 
 
@@ -36,17 +37,26 @@ class Writer:
     def finish(self) -> None:
         for write in self._writes:
             write.result()
+        self._store.connection.execute("reset threads; reset memory_limit")
 
 
 @contextmanager
 def writing(store: Store) -> Iterator[Writer]:
     cursor, thread = store.connection.cursor(), ThreadPoolExecutor(1)
     try:
+        # Left alone, DuckDB keeps all that it has written in memory, beside the frames it came from.
+        cursor.execute("set threads = 2; set memory_limit = '400MB'; set checkpoint_threshold = '1TB'")
         yield Writer(Store(cursor), thread)
     finally:
         thread.shutdown(cancel_futures=True)
         with suppress(duckdb.Error):
             cursor.close()
+
+
+def row_hashes(frame: pl.DataFrame) -> pl.Series:
+    """Slice by slice, since polars would first copy a frame of many chunks whole."""
+    hashes = (rows.hash_rows() for rows in frame.iter_slices(_ROWS_PER_SLICE))
+    return pl.concat([pl.Series(dtype=pl.UInt64), *hashes])
 
 
 def _replace(store: Store, table: Table, frame: pl.DataFrame) -> None:
@@ -61,7 +71,7 @@ def _replace(store: Store, table: Table, frame: pl.DataFrame) -> None:
         return
     months = frame[table.dated_by].fill_null(_NO_DATE).dt.truncate("1mo").rename("month")
     digests = (
-        pl.DataFrame([months, frame.hash_rows().rename("hash")])
+        pl.DataFrame([months, row_hashes(frame).rename("hash")])
         .group_by("month")
         .agg(digest=pl.format("{} {}", pl.len(), pl.col("hash").cast(pl.Int128).sum()))
         .with_columns(table_name=pl.lit(table.full_name))

@@ -83,3 +83,25 @@ LIFETIMES = Table(
     ),
     dated_by="ended_at",
 )
+
+MONTHLY_TOTALS = Table(
+    "core",
+    "monthly_totals",
+    "One row per site, component and month, with the sums behind `bi.monthly_kpis`.",
+    ("site", "component", "month"),
+    (
+        SITE,
+        COMPONENT,
+        time("month", "The month's first moment.").required(),
+        integer("failures", "Failure stops that began in the month.").required(),
+        integer("replacements", "Planned replacement stops that began in the month.").required(),
+        integer("untimed_stops", "Those of either kind whose length is unknown.").required(),
+        integer("timed_repairs", "The failure stops whose length is known.").required(),
+        hours("repair_hours", "Their whole length.").required(),
+        hours("observed_hours", "Calendar time of all positions in service.").required(),
+        hours("downtime_hours", "The part of it in stops that began within the window.").required(),
+        hours("operating_hours", "Uptime at each asset's mean running rate.").required(),
+        money("cost", "Cost of the month's orders of every type. Those for no position go under the class."),
+    ),
+    dated_by="month",
+)

@@ -54,7 +54,7 @@ class Study:
         steps.add({COMPONENTS: resolve_components(*inputs, given.costs)[COMPONENTS]})
         intervals = best_intervals(steps[COMPONENTS], given.intervals)
         steps.add({table: rows for table, rows in intervals.items() if table.schema == "results"})
-        add_rcm(steps, Project(Path(), given), None)
+        add_rcm(steps, Project(Path(), given))
         self.steps = steps
 
     def rows(self, table, **equal_to):
