@@ -13,10 +13,18 @@ from pydantic_core import ErrorDetails
 from flows.operations import DaskSettings, PublishSettings, RunSettings, ScheduleSettings
 from transforms.components.costs import CostSettings
 from transforms.components.intervals import IntervalSettings
+from transforms.crews.settings import CrewStudySettings
 from transforms.errors import ConfigurationError
 from transforms.exports.source import Source
 from transforms.fits.settings import FitSettings
+from transforms.nets.settings import NetSettings
+from transforms.plans.settings import PlanSettings
 from transforms.plant import PlantSettings, moment
+from transforms.programs.settings import ComparisonSettings
+from transforms.rcm.settings import RcmSettings
+from transforms.settings import Settings, suggestion
+from transforms.systems.settings import SystemSettings
+from transforms.trust.settings import TrustSettings
 
 CONFIGURATION_NAME = "meantime.toml"
 

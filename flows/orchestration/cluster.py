@@ -20,7 +20,7 @@ _POLL_SECONDS = 5
 
 
 @task(cache_policy=NO_CACHE, persist_result=False)
-def remote_job(work: Callable[[Any], Any], job: Any) -> quote[Any]:
+def remote_job(work: Callable[[Any], Any], job: Any) -> Any:
     # Quoted both ways, or Prefect would walk through and rebuild every array and frame.
     return quote(work(job))
 
@@ -54,7 +54,7 @@ def _require_suitable_workers(client: Any) -> None:
 def on_cluster(settings: DaskSettings) -> Iterator[Spread]:
     """It connects on first use, so that a cluster's trouble is recorded like any other failure."""
     try:
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise ConfigurationError('[dask] needs its extra: pip install ".[dask]" in the checkout.') from None
 

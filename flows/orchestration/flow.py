@@ -9,10 +9,11 @@ import httpx
 from prefect import flow, get_client, task
 from prefect.blocks.core import Block
 from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import State
 from prefect.context import FlowRunContext
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
-from prefect.states import Completed, State
+from prefect.states import Completed
 
 from flows.console import say, with_progress
 from flows.nightly import run_nightly

@@ -38,7 +38,7 @@ class Batch:
         is_plain = not rows.entry.any() and (rows.count == 1).all()
         is_next = unsorted.owner[1:] == unsorted.owner[:-1]
         is_misplaced = key[1:] < key[:-1] if is_plain else key[1:] <= key[:-1]
-        for index in np.bincount(unsorted.owner[1:][is_next & is_misplaced]).nonzero()[0]:
+        for index in np.bincount(unsorted.owner[1:][is_next & is_misplaced]).nonzero()[0].tolist():
             own = unsorted.span(index)
             places = (
                 np.argsort(key[own]) if is_plain else np.lexsort((rows.count[own], rows.entry[own], key[own]))

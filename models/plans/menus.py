@@ -37,7 +37,7 @@ class Menu:
 def efficient(prices: Array, losses: Array) -> Choice:
     order = np.lexsort((losses, prices))
     least_so_far = np.minimum.accumulate(losses[order])
-    return order[np.append(True, least_so_far[1:] < least_so_far[:-1])]
+    return np.compress(np.append(True, least_so_far[1:] < least_so_far[:-1]), order)
 
 
 def series_menus(problem: Problem) -> list[Menu]:
@@ -98,7 +98,7 @@ def _useful_options(problem: Problem, job: int) -> list[int]:
     burdens = np.vstack([problem.prices[job], problem.chances.down[problem.job_of == job]])[:, :count]
     covers = (burdens[:, :, None] <= burdens[:, None, :]).all(axis=0)
     beats = covers & (~covers.T | np.tri(count, k=-1, dtype=bool))
-    return np.flatnonzero(~beats.any(axis=0)).tolist()  # type: ignore[no-any-return]
+    return np.flatnonzero(~beats.any(axis=0)).tolist()
 
 
 def _like_jobs(problem: Problem) -> list[list[int]]:

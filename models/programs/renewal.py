@@ -72,7 +72,7 @@ def _on_lattice(life: Life, end: float, cells: int) -> Callable[[Array], Array]:
     from scipy.interpolate import CubicSpline
 
     step = end / (cells - 4)
-    edges = step * np.arange(cells + 1)
+    edges = step * np.arange(cells + 1, dtype=np.float64)
     surviving = np.diff(life.mean_uptime(edges)) / step
     # As power series, the survival's differences are 1 - P, and the partial sums of 1 / (1 - P) are 1 + m.
     renewals = np.cumsum(_reciprocal(np.diff(surviving, prepend=0))) - 1

@@ -1,8 +1,8 @@
 """The calendar with the least downtime: by trying all where they are few, else by local search."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -46,7 +46,9 @@ def best_calendar(
 class _Search:
     def __init__(self, plant: Plant, times: Array, durations: Durations, laws: Sequence[Failures]) -> None:
         ages = times[-1] * np.linspace(0, 1, _TABLE_POINTS) ** 2
-        tables = {law: partial(np.interp, xp=ages, fp=law(ages)) for law in dict.fromkeys(laws)}
+        tables: dict[Failures, Callable[[Array], Any]] = {
+            law: partial(np.interp, xp=ages, fp=law(ages)) for law in dict.fromkeys(laws)
+        }
         self._evaluate = partial(
             plant.evaluate, times, durations=durations, laws=[tables[law] for law in laws]
         )

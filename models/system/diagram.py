@@ -44,7 +44,7 @@ class Diagram:
         self._nodes, self._is_plain = nodes, capacity <= _MOST_PLAIN_NODES
         tables = np.zeros(2 * slots, np.int32), np.zeros((min(2 * slots, 2**23), 4), np.int32)
         arrays: tuple[Any, ...] = (nodes, *tables, self._stack, self._counters)
-        self._store = tuple(map(memoryview, arrays)) if self._is_plain else arrays
+        self._store = tuple(each.data for each in arrays) if self._is_plain else arrays
         self._run(kernels.index_nodes)
 
     def _run(self, kernel: Callable[..., int], *arguments: Any) -> int:

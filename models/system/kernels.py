@@ -204,7 +204,7 @@ def _register_callees() -> None:
     from numba.extending import register_jitable
 
     for callee in (_slot, _at_once, make, combine):
-        register_jitable(_nrt=False)(callee)  # type: ignore[no-untyped-call]
+        register_jitable(_nrt=False)(callee)
 
 
 @cache
@@ -213,9 +213,9 @@ def compiled(kernel: Callable[..., Any]) -> Callable[..., Any]:
 
     _register_callees()
     try:
-        return numba.njit(cache=True, nogil=True)(kernel)  # type: ignore[no-any-return]
+        return numba.njit(cache=True, nogil=True)(kernel)
     except RuntimeError:  # No folder can be written, so there can be no cache.
-        return numba.njit(nogil=True)(kernel)  # type: ignore[no-any-return]
+        return numba.njit(nogil=True)(kernel)
 
 
 def sweep(kernel: Callable[..., None], nodes: Buffer, *arguments: Any) -> None:

@@ -5,6 +5,7 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
+from models.life.batch import Indices
 from models.life.standard import Array, floats
 from transforms.frames import finished
 from transforms.lifetimes.clock import MICROSECONDS_PER_HOUR
@@ -31,15 +32,14 @@ class _Calendar:
         self.begins = self._edges[month]
         self._hours = np.diff(self._edges)[month] / MICROSECONDS_PER_HOUR
 
-    def _month(self, times: pl.Series) -> np.ndarray:
-        return np.take(
-            self._month_of_day, (times.to_physical().to_numpy() - self._edges[0]) // _MICROSECONDS_PER_DAY
-        )
+    def _month(self, times: pl.Series) -> Indices:
+        day: Indices = (times.to_physical().to_numpy() - self._edges[0]) // _MICROSECONDS_PER_DAY
+        return np.take(self._month_of_day, day)
 
-    def cells(self, series: pl.Series, times: pl.Series) -> np.ndarray:
+    def cells(self, series: pl.Series, times: pl.Series) -> Indices:
         return np.asarray(self._offset[series.to_numpy()] + self._month(times))
 
-    def total(self, cells: np.ndarray, values: pl.Series | Array) -> Array:
+    def total(self, cells: Indices, values: pl.Series | Array) -> Array:
         weights = values.cast(pl.Float64).fill_null(0).to_numpy() if isinstance(values, pl.Series) else values
         return floats(np.bincount(cells, weights, len(self.series)))
 

@@ -29,11 +29,11 @@ class Job:
 
 def find_jobs(settings: PlanSettings, layout: Layout) -> list[Job]:
     package_of: dict[str, str] = {}
-    for package, names in settings.packages.items():
-        for unit in (unit for name in names for unit in layout.units_named(name, f"package '{package}'")):
-            if package_of.setdefault(unit, package) != package:
+    for label, names in settings.packages.items():
+        for unit in (unit for name in names for unit in layout.units_named(name, f"package '{label}'")):
+            if package_of.setdefault(unit, label) != label:
                 raise StudyError(
-                    f"'{unit}' is in the packages '{package_of[unit]}' and '{package}'. Choose one."
+                    f"'{unit}' is in the packages '{package_of[unit]}' and '{label}'. Choose one."
                 )
     limits: dict[str, list[set[float]]] = {unit: [] for unit in layout.components}
     fixed: dict[str, set[float]] = {unit: set() for unit in layout.components}

@@ -114,15 +114,15 @@ def _optimal(
     if optimum is None:
         best = math.exp(-planner.problem.loss(planner.most_available))
         reaches = "reaches" if planner.is_exhaustive else "was found to reach"
-        reason = (
+        shortfall = (
             f"No allowed plan {reaches} an availability of "
             f"{math.exp(-ceiling):.8g}; the highest is {best:.8g}. Allow other intervals, such as today's or "
             '"never", or set a lower target_availability.'
         )
         return (
-            _Proposal(None, {"reason": reason}),
+            _Proposal(None, {"reason": shortfall}),
             None,
-            [Finding("error", "target_out_of_reach", name, reason)],
+            [Finding("error", "target_out_of_reach", name, shortfall)],
         )
     intervals, price = fleet.intervals(optimum.choice), float(planner.problem.price(optimum.choice))
     today, worse = fleet.today[:, None], None

@@ -89,7 +89,8 @@ class _Program:
                 f"The stop that ends at {calendar.times[stop]:g} h lasts {exact.stop_lengths[0, stop]:g} h, "
                 "so it would begin before the previous one ends, or before time zero. Space the stops out."
             )
-        rows, parts = [], [frame_of(PROGRAM_COMPONENTS)]
+        rows: list[dict[str, object]] = []
+        parts = [frame_of(PROGRAM_COMPONENTS)]
         for renewal in self._renewals:
             if renewal == "jiang" and (unsuited := _why_not_jiang(scheduler)):
                 rows.append({"renewal": renewal, "reason": unsuited})

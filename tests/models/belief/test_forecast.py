@@ -65,7 +65,7 @@ def test_doubt_about_the_life_widens_the_outlook():
 
 
 @pytest.mark.parametrize(
-    "law", [stats.poisson(0.02), stats.poisson(37), stats.binom(20, 0.8), stats.nbinom(2, 0.05)], ids=str
+    "law", [stats.poisson(0.02), stats.poisson(37), stats.binom(20, 0.8), stats.nbinom(2, 0.05)]
 )
 def test_count_bounds_are_the_law_s_quantiles(law):
     bounds = count_bounds(np.array([law.mean(), np.nan]), np.array([law.var(), 1]), 0.9)
