@@ -56,6 +56,16 @@ class Steps:
             name, lambda: self.cache.get(lambda: _checked(name, step, *args, **kwargs), name, inputs, kwargs)
         )
 
+    def study(
+        self, name: str, step: Callable[Arguments, Tables], *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> None:
+        """A pure step that no other result needs, so that even a fault of ours in it stops nothing else."""
+        try:
+            self.run(name, step, *args, **kwargs)
+        except (ArithmeticError, LookupError, ValueError, TypeError, RecursionError) as error:
+            message = f"This is a fault in Meantime; please report it. {type(error).__name__}: {error}"
+            self.add(findings_table([Finding("error", "study_fault", name, message)]))
+
     def always(
         self, name: str, step: Callable[Arguments, Tables], *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> None:

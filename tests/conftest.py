@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import duckdb
 import pytest
+from filelock import FileLock
 
 
 class Site:
@@ -58,8 +60,15 @@ class Site:
 
     def snapshot(self, *schemas):
         """Every row of the schemas' tables, in stored order."""
-        names = self.rows("select schema_name, table_name from duckdb_tables() order by all")
-        return {name: self.rows("from {}.{}".format(*name)) for name in names if name[0] in schemas}
+        with duckdb.connect(self.warehouse, read_only=True) as connection:
+            names = connection.execute(
+                "select schema_name, table_name from duckdb_tables() order by all"
+            ).fetchall()
+            return {
+                name: connection.execute("from {}.{}".format(*name)).fetchall()
+                for name in names
+                if name[0] in schemas
+            }
 
 
 @pytest.fixture
@@ -86,11 +95,16 @@ def pumps(site):
 @pytest.fixture(scope="session")
 def demo(tmp_path_factory):
     """The demo plant after `meantime demo`, under Prefect, from a folder that has its own packages."""
-    folder = tmp_path_factory.mktemp("elsewhere")
-    for package in ("flows", "models"):
-        (folder / package).mkdir()
-        (folder / package / "__init__.py").write_text("raise RuntimeError('not ours')")
-    site = Site(folder / "demo")
-    site.printed = site.command("demo", "demo", cwd=folder)
-    assert site.printed.returncode == 0, site.printed.stderr
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base) / "elsewhere"
+    # It is made once, and each pytest worker takes a copy.
+    with FileLock(f"{folder}.lock"):
+        if not folder.exists():
+            for package in ("flows", "models"):
+                Site(folder).write(f"{package}/__init__.py", "raise RuntimeError('not ours')")
+            done = Site(folder).command("demo", "demo")
+            assert done.returncode == 0, done.stderr
+            (folder / "printed").write_text(done.stdout + done.stderr)
+    site = Site(shutil.copytree(folder / "demo", base / "demo"))
+    site.printed = (folder / "printed").read_text()
     return site

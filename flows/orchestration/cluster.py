@@ -1,5 +1,6 @@
 """Spreading a step's jobs over a Dask cluster. Jobs carry their data, and results come back to the flow."""
 
+import pickle
 import socket
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -7,7 +8,6 @@ from typing import Any
 
 from prefect import task
 from prefect.cache_policies import NO_CACHE
-from prefect.utilities.annotations import quote
 
 from flows.fingerprint import code_version
 from flows.operations import DaskSettings
@@ -20,9 +20,10 @@ _POLL_SECONDS = 5
 
 
 @task(cache_policy=NO_CACHE, persist_result=False)
-def remote_job(work: Callable[[Any], Any], job: Any) -> Any:
-    # Quoted both ways, or Prefect would walk through and rebuild every array and frame.
-    return quote(work(job))
+def remote_job(packed: bytes) -> bytes:
+    # Pickled both ways, or Prefect and Dask would walk through and rebuild every array and tuple.
+    work, job = pickle.loads(packed)
+    return pickle.dumps(work(job))
 
 
 def _await_workers(client: Any, settings: DaskSettings) -> None:
@@ -64,7 +65,7 @@ def on_cluster(settings: DaskSettings) -> Iterator[Spread]:
         while not future.wrapped_future.done():
             _await_workers(runner.client, settings)
             future.wait(_POLL_SECONDS)
-        return future.result().unwrap()
+        return pickle.loads(future.result())
 
     def spread(work: Callable[[Job], Result], jobs: Sequence[Job], /) -> list[Result]:
         try:
@@ -73,7 +74,7 @@ def on_cluster(settings: DaskSettings) -> Iterator[Spread]:
             raise ServerError(f"The Dask scheduler at {settings.address} does not answer.") from None
         _await_workers(client, settings)
         _require_suitable_workers(client)
-        futures = [runner.submit(remote_job, {"work": work, "job": quote(job)}) for job in jobs]
+        futures = [runner.submit(remote_job, {"packed": pickle.dumps((work, job))}) for job in jobs]
         return [finished(future) for future in futures]
 
     with runner:

@@ -1,43 +1,30 @@
 """The nightly run as a Prefect flow, with one task for each step."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import nullcontext
 from datetime import UTC
 from pathlib import Path
 
 import httpx
-from prefect import flow, get_client, task
+from prefect import flow, get_client
 from prefect.blocks.core import Block
-from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
 from prefect.context import FlowRunContext
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.states import Completed
 
-from flows.console import say, with_progress
+from flows.console import say
 from flows.nightly import run_nightly
 from flows.orchestration.cluster import on_cluster
 from flows.orchestration.server import ServerError
+from flows.orchestration.tasks import as_task
 from flows.project import open_project
 from flows.run_log import last_start
-from flows.steps import Result
 from flows.summary import show_outcome
 from transforms.spread import in_turn
 
 _DRAIN_SECONDS = 10
-
-
-def _as_task(name: str, work: Callable[[], Result], /) -> Result:
-    # Results stay out of Prefect's hands, which would walk through every frame to track it.
-    results: list[Result] = []
-
-    @task(name=name, cache_policy=NO_CACHE, persist_result=False)
-    def step() -> None:
-        results.append(with_progress(name, work))
-
-    step()
-    return results[-1]
 
 
 def _is_overtaken(output: Path) -> bool:
@@ -71,7 +58,7 @@ def nightly(folder: str, as_of: str | None = None, notify: list[str] | None = No
             return Completed(name="Skipped", message="A later run has already covered this one.")
         dask = project.configuration.dask
         with on_cluster(dask) if dask else nullcontext(in_turn) as spread:
-            show_outcome(project, run_nightly(project, _as_task, spread=spread))
+            show_outcome(project, run_nightly(project, as_task, spread=spread))
     except Exception as error:
         _notify(blocks, folder, error)
         raise

@@ -17,9 +17,9 @@ def add_crews(steps: Steps, project: Project) -> None:
         from transforms.crews.study import study_crews  # It loads numba.
 
         history = History.of(study.component, *(steps[table] for table in HISTORY_TABLES))
-        steps.run(f"Crew study {name}", study_crews, name, study, history, steps.spread)
+        steps.study(f"Crew study {name}", study_crews, name, study, history, steps.spread)
     for name, net in project.configuration.net.items():
-        steps.run(f"Net {name}", study_net, name, net, net_file(project, net), steps.spread)
+        steps.study(f"Net {name}", study_net, name, net, net_file(project, net), steps.spread)
 
 
 def net_file(project: Project, net: NetSettings) -> bytes | None:

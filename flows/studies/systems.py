@@ -26,10 +26,10 @@ def add_systems(steps: Steps, project: Project, window: Window) -> None:
         for name, system in settings.system.items()
     }
     for name, system in settings.system.items():
-        steps.run(f"System {name}", analyse_system, name, system, files[name], components)
+        steps.study(f"System {name}", analyse_system, name, system, files[name], components)
     for name, plan in settings.plan.items():
         given = settings.system[plan.system], files[plan.system], components
-        steps.run(f"Plan {name}", make_plan, name, plan, *given, steps[POSITIONS], window.end)
+        steps.study(f"Plan {name}", make_plan, name, plan, *given, steps[POSITIONS], window.end)
     for name, comparison in settings.comparison.items():
         given = settings.system[comparison.system], files[comparison.system], components
-        steps.run(f"Comparison {name}", compare_programs, name, comparison, *given)
+        steps.study(f"Comparison {name}", compare_programs, name, comparison, *given)

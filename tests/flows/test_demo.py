@@ -1,4 +1,5 @@
 import math
+import shutil
 
 import pytest
 
@@ -39,13 +40,14 @@ def test_the_planted_oddities_are_found(demo):
 
 
 def test_the_run_under_prefect_prints_the_advice_and_no_noise(demo):
-    said = demo.printed.stdout + demo.printed.stderr
+    said = demo.printed
     assert "pump/seal" in said
     assert not [word for word in ("Traceback", "Flow run", "Task run", "INFO", "WARNING") if word in said]
 
 
 def test_a_second_run_without_prefect_gives_identical_results(demo):
     first = demo.snapshot("core", "results")
+    shutil.rmtree(demo.root / "output" / ".cache")
     demo.run()
     assert demo.snapshot("core", "results") == first
 
