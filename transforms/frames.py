@@ -19,7 +19,18 @@ DTYPES: dict[Type, pl.DataType] = {
 
 
 def schema_of(table: Table) -> pl.Schema:
-    return pl.Schema({column.name: DTYPES[column.type] for column in table.columns})
+    dtypes = {column.name: DTYPES[column.type] for column in table.columns}
+    return pl.Schema(dtypes | dict.fromkeys(table.repeated, pl.Categorical()))
+
+
+def as_text(frame: pl.DataFrame) -> pl.DataFrame:
+    """Categories as plain text, which a summary of a large table needs before it joins other tables."""
+    return frame.cast({pl.Categorical: pl.String})
+
+
+def as_categories(frame: pl.DataFrame, *names: str) -> pl.DataFrame:
+    """The reverse, for a small frame that is to join a large table."""
+    return frame.cast(dict.fromkeys(names, pl.Categorical()))
 
 
 def frame_of(table: Table, rows: Iterable[Row] = ()) -> pl.DataFrame:

@@ -45,7 +45,8 @@ class Table:
     """`key` identifies a row and orders the published table; it is empty where rows may repeat.
 
     With a `query` it is a view, of the declared columns out of those that the query gives. `dated_by` names
-    a time column by which a large table is written only for the months that changed.
+    a time column by which a large table is written only for the months that changed. `repeated` names
+    its text columns with few distinct values, which frames hold as categories to save memory.
     """
 
     schema: str
@@ -55,6 +56,7 @@ class Table:
     columns: tuple[Column, ...]
     query: str | None = None
     dated_by: str | None = None
+    repeated: tuple[str, ...] = ()
 
     @property
     def full_name(self) -> str:

@@ -4,6 +4,7 @@ That ties it to its parent, so that even a killed run leaves no server behind.
 """
 
 import asyncio
+import gc
 import os
 import socket
 import sys
@@ -34,6 +35,8 @@ def serve(port: int) -> None:
     os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
     os.environ["PREFECT_SERVER_UI_API_URL"] = "/api"
 
+    # Collecting garbage among so many new objects would take a fifth of the start.
+    gc.disable()
     import uvicorn
     from prefect.server.api.server import create_app
 
@@ -42,6 +45,9 @@ def serve(port: int) -> None:
     server = uvicorn.Server(
         uvicorn.Config(create_app(final=True), log_level="warning", timeout_graceful_shutdown=3)
     )
+
+    gc.freeze()
+    gc.enable()
 
     def stop_with_parent() -> None:
         os.read(sys.stdin.fileno(), 1)

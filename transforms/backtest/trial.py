@@ -7,7 +7,7 @@ import polars as pl
 
 from models.belief.counts import count_bounds
 from transforms.components.life_models import numbers
-from transforms.frames import Tables, finished
+from transforms.frames import Tables, as_text, finished
 from transforms.trust.beliefs import base_rows, batches
 from transforms.trust.forecasts import Forecaster
 from transforms.trust.settings import TrustSettings
@@ -61,7 +61,7 @@ def run_trial(
     positions = (
         forecast.positions.join(rates, on="component", maintain_order="left")
         .join(
-            followed.group_by(_POSITION).len(),
+            as_text(followed.group_by(_POSITION).len()),
             on=_POSITION,
             how="left",
             nulls_equal=True,

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from transforms.frames import Tables
+from transforms.frames import Tables, as_text
 from warehouse.registry import Table
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.inputs import ASSETS, WORK_ORDERS
@@ -17,7 +17,7 @@ def folded(name: pl.Expr) -> pl.Expr:
 def _respellings(candidates: Iterable[pl.Series]) -> dict[str, str]:
     """Earlier candidates decide a name's spelling, and within one the commonest spelling does."""
     counts = pl.concat(
-        names.rename("name").drop_nulls().value_counts().with_columns(rank=rank)
+        as_text(names.rename("name").drop_nulls().value_counts()).with_columns(rank=rank)
         for rank, names in enumerate(candidates)
     )
     changes = (
@@ -36,14 +36,21 @@ def _respelled(inputs: Tables, column: str, *preferred: pl.Series) -> Tables:
     changes = _respellings([*preferred, *(inputs[table][column] for table in holders)])
     if not changes:
         return inputs
-    return inputs | {table: inputs[table].with_columns(pl.col(column).replace(changes)) for table in holders}
+    return inputs | {
+        table: inputs[table].with_columns(
+            pl.col(column).cast(pl.String).replace(changes).cast(inputs[table][column].dtype)
+        )
+        for table in holders
+    }
 
 
 def _components_in_history(inputs: Tables) -> pl.Series:
     """The names that the history can give to components, for the sheets to be matched against."""
     orders, register = inputs[WORK_ORDERS], inputs[ASSETS]
-    assets = pl.concat(frame.select("asset_id", "asset_class").unique() for frame in (register, orders))
-    parts = orders.lazy().select("asset_id", "part").unique().collect()
+    assets = pl.concat(
+        as_text(frame.select("asset_id", "asset_class").unique()) for frame in (register, orders)
+    )
+    parts = as_text(orders.select("asset_id", "part").unique())
     pairs = assets.join(parts, on="asset_id").select(pl.concat_str("asset_class", "part", separator="/"))
     return pl.concat([pairs.to_series(), assets["asset_class"], parts["part"], assets["asset_id"]])
 

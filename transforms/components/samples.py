@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from models.belief.slices import Samples
+from transforms.frames import as_text
 
 # Sums of multiples of this are exact, so they do not depend on the order of the rows.
 _QUANTUM = 2.0**-26
@@ -38,6 +39,7 @@ def banded_lives(lifetimes: pl.DataFrame, components: pl.Series) -> pl.DataFrame
         )
         .sort("component", "failed", "age_band", "entry_band")
         .collect()
+        .pipe(as_text)
     )
 
 

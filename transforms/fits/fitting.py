@@ -12,7 +12,7 @@ from transforms.findings import finding_per_row, findings_table
 from transforms.fits.cross_check import disagreements
 from transforms.fits.rows import FAMILIES, FitJob, fit_job
 from transforms.fits.settings import FitSettings
-from transforms.frames import Tables, conform, finished, merged
+from transforms.frames import Tables, as_text, conform, finished, merged
 from transforms.spread import Spread, in_turn, on_threads
 from warehouse.tables.fits import FITS, SURVIVAL_POINTS
 
@@ -64,6 +64,7 @@ def _samples(lifetimes: pl.DataFrame) -> tuple[pl.DataFrame, Batch]:
         .with_row_index("start")
         .filter(is_first)
         .with_columns(size=pl.col("start").shift(-1, fill_value=lifetimes.height) - pl.col("start"))
+        .pipe(as_text)
         .sort(_SAMPLE)
     )
     start, size = (runs[name].to_numpy().astype(np.intp) for name in ("start", "size"))

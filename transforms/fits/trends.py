@@ -8,7 +8,7 @@ from models.life.bounds import two_sided_z
 from models.life.trend import Histories, crow_amsaa, laplace, lewis_robinson
 from transforms.findings import Finding, findings_table
 from transforms.fits.fitting import FitSettings
-from transforms.frames import Tables, finished
+from transforms.frames import Tables, as_categories, finished
 from warehouse.tables.fits import TRENDS
 
 _TOO_FEW = "Too few repeat failures to test: only positions that failed three times or more can show a trend."
@@ -56,7 +56,9 @@ def _histories(names: pl.Series, positions: pl.DataFrame, stops: pl.DataFrame) -
         stops.select("asset_id", "part", "work_type", "exposure_hours")
         .filter(pl.col("work_type") == "failure", pl.col("exposure_hours") > 0)
         .join(
-            watched.select("asset_id", "part", "position", "end"), on=["asset_id", "part"], nulls_equal=True
+            as_categories(watched.select("asset_id", "part", "position", "end"), "asset_id", "part"),
+            on=["asset_id", "part"],
+            nulls_equal=True,
         )
         .select("position", time=pl.min_horizontal("exposure_hours", "end"))
         .sort("position", "time")

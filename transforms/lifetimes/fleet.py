@@ -5,7 +5,7 @@ from datetime import datetime
 import polars as pl
 
 from transforms.findings import finding_per_row
-from transforms.frames import Tables, merged
+from transforms.frames import Tables, as_categories, as_text, merged
 
 RENEWS = pl.col("work_type").is_in(["failure", "replacement"])
 
@@ -17,6 +17,7 @@ def build_fleet(
     classes = (
         orders.group_by("asset_id", "asset_class")
         .agg(pl.col("occurred_at").max())
+        .pipe(as_text)
         .sort("occurred_at", "asset_class")
         .group_by("asset_id")
         .agg(order_classes=pl.col("asset_class").drop_nulls())
@@ -71,10 +72,11 @@ def _through_last_day(fleet: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame
     retired = fleet.filter(~pl.col("is_in_service"), pl.col("retired_at") == pl.col("retired_at").dt.date())
     last_orders = (
         orders.select("asset_id", "occurred_at")
-        .join(retired.select("asset_id", "retired_at"), on="asset_id")
+        .join(as_categories(retired.select("asset_id", "retired_at"), "asset_id"), on="asset_id")
         .filter(pl.col("occurred_at").dt.date() == pl.col("retired_at").dt.date())
         .group_by("asset_id")
         .agg(last_order=pl.col("occurred_at").max())
+        .pipe(as_text)
     )
     return (
         fleet.join(last_orders, on="asset_id", how="left", maintain_order="left")
@@ -96,6 +98,7 @@ def build_positions(orders: pl.DataFrame, fleet: pl.DataFrame, listed: pl.Series
         .select("asset", "part")
         .unique()
         .collect()
+        .pipe(as_text)
         .join(fleet.select("asset", "asset_class"), on="asset")
     )
     classes = fleet.select("asset_class").unique().drop_nulls()
@@ -125,7 +128,7 @@ def place_orders(orders: pl.DataFrame, positions: pl.DataFrame) -> tuple[pl.Data
     placed = orders.select(
         "row", "asset", "part", "occurred_at", is_alarm=is_alarm, is_event=RENEWS | is_alarm
     ).join(
-        positions.select("asset", "part", "position"),
+        as_categories(positions.select("asset", "part", "position"), "part"),
         on=["asset", "part"],
         how="left",
         nulls_equal=True,
@@ -145,7 +148,9 @@ def orders_in_service(
     An order's `row` of `sources` has its file and line.
     """
     placed = orders.drop("asset_class").join(
-        fleet.select("asset_id", "asset", "installed_at", "observed_to"), on="asset_id", maintain_order="left"
+        as_categories(fleet.select("asset_id", "asset", "installed_at", "observed_to"), "asset_id"),
+        on="asset_id",
+        maintain_order="left",
     )
     too_early = (pl.col("occurred_at") < pl.col("installed_at")).fill_null(False)
     too_late = pl.col("occurred_at") > pl.col("observed_to")

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import polars as pl
 
-from transforms.frames import Tables, conform
+from transforms.frames import Tables, as_categories, conform
 from transforms.lifetimes.clock import Clock, hours_between
 from transforms.lifetimes.fleet import RENEWS
 from transforms.lifetimes.spans import alarm_measures, lives, repairs, running_spans
@@ -27,6 +27,7 @@ def position_histories(
     orders: pl.DataFrame, positions: pl.DataFrame, clock: Clock, end: datetime, merge_within_hours: float
 ) -> Histories:
     """Each order's `position` is its row of `positions`."""
+    positions = as_categories(positions, "component", "asset_id", "part")
     stops = _observed(merge_stops(orders.filter(RENEWS), merge_within_hours), positions, end)
     spans = running_spans(stops, positions, clock)
     counted = _counted_stops(stops, spans)

@@ -20,6 +20,10 @@ _MEASURED = (
 )
 
 
+def _word(text: str | None) -> pl.Expr:
+    return pl.lit(text, pl.String).cast(pl.Categorical)
+
+
 def running_spans(stops: pl.DataFrame, positions: pl.DataFrame, clock: Clock) -> pl.DataFrame:
     """One row per stretch of running, in order: one up to each stop, and one up to the end of observation.
 
@@ -39,7 +43,7 @@ def running_spans(stops: pl.DataFrame, positions: pl.DataFrame, clock: Clock) ->
     to_end = positions.select(
         "position",
         ended_at="observed_to",
-        ended_by=pl.when("is_in_service").then(pl.lit("as_of")).otherwise(pl.lit("retirement")),
+        ended_by=pl.when("is_in_service").then(_word("as_of")).otherwise(_word("retirement")),
     )
     spans = pl.concat([to_stops, to_end], how="diagonal").sort("position", maintain_order=True)
     own = positions.select("asset", "installed_at", "is_original", "observed_from")[spans["position"]]
@@ -82,7 +86,7 @@ def repairs(stops: pl.DataFrame) -> pl.DataFrame:
         entry_hours=0.0,
         began_at="stopped_at",
         ended_at="renewed_at",
-        ended_by=pl.lit("repair"),
+        ended_by=_word("repair"),
         opening_order="first_order",
         closing_order="first_order",
     )
@@ -116,9 +120,9 @@ def alarm_measures(
     before = alarmed.with_columns(
         age_hours=clock.elapsed(alarmed, "began_at", "alarm_at"),
         ended_at="alarm_at",
-        ended_by=pl.lit("alarm"),
+        ended_by=_word("alarm"),
         closing_order="alarm_order",
-        failure_mode=pl.lit(None, pl.String),
+        failure_mode=_word(None),
     )
     after = alarmed.with_columns(
         age_hours=clock.elapsed(alarmed, "alarm_at", "ended_at"),
@@ -136,4 +140,4 @@ def alarm_measures(
 
 
 def _measure(spans: pl.DataFrame, measure: str, event: str) -> pl.DataFrame:
-    return spans.with_columns(measure=pl.lit(measure), failed=pl.col("ended_by") == event).select(_MEASURED)
+    return spans.with_columns(measure=_word(measure), failed=pl.col("ended_by") == event).select(_MEASURED)

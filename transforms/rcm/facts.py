@@ -3,6 +3,7 @@
 import polars as pl
 
 from transforms.components.life_models import Cells, life_of
+from transforms.frames import as_text
 from transforms.rcm.part import Facts
 
 
@@ -17,7 +18,9 @@ def usage_of(positions: pl.DataFrame, stops: pl.DataFrame) -> pl.DataFrame:
         positions.group_by("component")
         .agg(pl.sum("failures"), busiest=(running.max() / running.sort().mean()).fill_nan(None))
         .join(
-            planned.group_by("component").agg(renewal_labour_hours=labour.mean()), on="component", how="left"
+            as_text(planned.group_by("component").agg(renewal_labour_hours=labour.mean())),
+            on="component",
+            how="left",
         )
         .sort("component")
     )

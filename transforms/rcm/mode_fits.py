@@ -7,7 +7,7 @@ import polars as pl
 
 from transforms.findings import finding_per_row
 from transforms.fits.fitting import FitSettings, fit_lives
-from transforms.frames import Tables, finished, frame_of
+from transforms.frames import Tables, as_categories, as_text, finished, frame_of
 from transforms.rcm.sheet import with_plain_text
 from warehouse.tables.fits import FITS
 from warehouse.tables.rcm import COVARIANCE, MODE_FITS
@@ -26,13 +26,19 @@ def count_modes(stops: pl.DataFrame, lifetimes: pl.DataFrame) -> pl.DataFrame:
     )
     listed = failed.filter(pl.col("is_listed"), pl.col("measure") == "life").select(*MODE, "count")
     stopped = stops.select(*MODE, count=pl.lit(1, pl.Int64)).filter(stops["work_type"] == "failure")
-    warned = failed.filter(pl.col("measure") == "alarm_to_failure").group_by(MODE).agg(warned=pl.sum("count"))
+    warned = (
+        failed.filter(pl.col("measure") == "alarm_to_failure")
+        .group_by(MODE)
+        .agg(warned=pl.sum("count"))
+        .pipe(as_text)
+    )
     failures = pl.col("failures")
     recorded = failures.filter(pl.col("failure_mode").is_not_null()).sum().over("component")
     return (
         pl.concat([stopped, listed])
         .group_by(MODE)
         .agg(failures=pl.sum("count"))
+        .pipe(as_text)
         .with_columns(
             failure_share=failures / recorded, recorded_share=recorded / failures.sum().over("component")
         )
@@ -95,14 +101,14 @@ def _fitted(lives: pl.DataFrame, fit: FitSettings) -> pl.DataFrame:
 
 def _batches(modes: pl.DataFrame, lives: pl.DataFrame) -> Iterator[pl.DataFrame]:
     """Life data in which each mode stands as a component, named by its number."""
-    sized = modes.join(lives.group_by("component").len(), on="component", maintain_order="left")
+    sized = modes.join(as_text(lives.group_by("component").len()), on="component", maintain_order="left")
     batched = sized.select(
         "component",
         "number",
         mode="failure_mode",
         batch=pl.col("len").cast(pl.Int64).cum_sum() // _BATCH_ROWS,
     )
-    for batch in batched.partition_by("batch"):
+    for batch in as_categories(batched, "component", "mode").partition_by("batch"):
         yield lives.join(batch, on="component").select(
             "age_hours",
             "entry_hours",
@@ -116,7 +122,7 @@ def _batches(modes: pl.DataFrame, lives: pl.DataFrame) -> Iterator[pl.DataFrame]
 def _recorded_among(lives: pl.DataFrame) -> pl.DataFrame:
     count = pl.col("count")
     recorded = count.filter(pl.col("failure_mode").is_not_null()).sum() / count.sum()
-    return lives.filter("failed").group_by("component").agg(recorded=recorded)
+    return lives.filter("failed").group_by("component").agg(recorded=recorded).pipe(as_text)
 
 
 def _allowing_for_unrecorded() -> Iterator[pl.Expr]:

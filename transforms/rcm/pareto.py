@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from transforms.frames import Tables, conform, finished
+from transforms.frames import Tables, as_text, conform, finished
 from transforms.rcm.settings import RcmSettings
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.rcm import PARETO
@@ -39,6 +39,7 @@ def _totals(failures: pl.DataFrame, item: list[str]) -> pl.DataFrame:
             *(pl.col(column).null_count().alias(f"unknown_{name}") for name, column in _STOP_COLUMNS.items()),
             failures=pl.len(),
         )
+        .pipe(as_text)
         .with_columns(basis=pl.lit("history"), unknown_failures=0)
     )
 

@@ -6,7 +6,7 @@ from datetime import datetime
 import polars as pl
 
 from transforms.components.sheet import read_sheet
-from transforms.frames import finished
+from transforms.frames import as_text, finished
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.trust import FINGERPRINTS
 
@@ -46,6 +46,7 @@ def stop_sums(stops: pl.DataFrame, earlier_end: datetime | None) -> pl.DataFrame
             new_stops=pl.sum("is_new"),
         )
         .collect()
+        .pipe(as_text)
     )
 
 

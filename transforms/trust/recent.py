@@ -7,6 +7,7 @@ from datetime import timedelta
 
 import polars as pl
 
+from transforms.frames import as_text
 from transforms.settings import HOURS_PER_YEAR
 
 _SHORTEST = timedelta(days=365)
@@ -20,7 +21,13 @@ def recent_rates(components: pl.Series, positions: pl.DataFrame, stops: pl.DataF
     """
     is_wanted = pl.col("component").is_in(components.implode())
     watched = positions.filter(is_wanted).sort("component", "asset_id", "part")
-    failures = stops.lazy().filter(is_wanted, work_type="failure").select("component", "stopped_at").collect()
+    failures = (
+        stops.lazy()
+        .filter(is_wanted, work_type="failure")
+        .select("component", "stopped_at")
+        .collect()
+        .pipe(as_text)
+    )
     start, end = pl.col("start"), pl.col("end")
     periods = (
         watched.group_by("component")

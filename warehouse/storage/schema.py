@@ -5,7 +5,7 @@ from pathlib import Path
 
 import duckdb
 
-from warehouse.registry import Table, all_tables
+from warehouse.registry import Column, Table, Type, all_tables
 from warehouse.storage.errors import WarehouseError
 from warehouse.storage.sql_text import identifier, literal, qualified
 from warehouse.tables.audit import FORMAT
@@ -59,10 +59,18 @@ def bring_up_to_date(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
     connection.execute(";".join(["begin", *changes, *stamp, "commit"]))
 
 
+def _definition(table: Table, column: Column) -> str:
+    """A large table's text names its compression, since trying each kind takes as long as writing."""
+    definition = f"{identifier(column.name)} {column.type}"
+    if not table.repeated or column.type is not Type.TEXT:
+        return definition
+    return f"{definition} using compression {'dictionary' if column.name in table.repeated else 'fsst'}"
+
+
 def _changes(table: Table, comments: dict[str | None, str | None]) -> list[str]:
     """Statements that only ever add. `comments` holds the stored ones by column, the table's under None."""
     name = qualified(table)
-    missing = [f"{identifier(each.name)} {each.type}" for each in table.columns if each.name not in comments]
+    missing = [_definition(table, each) for each in table.columns if each.name not in comments]
     statements = [f"create schema if not exists {identifier(table.schema)}"]
     if table.query:
         statements, comments = [*statements, f"create or replace view {name} as {_view_query(table)}"], {}

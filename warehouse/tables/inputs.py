@@ -60,6 +60,7 @@ WORK_ORDERS = Table(
         LINE,
     ),
     dated_by="occurred_at",
+    repeated=("asset_id", "asset_class", "part", "work_type", "status", "failure_mode", "file"),
 )
 
 ASSETS = Table(

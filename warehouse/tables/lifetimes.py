@@ -49,6 +49,7 @@ STOPS = Table(
         text("first_order", "The earliest order: its number, else its file and line.").required(),
     ),
     dated_by="stopped_at",
+    repeated=("component", "asset_id", "part", "work_type", "failure_mode"),
 )
 
 LIFETIMES = Table(
@@ -82,6 +83,7 @@ LIFETIMES = Table(
         text("closing_order", "The order, or line of life data, that ended the span."),
     ),
     dated_by="ended_at",
+    repeated=("component", "measure", "asset_id", "part", "ended_by", "failure_mode"),
 )
 
 MONTHLY_TOTALS = Table(

@@ -33,6 +33,7 @@ RAW_ROWS = Table(
         integer("line", "The physical line, or sheet row.", at_least=1).required(),
         text("text", "The line's text.").required(),
     ),
+    repeated=("hash", "sheet"),
 )
 
 DIGESTS = Table(
