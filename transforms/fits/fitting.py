@@ -22,8 +22,8 @@ __all__ = ["FitSettings", "fit_lives"]
 _MOST_SAMPLES_FOR_LIFELINES = 150
 _MOST_LIVES_FOR_LIFELINES = 200_000
 
-# A batched job's arrays fit the processor's cache; a lifelines job takes about a second.
-_LIVES_PER_BATCHED_JOB = 50_000
+# Either kind of job takes up to about a second.
+_LIVES_PER_BATCHED_JOB = 300_000
 _SAMPLES_PER_LIFELINES_JOB = 5
 
 _POINTS_IN_ALL = 200_000
