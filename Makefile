@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+# Prefect starts half as fast without bytecode. pip would compile on one core; a few vendored files fail.
+COMPILE := $(BIN)/python -m compileall -qq -j 0 .venv/lib || true
 
 .PHONY: demo test docs lock
 
@@ -12,7 +14,7 @@ test: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 3
 
 docs: .venv/.installed
 	$(BIN)/python -m warehouse.dictionary > docs/tables.md
@@ -30,10 +32,12 @@ $(BIN)/python:
 	@echo "Installing into .venv; the first time takes about two minutes."
 	$(PIP) --require-hashes -r requirements.txt
 	$(PIP) --no-deps --no-build-isolation -e .
+	$(COMPILE)
 	touch $@
 
 # DuckDB 1.1 has no wheel past Python 3.13; there its one test is skipped.
 .venv/.installed-dev: requirements-dev.txt tests/old-duckdb.txt .venv/.installed
 	$(PIP) --require-hashes -r requirements-dev.txt
 	$(PIP) --require-hashes --no-warn-conflicts --upgrade --target .venv/old-duckdb -r tests/old-duckdb.txt
+	$(COMPILE)
 	touch $@

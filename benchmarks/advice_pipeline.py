@@ -6,9 +6,11 @@ import numpy as np
 import polars as pl
 
 from benchmarks.advice_fleets import Fleet
+from transforms.components.costs import CostSettings
 from transforms.components.intervals import IntervalSettings, best_intervals
-from transforms.components.resolve import CostSettings, resolve_components
-from transforms.fits.fitting import FitSettings, fit_lives
+from transforms.components.resolve import resolve_components
+from transforms.fits.fitting import fit_lives
+from transforms.fits.settings import FitSettings
 from transforms.frames import Tables, conform, frame_of
 from transforms.trust.assess import assess_trust
 from transforms.trust.settings import TrustSettings

@@ -13,9 +13,11 @@ import surpyval
 from lifelines import LogNormalFitter, WeibullFitter
 from repyability.non_repairable import NonRepairable
 
+from transforms.components.costs import CostSettings
 from transforms.components.intervals import IntervalSettings, best_intervals
-from transforms.components.resolve import CostSettings, resolve_components
-from transforms.fits.fitting import FitSettings, fit_lives
+from transforms.components.resolve import resolve_components
+from transforms.fits.fitting import fit_lives
+from transforms.fits.settings import FitSettings
 from transforms.frames import conform, frame_of
 from warehouse.tables.components import COMPONENTS
 from warehouse.tables.fits import FITS

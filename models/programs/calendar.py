@@ -66,10 +66,6 @@ class Plant:
         self._alone = [columns[0] for system, columns in self._parts if _is_one_unit(system)]
         self._parts = [(system, columns) for system, columns in self._parts if not _is_one_unit(system)]
 
-    @property
-    def has_redundancy(self) -> bool:
-        return bool(self._parts)
-
     def effort(self, stops: int) -> int:
         """A measure of the work in evaluating one calendar."""
         redundant = sum(len(system.circuit.nodes) for system, _ in self._parts)

@@ -18,8 +18,6 @@ from transforms.frames import Tables, finished, frame_of
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.components import COMPONENTS, COST_RATES
 
-__all__ = ["CostSettings", "resolve_components"]
-
 
 def resolve_components(
     fits: pl.DataFrame,

@@ -16,8 +16,6 @@ from transforms.frames import Tables, as_text, conform, finished, merged
 from transforms.spread import Spread, in_turn, on_threads
 from warehouse.tables.fits import FITS, SURVIVAL_POINTS
 
-__all__ = ["FitSettings", "fit_lives"]
-
 # Past either of these, lifelines would take much longer than the rest of a run.
 _MOST_SAMPLES_FOR_LIFELINES = 150
 _MOST_LIVES_FOR_LIFELINES = 200_000

@@ -7,7 +7,7 @@ from scipy import special
 from models.life.bounds import two_sided_z
 from models.life.trend import Histories, crow_amsaa, laplace, lewis_robinson
 from transforms.findings import Finding, findings_table
-from transforms.fits.fitting import FitSettings
+from transforms.fits.settings import FitSettings
 from transforms.frames import Tables, as_categories, finished
 from warehouse.tables.fits import TRENDS
 

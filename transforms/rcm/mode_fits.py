@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import polars as pl
 
 from transforms.findings import finding_per_row
-from transforms.fits.fitting import FitSettings, fit_lives
+from transforms.fits.fitting import fit_lives
+from transforms.fits.settings import FitSettings
 from transforms.frames import Tables, as_categories, as_text, finished, frame_of
 from transforms.rcm.sheet import with_plain_text
 from warehouse.tables.fits import FITS

@@ -22,11 +22,6 @@ def log_of(path: Path) -> Path:
     return path.with_name(path.name + ".wal")
 
 
-def is_lock_conflict(error: duckdb.Error) -> bool:
-    signs = ("set lock", "used by another process", "already open", "different configuration")
-    return any(sign in str(error) for sign in signs)
-
-
 def connect(path: Path, *, read_only: bool) -> duckdb.DuckDBPyConnection:
     connection = duckdb.connect(str(path), read_only=read_only, config={**_OFFLINE, **_WIDELY_READABLE})
     connection.execute("set enable_progress_bar = false")

@@ -4,9 +4,10 @@ from datetime import datetime
 import pytest
 
 from transforms.checks import check_table
+from transforms.components.costs import CostSettings
 from transforms.components.intervals import IntervalSettings, best_intervals
 from transforms.components.profiles import Profiles
-from transforms.components.resolve import CostSettings, resolve_components
+from transforms.components.resolve import resolve_components
 from transforms.frames import frame_of, merged
 from warehouse.tables.audit import FINDINGS
 from warehouse.tables.common import LIFE_MODEL

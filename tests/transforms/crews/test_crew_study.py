@@ -6,12 +6,14 @@ from pydantic import ValidationError
 from scipy import stats
 
 from transforms.checks import check_table
-from transforms.components.resolve import CostSettings, resolve_components
+from transforms.components.costs import CostSettings
+from transforms.components.resolve import resolve_components
 from transforms.crews.history import History
 from transforms.crews.settings import CrewStudySettings
 from transforms.crews.study import study_crews
 from transforms.errors import StudyError
-from transforms.fits.fitting import FitSettings, fit_lives
+from transforms.fits.fitting import fit_lives
+from transforms.fits.settings import FitSettings
 from transforms.frames import frame_of
 from transforms.spread import in_turn
 from warehouse.tables.audit import FINDINGS

@@ -10,7 +10,8 @@ from polars.testing import assert_frame_equal
 
 from models.life.batch_estimate import estimate_batch
 from transforms.fits import rows
-from transforms.fits.fitting import FitSettings, fit_lives
+from transforms.fits.fitting import fit_lives
+from transforms.fits.settings import FitSettings
 from transforms.frames import conform
 from warehouse.tables.audit import FINDINGS
 from warehouse.tables.fits import FITS, SURVIVAL_POINTS

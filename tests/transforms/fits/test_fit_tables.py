@@ -4,7 +4,8 @@ import pytest
 from scipy import stats
 
 from transforms.checks import check_table
-from transforms.fits.fitting import FitSettings, fit_lives
+from transforms.fits.fitting import fit_lives
+from transforms.fits.settings import FitSettings
 from transforms.fits.trends import assess_trends
 from transforms.frames import frame_of
 from warehouse.tables.audit import FINDINGS

@@ -14,10 +14,12 @@ from benchmarks.coverage import LIVES, coverage
 from models.belief.posterior import Posterior
 from models.belief.slices import Samples
 from transforms.checks import check_table
+from transforms.components.costs import CostSettings
 from transforms.components.intervals import IntervalSettings, best_intervals
-from transforms.components.resolve import CostSettings, resolve_components
+from transforms.components.resolve import resolve_components
 from transforms.components.samples import banded_lives, samples_of
-from transforms.fits.fitting import FitSettings, fit_lives
+from transforms.fits.fitting import fit_lives
+from transforms.fits.settings import FitSettings
 from transforms.frames import frame_of
 from transforms.trust.assess import assess_trust
 from transforms.trust.settings import TrustSettings
