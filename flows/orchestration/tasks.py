@@ -24,7 +24,7 @@ def as_task(name: str, work: Callable[[], Result], /) -> Result:
     results: list[Result] = []
     token = _work.set(lambda: results.append(with_progress(name, work)))
     try:
-        task(_do_work, name=name, cache_policy=NO_CACHE, persist_result=False)()
+        task(name=name, cache_policy=NO_CACHE, persist_result=False)(_do_work)()
     finally:
         _work.reset(token)
     return results.pop()

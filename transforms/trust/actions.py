@@ -84,7 +84,8 @@ def _verdict(row: Cells, settings: TrustSettings) -> Verdict:
         return Verdict("evidence_too_thin", _THIN, doubt)
     if not row["is_priced"]:
         return _without_costs(row, settings)
-    if row["passes"] and row["is_poor_fit"]:
+    # Where most lives are suspended, the few left at high ages make a true fit look poor too often.
+    if row["passes"] and row["is_poor_fit"] and row["is_mostly_failed"]:
         guess = policy_text(row["candidate_interval_hours"])
         return Verdict("evidence_too_thin", _THIN, f"The fit says to {guess}, but is too poor to act on.")
     if row["passes"]:

@@ -62,7 +62,9 @@ class Batch:
 
 def base_rows(components: pl.DataFrame, fits: pl.DataFrame, trends: pl.DataFrame) -> pl.DataFrame:
     """The base scenario, with each component's failures of known age, its trend and its fit's quality."""
-    known = fits.filter(measure="life", distribution="weibull").select("component", known_failures="failures")
+    known = fits.filter(measure="life", distribution="weibull").select(
+        "component", known_failures="failures", is_mostly_failed=pl.col("failures") >= pl.col("suspensions")
+    )
     distance = pl.col("ks_statistic")
     poor = fits.filter(
         distance > _POOR_DISTANCE,
