@@ -17,7 +17,7 @@ _PASSING_ERRNOS = {errno.EIO, errno.ESTALE, errno.EAGAIN, errno.EBUSY, errno.ETI
 def _may_pass(error: BaseException | None) -> bool:
     if error is None:
         return False
-    if isinstance(error, UnsettledInputError | WarehouseBusyError | ConnectionError):
+    if isinstance(error, UnsettledInputError | WarehouseBusyError):
         return True
     return (isinstance(error, OSError) and error.errno in _PASSING_ERRNOS) or _may_pass(error.__cause__)
 

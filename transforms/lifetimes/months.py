@@ -1,6 +1,7 @@
 """Stops, hours and cost by site, component and month."""
 
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -12,6 +13,7 @@ from transforms.lifetimes.clock import MICROSECONDS_PER_HOUR
 from warehouse.tables.lifetimes import MONTHLY_TOTALS
 
 _MICROSECONDS_PER_DAY = 24 * MICROSECONDS_PER_HOUR
+_ROWS_PER_SLICE = 1_000_000
 _SERIES = ("site", "component")
 
 
@@ -59,6 +61,29 @@ class _Calendar:
         return hours[0], hours[1]
 
 
+def _stop_sums(calendar: _Calendar, observed: pl.DataFrame, stops: pl.DataFrame) -> dict[str, Array]:
+    down = observed[stops["position"]].with_columns(
+        since=stops["stopped_at"], until=pl.min_horizontal("until", stops["renewed_at"])
+    )
+    downtime_hours, not_running = calendar.hours_within(down)
+    began = calendar.cells(down["series"], down["since"])
+    is_failure, is_timed = stops["work_type"] == "failure", stops["stop_hours"].is_not_null()
+    return {
+        "downtime_hours": downtime_hours,
+        "operating_hours": -not_running,
+        "failures": calendar.total(began, is_failure),
+        "replacements": calendar.total(began, ~is_failure),
+        "untimed_stops": calendar.total(began, ~is_timed),
+        "timed_repairs": calendar.total(began, is_failure & is_timed),
+        "repair_hours": calendar.total(began, stops["stop_hours"] * is_failure),
+    }
+
+
+def _cost_sums(calendar: _Calendar, orders: pl.DataFrame) -> dict[str, Array]:
+    booked, cost = calendar.cells(orders["series"], orders["occurred_at"]), orders["cost"]
+    return {"cost": calendar.total(booked, cost), "priced_orders": calendar.total(booked, cost.is_not_null())}
+
+
 def monthly_totals(
     positions: pl.DataFrame,
     fleet: pl.DataFrame,
@@ -86,26 +111,18 @@ def monthly_totals(
     own = places.head(positions.height).select("series", "since", "until").with_columns(positions["rate"])
     calendar = _Calendar(series, start, end)
 
-    down = own[stops["position"]].with_columns(
-        since=stops["stopped_at"], until=pl.min_horizontal("until", stops["renewed_at"])
-    )
-    (observed_hours, running), (downtime_hours, not_running) = map(calendar.hours_within, (own, down))
-    began = calendar.cells(down["series"], down["since"])
-    is_failure, is_timed = stops["work_type"] == "failure", stops["stop_hours"].is_not_null()
-    place = orders.select(pl.coalesce("position", pl.col("asset") + positions.height)).to_series()
-    booked = calendar.cells(places["series"].gather(place), orders["occurred_at"])
-    totals = {
-        "observed_hours": observed_hours,
-        "downtime_hours": downtime_hours,
-        "operating_hours": running - not_running,
-        "failures": calendar.total(began, is_failure),
-        "replacements": calendar.total(began, ~is_failure),
-        "untimed_stops": calendar.total(began, ~is_timed),
-        "timed_repairs": calendar.total(began, is_failure & is_timed),
-        "repair_hours": calendar.total(began, stops["stop_hours"] * is_failure),
-        "cost": calendar.total(booked, orders["cost"]),
-        "priced_orders": calendar.total(booked, orders["cost"].is_not_null()),
-    }
+    booked_to = orders.select(pl.coalesce("position", pl.col("asset") + positions.height)).to_series()
+    bookings = orders.select("occurred_at", "cost", series=places["series"].gather(booked_to))
+    observed_hours, operating_hours = calendar.hours_within(own)
+    totals = {"observed_hours": observed_hours, "operating_hours": operating_hours}
+    # Slices keep the working copies small. The first is empty, so that every total exists.
+    for rows, sums_of in (
+        (stops, partial(_stop_sums, calendar, own)),
+        (bookings, partial(_cost_sums, calendar)),
+    ):
+        for some in (rows.clear(), *rows.iter_slices(_ROWS_PER_SLICE)):
+            for name, sums in sums_of(some).items():
+                totals[name] = totals.get(name, 0) + sums
     cells = series.select(_SERIES)[calendar.series].with_columns(
         *(pl.Series(name, values.round(4) + 0.0) for name, values in totals.items()),
         month=pl.Series(calendar.begins).cast(pl.Datetime("us")),

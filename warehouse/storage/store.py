@@ -10,6 +10,10 @@ from warehouse.storage.sql_text import column_list, identifier, qualified
 from warehouse.tables.audit import RUNS
 
 
+# A whole number of DuckDB's row groups. A frame is copied as it is handed over, so not all at once.
+_ROWS_PER_INSERT = 20 * 122_880
+
+
 @dataclass(frozen=True)
 class Store:
     connection: duckdb.DuckDBPyConnection
@@ -21,13 +25,12 @@ class Store:
         return frame
 
     def append(self, table: Table, frame: pl.DataFrame) -> None:
-        if frame.is_empty():
-            return
-        self.connection.register("incoming", frame)
-        try:
-            self.connection.execute(f"insert into {qualified(table)} by name select * from incoming")
-        finally:
-            self.connection.unregister("incoming")
+        for rows in frame.iter_slices(_ROWS_PER_INSERT):
+            self.connection.register("incoming", rows)
+            try:
+                self.connection.execute(f"insert into {qualified(table)} by name select * from incoming")
+            finally:
+                self.connection.unregister("incoming")
 
     def replace(self, table: Table, frame: pl.DataFrame) -> None:
         self.connection.execute(f"delete from {qualified(table)}")
