@@ -9,7 +9,6 @@ from warehouse.registry import Table, history_of, tables_in
 from warehouse.storage.sql_text import column_list, identifier, qualified
 from warehouse.tables.audit import RUNS
 
-
 # A whole number of DuckDB's row groups. A frame is copied as it is handed over, so not all at once.
 _ROWS_PER_INSERT = 20 * 122_880
 
