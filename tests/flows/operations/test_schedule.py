@@ -86,13 +86,22 @@ def test_a_schedule_fires_catches_up_once_notifies_and_stops(pumps, webhook, tmp
         api = httpx.Client(base_url=f"{address}/api", trust_env=False, timeout=60)
         assert "<html" in api.get(address, follow_redirects=True).text.lower()
 
+        def post(path, body=None):
+            """The server answers 503 while its database is busy, and expects another try."""
+
+            def answer():
+                response = api.post(path, json=body)
+                return response.status_code != 503 and response
+
+            return wait_for(answer).raise_for_status().json()
+
         def flow_runs(state):
-            return [run for run in api.post("/flow_runs/filter").json() if run["state_name"] == state]
+            return [run for run in post("/flow_runs/filter") if run["state_name"] == state]
 
         wait_for(lambda: flow_runs("Completed"))
         yesterday = (datetime.now(UTC) - timedelta(days=1)).isoformat()
         missed = {"type": "SCHEDULED", "state_details": {"scheduled_time": yesterday}}
-        api.post(f"/deployments/{deployment}/create_flow_run", json={"state": missed}).raise_for_status()
+        post(f"/deployments/{deployment}/create_flow_run", {"state": missed})
         wait_for(
             lambda: any(run["expected_start_time"][:10] == yesterday[:10] for run in flow_runs("Skipped"))
         )
