@@ -18,8 +18,9 @@ from transforms.components.life_models import numbers
 from transforms.settings import HOURS_PER_YEAR
 from transforms.trust.settings import TrustSettings
 from warehouse.registry import Column
+from warehouse.tables.common import bounded
 from warehouse.tables.fits import FITS
-from warehouse.tables.trust import ACTION_LIST, UNCERTAINTY, bounded
+from warehouse.tables.trust import ACTION_LIST, UNCERTAINTY
 
 LIVES = {
     "Weibull 0.8": Life.weibull(20_000, 0.8),

@@ -7,6 +7,7 @@ import polars as pl
 from flows.console import say, show_table
 from flows.steps import Steps
 from transforms.programs.settings import NO_STOPS
+from transforms.rcm.wording import figure
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.crews import CREW_STUDIES
 from warehouse.tables.nets import NETS
@@ -45,7 +46,7 @@ def show_recommendations(steps: Steps, currency: str) -> None:
 
 def _show_actions(actions: pl.DataFrame, currency: str) -> None:
     def policy(hours: float | None) -> str:
-        return "run to failure" if hours is None else f"replace at {_amount(hours)} h"
+        return "run to failure" if hours is None else f"replace at {figure(hours)} h"
 
     advised = actions.filter("is_change_advised")
     if advised.height:
@@ -55,7 +56,7 @@ def _show_actions(actions: pl.DataFrame, currency: str) -> None:
                 row["component"],
                 policy(row["current_interval_hours"]),
                 policy(row["advised_interval_hours"]),
-                f"{_amount(row['saving_per_year'])} {currency}".strip(),
+                f"{figure(row['saving_per_year'])} {currency}".strip(),
                 ">99%" if row["probability_of_saving"] > 0.99 else f"{row['probability_of_saving']:.0%}",
             )
             for row in advised.head(_MOST_ROWS).iter_rows(named=True)
@@ -68,10 +69,6 @@ def _show_actions(actions: pl.DataFrame, currency: str) -> None:
         f"{counts[action]:,} {words}" for action, words in _WITHOUT_ADVICE.items() if action in counts
     ]:
         say(f"No advice yet: {', '.join(open_cases)}. `meantime explain COMPONENT` says why.")
-
-
-def _amount(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 def _study_lines(steps: Steps) -> Iterator[str]:

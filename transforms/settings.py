@@ -35,6 +35,11 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     return f"Choose from: {', '.join(known[:30])}{', ...' if len(known) > 30 else '.'}"
 
 
+def as_list(given: object) -> list[object]:
+    """One value stands for a list of one."""
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
 def unit_hours(unit: str) -> float:
     try:
         return _HOURS_BY_UNIT[unit.strip().lower()]

@@ -21,6 +21,7 @@ from transforms.settings import suggestion
 from warehouse.storage.connection import WAREHOUSE_NAME, reading
 from warehouse.storage.store import Store
 from warehouse.tables.crews import CREW_STUDIES
+from warehouse.tables.lifetimes import LIFETIMES
 
 _WRITERS = {"pnml": as_pnml, "dot": as_dot}
 
@@ -56,7 +57,9 @@ def _crew_net(project: Project, name: str, crews: int | None, policy: str | None
     tables = (CREW_STUDIES, *HISTORY_TABLES)
     if warehouse.exists():
         with reading(warehouse) as connection:
-            results, *history = (Store(connection).read(table) for table in tables)
+            # The lives may be millions, and only this component's are needed.
+            only = {LIFETIMES: {"component": settings.component}}
+            results, *history = (Store(connection).read(table, **only.get(table, {})) for table in tables)
     else:
         results, *history = map(frame_of, tables)
     try:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from flows.explain.dossier import Dossier, Row
 from transforms.trust.wording import figure, hours_text, percent, policy_text
 from warehouse.registry import Column
-from warehouse.tables.trust import ACTION_LIST, FORECASTS, UNCERTAINTY, bounded
+from warehouse.tables.common import bounded
+from warehouse.tables.trust import ACTION_LIST, FORECASTS, UNCERTAINTY
 
 _BASES = {
     "history": "the fit to its history",

@@ -5,12 +5,9 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from models.life.distribution import Family, Life
-from models.life.standard import Array, Flags, floats
-
-Indices = NDArray[np.int64]
+from models.life.standard import Array, Flags, Indices, floats
 
 
 def lattice(count: int) -> tuple[Array, Array]:

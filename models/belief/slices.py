@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from models.belief.draws import Indices
-from models.life.standard import Array, Flags, floats
+from models.life.standard import Array, Flags, Indices, floats
 
 _LOG_ROOT_TWO_PI = np.log(2 * np.pi) / 2
 

@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.life.sample import Sample
-from models.life.standard import Array, Flags, floats
+from models.life.standard import Array, Flags, Indices, floats
 
-Indices = NDArray[np.intp]
 Item = TypeVar("Item", bound=np.generic)
 
 

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from models.life.batch import Batch, Indices
+from models.life.batch import Batch
 from models.life.distribution import Family
-from models.life.standard import Array, Flags, Normal, floats
+from models.life.standard import Array, Flags, Indices, Normal, floats
 
 _MOST_STEPS = 20
 _LAST_STEP = 1e-9

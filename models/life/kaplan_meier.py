@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.life.batch import Batch, Indices
+from models.life.batch import Batch
 from models.life.bounds import two_sided_z
-from models.life.standard import Array, floats
+from models.life.standard import Array, Indices, floats
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from models.life.standard import Array, floats
-
-Indices = NDArray[np.int64]
+from models.life.standard import Array, Indices, floats
 
 
 @dataclass(frozen=True)

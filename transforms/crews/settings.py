@@ -9,7 +9,7 @@ from models.crews.net import Policy
 from transforms.components.costs import Amount, Hours
 from transforms.nets.delays import DelaySettings
 from transforms.nets.settings import Replications
-from transforms.settings import HOURS_PER_YEAR, PositiveDuration, Settings, suggestion
+from transforms.settings import HOURS_PER_YEAR, PositiveDuration, Settings, as_list, suggestion
 
 MOST_UNITS = 5000
 THERMAL_ITEMS = ("coal_t", "bought_mwh")
@@ -19,10 +19,6 @@ Item = TypeVar("Item")
 Positive = Annotated[float, Field(gt=0)]
 Count = Annotated[int, Field(ge=1, le=MOST_UNITS, strict=True)]
 UnitsUp = Annotated[int, Field(ge=0)]
-
-
-def _listed(given: object) -> object:
-    return given if isinstance(given, list | tuple) else [given]
 
 
 def _distinct(given: tuple[Item, ...]) -> tuple[Item, ...]:
@@ -71,8 +67,8 @@ class CrewStudySettings(Settings):
     component: str | None = None
     units: Count | None = None
     required: Count
-    crews: Annotated[tuple[Count, ...], BeforeValidator(_listed), AfterValidator(_distinct)] | None = None
-    policies: Annotated[tuple[Policy, ...], BeforeValidator(_listed), AfterValidator(_distinct)] | None = None
+    crews: Annotated[tuple[Count, ...], BeforeValidator(as_list), AfterValidator(_distinct)] | None = None
+    policies: Annotated[tuple[Policy, ...], BeforeValidator(as_list), AfterValidator(_distinct)] | None = None
     horizon: PositiveDuration = HOURS_PER_YEAR
     replications: Replications = 10_000
     min_availability: Annotated[float, Field(gt=0, le=1)] | None = None

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from transforms.exports.preset import Preset, preset_name, presets
 from transforms.exports.words import code_key
-from transforms.settings import Settings, suggestion, unit_hours
+from transforms.settings import Settings, as_list, suggestion, unit_hours
 from warehouse.registry import Column, Table, Type
 from warehouse.tables.common import FILE, LINE
 from warehouse.tables.inputs import INPUTS_BY_KIND
@@ -19,9 +19,8 @@ FLAG_BY_OUTCOME = {"failed": "true", "suspended": "false"}
 
 
 def _as_texts(given: object) -> object:
-    """One value stands for a list of one, and a code may be written without quotes."""
-    values = given if isinstance(given, list | tuple) else [given]
-    return [str(value) if isinstance(value, int | float) else value for value in values]
+    """A code may be written without quotes."""
+    return [str(value) if isinstance(value, int | float) else value for value in as_list(given)]
 
 
 Texts = Annotated[list[Annotated[str, Field(pattern=r"\S")]], BeforeValidator(_as_texts)]

@@ -6,8 +6,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from models.life.batch import Indices
-from models.life.standard import Array, floats
+from models.life.standard import Array, Indices, floats
 from transforms.frames import finished
 from transforms.lifetimes.clock import MICROSECONDS_PER_HOUR
 from warehouse.tables.lifetimes import MONTHLY_TOTALS

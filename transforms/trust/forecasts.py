@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from models.belief.counts import count_bounds
-from models.belief.draws import Draws, Indices
+from models.belief.draws import Draws
 from models.belief.forecast import (
     Cohorts,
     Outlook,
@@ -16,7 +16,7 @@ from models.belief.forecast import (
     long_run_outlook,
     renewal_outlook,
 )
-from models.life.standard import Array
+from models.life.standard import Array, Indices
 from transforms.components.life_models import numbers
 from transforms.frames import finished
 from transforms.settings import HOURS_PER_YEAR

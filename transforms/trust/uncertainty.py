@@ -10,7 +10,8 @@ from transforms.components.life_models import numbers
 from transforms.trust.beliefs import Batch
 from transforms.trust.settings import TrustSettings
 from warehouse.registry import Column
-from warehouse.tables.trust import UNCERTAINTY, bounded
+from warehouse.tables.common import bounded
+from warehouse.tables.trust import UNCERTAINTY
 
 
 def named(column: Column, figures: Array | tuple[Array, ...]) -> dict[str, Array]:

@@ -1,8 +1,8 @@
 """Forecasts made as of past dates, set against what followed. Only `meantime backtest` writes these."""
 
 from warehouse.registry import Table, integer, number, share, text, time
-from warehouse.tables.common import COMPONENT
-from warehouse.tables.trust import BASIS, CONFIDENCE, FORECAST_METHOD, bounded
+from warehouse.tables.common import COMPONENT, bounded
+from warehouse.tables.trust import BASIS, CONFIDENCE, FORECAST_METHOD
 
 _ACTUAL = integer("actual_failures", "Failures that followed, at the positions forecast.").required()
 _BASELINE = number("baseline_failures", "Failures expected at the past constant rate.", at_least=0)

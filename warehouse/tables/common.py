@@ -1,6 +1,8 @@
 """Columns that several concepts share, so that one quantity has one name and one meaning."""
 
-from warehouse.registry import hours, integer, number, text
+from dataclasses import replace
+
+from warehouse.registry import Column, hours, integer, number, text
 
 BASE_SCENARIO = "base"
 
@@ -26,3 +28,13 @@ SIGMA = number("sigma", "Lognormal standard deviation of the natural logarithm o
 LIFE_MODEL = (DISTRIBUTION, SCALE_HOURS, SHAPE, MU, SIGMA)
 
 REASON = text("reason", "Why a value is missing or the status is what it is, in plain words.")
+
+
+def bounded(column: Column, kind: str = "bound") -> tuple[Column, ...]:
+    """The column and its two bounds, whose names keep the unit last."""
+    unit = next((unit for unit in ("_hours", "_per_year") if column.name.endswith(unit)), "")
+    stem = column.name.removesuffix(unit)
+    return column, *(
+        replace(column, name=f"{stem}_{side}{unit}", meaning=f"The {side} {kind} of `{column.name}`.")
+        for side in ("lower", "upper")
+    )

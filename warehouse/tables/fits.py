@@ -1,9 +1,20 @@
 """Fitted life distributions, the points to plot them against, and the test that repairs renew."""
 
 from dataclasses import replace
+from functools import partial
 
-from warehouse.registry import Column, Table, flag, hours, integer, number, share, text
-from warehouse.tables.common import COMPONENT, DISTRIBUTION, MEASURE, MU, REASON, SCALE_HOURS, SHAPE, SIGMA
+from warehouse.registry import Table, flag, hours, integer, number, share, text
+from warehouse.tables.common import (
+    COMPONENT,
+    DISTRIBUTION,
+    MEASURE,
+    MU,
+    REASON,
+    SCALE_HOURS,
+    SHAPE,
+    SIGMA,
+    bounded,
+)
 
 FAILURES = integer("failures", "Failures observed.").required()
 LONGEST_AGE_HOURS = hours(
@@ -11,16 +22,7 @@ LONGEST_AGE_HOURS = hours(
 )
 
 
-def _with_bounds(column: Column) -> tuple[Column, ...]:
-    stem = column.name.removesuffix("_hours")
-    suffix = column.name.removeprefix(stem)
-    return column, *(
-        replace(
-            column, name=f"{stem}_{side}{suffix}", meaning=f"The {side} confidence bound of `{column.name}`."
-        )
-        for side in ("lower", "upper")
-    )
-
+_with_bounds = partial(bounded, kind="confidence bound")
 
 FITS = Table(
     "results",

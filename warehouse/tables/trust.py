@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from warehouse.registry import AS_OF, RUN_ID, Column, Table, flag, hours, integer, money, number, share, text
-from warehouse.tables.common import ASSET_ID, COMPONENT, PART, REASON, SITE
+from warehouse.registry import AS_OF, RUN_ID, Table, flag, hours, integer, money, number, share, text
+from warehouse.tables.common import ASSET_ID, COMPONENT, PART, REASON, SITE, bounded
 from warehouse.tables.components import COMPONENTS, CURRENT_POLICY, INTERVALS
 from warehouse.tables.fits import FAILURES
 
@@ -30,16 +30,6 @@ ACTION = text(
     "investigate_trend",
     "input_missing",
 )
-
-
-def bounded(column: Column) -> tuple[Column, ...]:
-    """The column and its two bounds, whose names keep the unit last."""
-    unit = next((unit for unit in ("_hours", "_per_year") if column.name.endswith(unit)), "")
-    stem = column.name.removesuffix(unit)
-    return column, *(
-        replace(column, name=f"{stem}_{side}{unit}", meaning=f"The {side} bound of `{column.name}`.")
-        for side in ("lower", "upper")
-    )
 
 
 UNCERTAINTY = Table(
