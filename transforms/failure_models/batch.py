@@ -62,7 +62,10 @@ def model_batch(batch: HistoryBatch, fit: FitSettings, trust: TrustSettings, is_
         weighed, expected[is_weighed_position] = _ready_to_forecast(weighing)
         models |= zip(chosen.tolist(), weighed, strict=True)
         repeats, p_values = repeat_shares(weighing)
-        tables = merged(describe(weighing, weighed, repeats, p_values, fit.confidence), _about_rounds(batch))
+        tables = merged(
+            describe(weighing, weighed, repeats, p_values, fit.confidence),
+            _about_rounds(weighing.rows["component"], batch.round_days[chosen]),
+        )
         drift = _drift(weighing, batch.positions, is_ordered[is_weighed_position], repeats)
 
     known = {
@@ -99,7 +102,7 @@ def _ready_to_forecast(weighing: Weighing) -> tuple[list[FailureModel], Array]:
     return ordered, fleet.expected_by_draw(draws, weighing.spans)
 
 
-def _about_rounds(batch: HistoryBatch) -> Tables:
+def _about_rounds(components: pl.Series, round_days: Array) -> Tables:
     return findings_table(
         Finding(
             "warning",
@@ -109,7 +112,7 @@ def _about_rounds(batch: HistoryBatch) -> Tables:
             "booked by the period. The failure model takes each to have come at some time since the batch "
             "before. results.fits takes the dates as exact, which can look like wear-out.",
         )
-        for name, days in zip(batch.components["component"], batch.round_days, strict=True)
+        for name, days in zip(components, round_days, strict=True)
         if days > 0
     )
 

@@ -63,7 +63,7 @@ def test_a_known_shape_does_not_date_failures_at_their_inspection(site):
         assert found.column(f"select scale_hours from results.{table}") == [pytest.approx(3000, rel=0.04)]
 
 
-def _log_with_no_register(site, failures, settings=""):
+def _log_with_no_register(site, failures, settings="", fit=""):
     """`failures` are each position's hours since 2015, by asset and part."""
     rows = [
         f"{asset},pump,{part},failure,{datetime(2015, 1, 1) + timedelta(hours=hours):%Y-%m-%d %H:%M}"
@@ -72,7 +72,7 @@ def _log_with_no_register(site, failures, settings=""):
     ]
     site.write("orders.csv", "\n".join(["asset_id,asset_class,part,work_type,occurred_at", *rows]))
     site.write("meantime.toml", '[[source]]\nkind = "work_orders"\nfiles = "orders.csv"\n')
-    return site.settings(settings).settings(BATCHED).compute()
+    return site.settings(settings).settings(BATCHED).settings(fit).compute()
 
 
 def test_with_no_register_a_part_that_lasts_counts_from_its_asset_s_first_stop(site):
@@ -152,3 +152,17 @@ def test_failures_found_on_quarterly_rounds_keep_their_true_shape(site, shape, a
     ]
     assert found.column("select action from results.action_list") == [action]
     assert found.column("select scale_hours from results.fits where distribution = 'weibull'")[0] > 9000
+
+
+def test_rounds_are_not_said_to_shape_a_life_that_comes_from_the_handbook(site):
+    quarter = YEAR / 4
+    lives = 8000 * np.random.default_rng(5).weibull(1, (40, 60))
+    found_at = (np.ceil(lives / quarter) * quarter).cumsum(axis=1)
+    failures = {
+        (f"P{at}", part): own[own < 80_000] for at, own in enumerate(found_at) for part in ("trap", "valve")
+    }
+    site.write("sheet.csv", "component,mttf_hours\npump/valve,8000\n")
+    sheet = '[[source]]\nkind = "components"\nfiles = "sheet.csv"'
+    found = _log_with_no_register(site, failures, sheet, fit="min_failures = 1000")
+    assert found.column("select component from results.components where basis = 'handbook'") == ["pump/valve"]
+    assert found.column("select subject from audit.findings where code = 'dated_by_rounds'") == ["pump/trap"]
