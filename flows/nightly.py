@@ -119,6 +119,7 @@ class _Attempt:
             message = "A write-ahead log beside the warehouse did not belong to it, and was set aside here."
             steps.add(findings_table([Finding("warning", "stray_log", draft.stray_log.name, message)]))
         steps.tables[FINDINGS] = steps[FINDINGS].sort(FINDINGS.column_names)
+        self.writer.finish()  # That lifts its limits, so the rest is written with every core.
         self._write("results", "audit")
         self.writer.finish()
         run = {"run_id": steps.run_id, "history_start": window.start, "as_of": window.end}

@@ -1,5 +1,6 @@
 """Writing tables on another thread, while the run goes on computing."""
 
+import os
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -62,7 +63,9 @@ def writing(store: Store) -> Iterator[Writer]:
     cursor, thread = store.connection.cursor(), ThreadPoolExecutor(1)
     try:
         # Left alone, DuckDB keeps all that it has written in memory, beside the frames it came from.
-        cursor.execute("set threads = 2; set memory_limit = '400MB'; set checkpoint_threshold = '1TB'")
+        cursor.execute("set memory_limit = '400MB'; set checkpoint_threshold = '1TB'")
+        # On a small machine one thread fills the core that the run leaves idle, and two would slow the run.
+        cursor.execute(f"set threads = {2 if (os.cpu_count() or 1) > 3 else 1}")
         yield Writer(Store(cursor), thread)
     finally:
         thread.shutdown(cancel_futures=True)
