@@ -69,23 +69,25 @@ class _Parts:
     frailty_shape: Array | None
     frailty_rate: Array
 
-    def hazard(self, years: float) -> Array:
-        """The cumulative hazard to come if nothing fails, over this part and its planned successors."""
-        ahead = self.pace * years
+    def hazards(self, years: Array) -> Array:
+        """By horizon, the cumulative hazard to come if nothing fails, over this part and its successors."""
+        ahead = self.pace * years[:, None, None]
         left = np.minimum(self.due_in, ahead)
-        hazard = self.process.hazard_between(self.since, self.age, self.age + left)
-        if len(rows := np.flatnonzero(left < ahead)):
-            process, interval = self.process.take(rows), self.interval[rows]
-            whole, rest = np.divmod((ahead - left)[rows], interval)
-            hazard[rows] += whole * np.minimum(process.cumulative_hazard(interval), 1e6)
-            hazard[rows] += process.cumulative_hazard(rest)
-        return hazard
+        hazards = self.process.hazard_between(self.since, self.age, self.age + left)
+        for hazard, after_replacement in zip(hazards, ahead - left, strict=True):
+            if len(rows := np.flatnonzero(after_replacement > 0)):
+                process, interval = self.process.take(rows), self.interval[rows]
+                whole, rest = np.divmod(after_replacement[rows], interval)
+                hazard[rows] += whole * np.minimum(process.cumulative_hazard(interval), 1e6)
+                hazard[rows] += process.cumulative_hazard(rest)
+        return hazards
 
-    def chance(self, years: float) -> Array:
-        hazard = self.hazard(years)
+    def chances(self, years: Array) -> Array:
+        """The chance of any failure, as (pair, horizon)."""
+        hazards = self.hazards(years)
         if self.frailty_shape is not None:
-            hazard = self.frailty_shape * np.log1p(hazard / self.frailty_rate)
-        return floats(-np.expm1(-hazard))[:, 0]
+            hazards = self.frailty_shape * np.log1p(hazards / self.frailty_rate)
+        return floats(-np.expm1(-hazards))[..., 0].T
 
 
 def _likely_age(process: FailureProcess, states: PositionStates, share: Array) -> Array:
@@ -130,7 +132,7 @@ def failure_chances(draws: ProcessDraws, states: PositionStates, years: Array) -
     chances = np.empty((len(position), len(years)))
     with np.errstate(all="ignore"):
         for rows, parts in _pairs(draws, states, position, draw, (draw * 7 % count + 0.5) / count):
-            chances[rows] = np.column_stack([parts.chance(each) for each in years])
+            chances[rows] = parts.chances(years)
     return np.nan_to_num(chances, nan=1.0).reshape(positions, count, len(years))
 
 

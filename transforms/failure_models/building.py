@@ -105,7 +105,7 @@ def build_failure_models(
     plant = PlantModels(
         components,
         Profiles(components, models, clocks),
-        pl.concat([each.fleet for each in built]) if built else pl.DataFrame(),
+        pl.concat([each.fleet for each in built], rechunk=True) if built else pl.DataFrame(),
         pl.concat([pl.DataFrame(schema=DRIFT), *(each.drift for each in built)]),
     )
     return plant, tables | {

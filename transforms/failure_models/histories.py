@@ -15,10 +15,10 @@ from models.life.standard import Array, Indices, floats
 from transforms.components.alarms import STOP_KEY
 from transforms.components.life_models import numbers
 from transforms.frames import as_categories, as_text
+from transforms.lifetimes.by_position import POSITION_KEY, by_position
 from transforms.lifetimes.life_data import IS_LISTED
 
 _MOST_COMPONENTS, _MOST_ROWS = 512, 200_000
-_POSITION_KEY = ["asset_id", "part"]
 
 
 @dataclass(frozen=True)
@@ -110,9 +110,9 @@ def history_batches(
     is_converted = (pl.col("basis") == "handbook") & (pl.col("clock") == "calendar")
     positions = (
         positions.join(numbered, on="component")
-        .sort("number", *_POSITION_KEY)
-        .with_row_index("position")
+        .sort("number", *POSITION_KEY)
         .with_columns(
+            position=pl.int_range(pl.len()),
             duty=pl.when(is_converted)
             .then(pl.col("running") / pl.col("operating_hours_per_year"))
             .fill_null(1.0),
@@ -125,9 +125,7 @@ def history_batches(
 
     everyone = pl.Series(np.arange(base.height + 1), dtype=pl.UInt32)
     first_position = _indices(positions["number"].search_sorted(everyone, "left"))
-    first_stop = _indices(
-        events["position"].search_sorted(pl.Series(first_position, dtype=pl.UInt32), "left")
-    )
+    first_stop = np.searchsorted(events["position"].to_numpy(), first_position)
     first_listed = _indices(listed["number"].search_sorted(everyone, "left"))
     rows, start = first_position * 8 + first_stop + first_listed, 0
     while start < base.height:
@@ -148,23 +146,17 @@ def _events(stops: pl.DataFrame, positions: pl.DataFrame, on_alarm: pl.DataFrame
     events = stops.lazy().select(*STOP_KEY, "exposure_hours", "work_type", "action")
     is_alarm: pl.Expr = pl.lit(False)
     if on_alarm.height:
-        answered = as_categories(on_alarm.select(*STOP_KEY, is_alarm=True).unique(), *_POSITION_KEY)
-        events = events.join(answered.lazy(), on=STOP_KEY, how="left", nulls_equal=True)
+        answered = as_categories(on_alarm.select(*STOP_KEY, is_alarm=True).unique(), *POSITION_KEY)
+        events = events.join(answered.lazy(), STOP_KEY, "left", nulls_equal=True, maintain_order="left")
         is_alarm = pl.col("is_alarm").fill_null(False)
-    known = as_categories(positions.select(*_POSITION_KEY, "position"), *_POSITION_KEY)
-    return (
-        events.join(known.lazy(), on=_POSITION_KEY, nulls_equal=True)
-        .select(
-            "position",
-            "stopped_at",
-            "exposure_hours",
-            failed=is_failure | is_alarm,
-            renews=~is_failure | pl.col("action").eq_missing("replace"),
-            is_repair=is_failure & pl.col("action").eq_missing("repair"),
-        )
-        .sort("position", "stopped_at")
-        .collect()
+    described = events.select(
+        *STOP_KEY,
+        "exposure_hours",
+        failed=is_failure | is_alarm,
+        renews=~is_failure | pl.col("action").eq_missing("replace"),
+        is_repair=is_failure & pl.col("action").eq_missing("repair"),
     )
+    return by_position(described.collect(), positions, "stopped_at")
 
 
 def _known_from(positions: pl.DataFrame, events: pl.DataFrame) -> pl.Series:

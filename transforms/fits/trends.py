@@ -8,7 +8,8 @@ from models.life.bounds import two_sided_z
 from models.life.trend import Histories, crow_amsaa, laplace, lewis_robinson
 from transforms.findings import Finding, findings_table
 from transforms.fits.settings import FitSettings
-from transforms.frames import Tables, as_categories, conform, finish_table
+from transforms.frames import Tables, conform, finish_table
+from transforms.lifetimes.by_position import POSITION_KEY, by_position
 from warehouse.tables.fits import TRENDS
 from warehouse.tables.lifetimes import POSITIONS, STOPS
 
@@ -75,26 +76,19 @@ def _histories(names: pl.Series, positions: pl.DataFrame, stops: pl.DataFrame) -
         positions.filter(pl.col("exposure_hours") > 0)
         .select("component", "asset_id", "part", end="exposure_hours")
         .join(names.to_frame().with_row_index("component_index"), on="component")
-        .sort("asset_id", "part")
-        .with_row_index("position")
+        .sort("component_index", *POSITION_KEY)
     )
-    failures = (
-        stops.select("asset_id", "part", "work_type", "exposure_hours")
-        .filter(pl.col("work_type") == "failure", pl.col("exposure_hours") > 0)
-        .join(
-            as_categories(watched.select("asset_id", "part", "position", "end"), "asset_id", "part"),
-            on=["asset_id", "part"],
-            nulls_equal=True,
-        )
-        .select("position", time=pl.min_horizontal("exposure_hours", "end"))
-        .sort("position", "time")
+    failures = stops.select(*POSITION_KEY, "exposure_hours").filter(
+        stops["work_type"] == "failure", pl.col("exposure_hours") > 0
     )
+    failures = by_position(failures, watched, "exposure_hours")
+    end, position = watched["end"].to_numpy(), failures["position"].to_numpy()
     return Histories(
         len(names),
         watched["component_index"].cast(pl.Int64).to_numpy(),
-        watched["end"].to_numpy(),
-        failures["position"].cast(pl.Int64).to_numpy(),
-        failures["time"].to_numpy(),
+        end,
+        position,
+        np.minimum(failures["exposure_hours"].to_numpy(), end[position]),
     )
 
 

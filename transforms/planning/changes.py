@@ -15,8 +15,9 @@ from transforms.components.profiles import Profile, Profiles
 from transforms.errors import StudyError
 from transforms.findings import Finding, findings_table, sentences
 from transforms.frames import Row, Tables, finish_table, frame_of
+from transforms.lifetimes.by_position import POSITION_KEY
 from transforms.planning.settings import ChangeSettings
-from transforms.planning.timelines import POSITION_KEY, in_years, timelines_of
+from transforms.planning.timelines import in_years, timelines_of
 from transforms.plant import PlantSettings
 from transforms.settings import HOURS_PER_YEAR, suggestion
 from transforms.wording import about, counted, listing, rounded, share

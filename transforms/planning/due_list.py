@@ -7,8 +7,9 @@ import polars as pl
 
 from transforms.components.profiles import Profile, Profiles
 from transforms.frames import Tables, as_text, finish_table
+from transforms.lifetimes.by_position import POSITION_KEY
 from transforms.planning.risk import RISK_DAYS, chances_if_left
-from transforms.planning.timelines import POSITION_KEY, on_plant_clock
+from transforms.planning.timelines import on_plant_clock
 from transforms.planning.workload import workload
 from transforms.wording import age, every
 from warehouse.tables.common import BASE_SCENARIO
@@ -71,9 +72,10 @@ def due_list(
         risk_cost=pl.col(_CHANCE) * pl.col("failure_cost"),
         reason=_said(notes, pl.col("reason")),
     ).with_columns(due_date=on_plant_clock(pl.col("due_at"), timezone).dt.truncate("1d"))
+    ranked = _ranked(jobs)
     return {
-        DUE_LIST: finish_table(DUE_LIST, _ranked(jobs)),
-        WORKLOAD: finish_table(WORKLOAD, workload(jobs, as_of, timezone)),
+        DUE_LIST: finish_table(DUE_LIST, ranked),
+        WORKLOAD: finish_table(WORKLOAD, workload(ranked, as_of, timezone)),
     }
 
 

@@ -2,15 +2,13 @@
 
 from datetime import datetime
 
-import numpy as np
 import polars as pl
 
-from models.planning.timelines import Timelines, sort_key
+from models.planning.timelines import Timelines
 from transforms.components.life_models import numbers
-from transforms.frames import as_categories
+from transforms.lifetimes.by_position import POSITION_KEY, by_position
 from transforms.settings import HOURS_PER_YEAR
 
-POSITION_KEY = ["asset_id", "part"]
 _MICROSECONDS_PER_YEAR = HOURS_PER_YEAR * 3.6e9
 
 
@@ -30,16 +28,8 @@ def on_plant_clock(time: pl.Expr, timezone: str | None) -> pl.Expr:
 
 def timelines_of(positions: pl.DataFrame, stops: pl.DataFrame) -> Timelines:
     """In the order of `positions`. One whose asset was evidently gone is watched only until then."""
-    known = as_categories(positions.select(POSITION_KEY).with_row_index("position"), *POSITION_KEY)
-    events = (
-        stops.lazy()
-        .join(known.lazy(), on=POSITION_KEY, nulls_equal=True, maintain_order="left")
-        .select("position", time=in_years("stopped_at"), failed=pl.col("work_type") == "failure")
-        .collect()
-    )
-    # Stops come position by position in order of time, and a stable sort of such runs takes little work.
-    position, time = events["position"].to_numpy(), numbers(events, "time")
-    order = np.argsort(sort_key(position, time), kind="stable")
+    events = stops.select(*POSITION_KEY, time=in_years("stopped_at"), failed=pl.col("work_type") == "failure")
+    events = by_position(events, positions, "time")
     silent, start, end = (
         pl.col("silent_hours").fill_null(0),
         in_years("observed_from"),
@@ -56,7 +46,7 @@ def timelines_of(positions: pl.DataFrame, stops: pl.DataFrame) -> Timelines:
         start=numbers(watched, "start"),
         end=numbers(watched, "end"),
         exposure=numbers(watched, "exposure"),
-        position=position[order].astype(np.int64),
-        time=time[order],
-        failed=events["failed"].to_numpy()[order],
+        position=events["position"].to_numpy(),
+        time=numbers(events, "time"),
+        failed=events["failed"].to_numpy(),
     )

@@ -12,8 +12,9 @@ from transforms.components.life_models import numbers
 from transforms.components.profiles import Profile, Profiles
 from transforms.findings import sentences
 from transforms.frames import Row, Tables, finish_table
+from transforms.lifetimes.by_position import POSITION_KEY
 from transforms.planning.settings import WatchListSettings
-from transforms.planning.timelines import POSITION_KEY, from_years, timelines_of
+from transforms.planning.timelines import from_years, timelines_of
 from transforms.wording import about, age, chance, counted
 from warehouse.tables.planning import WATCH_LIST
 from warehouse.tables.trust import FORECAST_DAYS

@@ -18,7 +18,8 @@ def workload(jobs: pl.DataFrame, as_of: datetime, timezone: str | None) -> pl.Da
     months = pl.select(pl.datetime_range(first_month, last_edge, "1mo")).to_series()
     edges = np.maximum((months - today).dt.total_seconds().to_numpy() / 86_400, 0)
 
-    jobs = jobs.drop_nulls("due_at").sort("site", "task", "asset_id", "part")
+    read = "site", "task", "due_at", "days_left", "repeat_days", "is_overdue", "pm_hours", "pm_cost"
+    jobs = jobs.select(read).drop_nulls("due_at").sort("site", "task", maintain_order=True)
     first = np.maximum(numbers(jobs, "days_left"), 0)[:, None]
     repeat = np.minimum(numbers(jobs, "repeat_days"), 1e9)[:, None]
     counts = np.diff(np.ceil(np.maximum(edges - first, 0) / repeat))

@@ -17,9 +17,9 @@ def rank_bad_actors(stops: pl.DataFrame, components: pl.DataFrame, settings: Rcm
     )
     rankings = []
     for level, item in _ITEMS.items():
-        totals = _totals(failures, item)
-        if level == "failure_mode" and totals["failure_mode"].is_null().all():
+        if level == "failure_mode" and not failures["failure_mode"].count():
             continue
+        totals = _totals(failures, item)
         for measure in PARETO["measure"].allowed:
             values = totals.filter(pl.col(measure) > 0)
             if level == "component" and values.is_empty():

@@ -81,9 +81,8 @@ def make_forecast(
     for row in np.flatnonzero(method == "long_run").tolist():
         totals[:, row] = _long_run(profiles[row], rows["interval"][row], years[-1])
     number = {profile.component: row for row, profile in enumerate(profiles)}
-    for name, recent in recent_forecasts(
-        rows.filter(method="recent_rate")["component"].to_list(), positions, stops, years
-    ):
+    drifting = rows.filter(method="recent_rate")["component"].to_list()
+    for name, recent in recent_forecasts(drifting, positions, stops, years).items():
         row = number[name]
         own = slice(starts[row], starts[row] + sizes[row])
         events = 1 - rows["repeat_share"][row]
