@@ -27,6 +27,6 @@ def by_position(stops: pl.DataFrame, positions: pl.DataFrame, time: str) -> pl.D
     )
     start, size, position = (runs[name].to_numpy().astype(np.intp) for name in ("start", "size", "position"))
     rows = np.arange(size.sum()) + np.repeat(start - (np.cumsum(size) - size), size)
-    matched = stops.drop(POSITION_KEY)[rows].with_columns(position=np.repeat(position, size))
+    matched: pl.DataFrame = stops.drop(POSITION_KEY)[rows].with_columns(position=np.repeat(position, size))
     goes_back = (pl.col("position") == pl.col("position").shift()) & (pl.col(time) < pl.col(time).shift())
     return matched.sort("position", time) if matched.select(goes_back.any()).item() else matched
