@@ -45,8 +45,10 @@ def has_any(cells: pl.Series, pattern: str) -> bool:
     return cells.str.contains(pattern).any()
 
 
-def trimmed(cells: pl.DataFrame) -> pl.DataFrame:
-    return cells.select(pl.all().str.strip_chars(_PADDING))
+def trimmed(cells: pl.DataFrame, csv: bytes) -> pl.DataFrame:
+    """`csv` is their text. In plain ASCII all padding is white space, which polars strips thrice as fast."""
+    is_plain = csv.isascii() and not any(control in csv for control in b"\0\x0b\x0c\x1a")
+    return cells.select(pl.all().str.strip_chars(None if is_plain else _PADDING))
 
 
 def _is_beyond_ascii(cells: pl.Series) -> pl.Series:

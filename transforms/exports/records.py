@@ -160,16 +160,17 @@ def _cells(
         if mends.height:
             part = part.scatter(mends["row"] - start, mends["well_formed"])
         part = part.filter(is_record.slice(start, _SLICE_LINES))
-        csv = io.BytesIO()
-        part.to_frame(header).write_csv(csv, quote_style="never")
+        written = io.BytesIO()
+        part.to_frame(header).write_csv(written, quote_style="never")
+        csv = written.getvalue()
         cells = pl.read_csv(
-            csv.getvalue(),
+            csv,
             separator=layout.dialect.delimiter,
             columns=wanted,
             infer_schema=False,
             truncate_ragged_lines=True,
         )
-        slices.append(trimmed(cells).rechunk())
+        slices.append(trimmed(cells, csv).rechunk())
     cells = pl.concat(slices, rechunk=False)
     if not layout.is_sheet:
         return {position: cells[str(position)] for position in wanted}
