@@ -29,7 +29,7 @@ class Excerpt:
 
     @classmethod
     def counted(cls, rows: list[Row], table: Table) -> "Excerpt":
-        """From a query that selects `count(*) over () as matches`."""
+        """From a query that gives the count of all its rows as `matches`."""
         return cls(rows, rows[0]["matches"] if rows else 0, table)
 
     def cut(self, what: str = "") -> str | None:
@@ -54,9 +54,12 @@ class Reader:
     def top(self, table: Table, most: int, order: str = "", where: str = "true", **equal: object) -> Excerpt:
         conditions = " and ".join([f"({where})", *(f"{identifier(name)} = ?" for name in equal)])
         ties = map(identifier, table.key or table.column_names)
+        matching = f"from {qualified(table)} where {conditions}"
+        # Counted apart, since a window would keep every row of a large table for the few that are shown.
         rows = self.query(
-            f"select *, count(*) over () as matches from {qualified(table)} where {conditions} "
+            f"select *, (select count(*) {matching}) as matches {matching} "
             f"order by {', '.join([order, *ties] if order else ties)} limit {most}",
+            *equal.values(),
             *equal.values(),
         )
         return Excerpt.counted(rows, table)

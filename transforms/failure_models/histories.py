@@ -18,7 +18,7 @@ from transforms.frames import as_categories, as_text
 from transforms.lifetimes.by_position import POSITION_KEY, by_position
 from transforms.lifetimes.life_data import IS_LISTED
 
-_MOST_COMPONENTS, _MOST_ROWS = 512, 200_000
+_MOST_COMPONENTS, _MOST_ROWS = 512, 500_000
 
 
 @dataclass(frozen=True)
