@@ -14,6 +14,7 @@ from transforms.fits.rows import FitJob, fit_job
 from transforms.fits.samples import sample_of
 from transforms.fits.settings import FitSettings
 from transforms.frames import Tables, as_text, conform, finish_table, merged
+from transforms.runs import rows_of, runs_of
 from warehouse.tables.fits import FITS, SURVIVAL_POINTS
 
 # Past either of these, lifelines would take much longer than the rest of a run.
@@ -59,20 +60,10 @@ def _samples(lifetimes: pl.DataFrame) -> tuple[pl.DataFrame, Batch]:
 
     Runs of rows are sorted and not single rows, which is quicker since most samples are already contiguous.
     """
-    is_first = pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in _SAMPLE)
-    runs = (
-        lifetimes.select(_SAMPLE)
-        .with_row_index("start")
-        .filter(is_first)
-        .with_columns(size=pl.col("start").shift(-1, fill_value=lifetimes.height) - pl.col("start"))
-        .pipe(as_text)
-        .sort(_SAMPLE)
-    )
-    start, size = (runs[name].to_numpy().astype(np.intp) for name in ("start", "size"))
-    order = np.arange(lifetimes.height) + np.repeat(start - (np.cumsum(size) - size), size)
+    runs = as_text(runs_of(lifetimes, _SAMPLE)).sort(_SAMPLE)
     groups = runs.group_by(_SAMPLE, maintain_order=True).agg(pl.sum("size"))
     sizes = groups["size"].to_numpy().astype(np.intp)
-    batch = Batch(sample_of(lifetimes)[order], sizes)
+    batch = Batch(sample_of(lifetimes)[rows_of(runs)], sizes)
     counts = {
         "sample": np.arange(len(sizes)),
         "failures": batch.failures,

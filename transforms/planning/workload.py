@@ -11,7 +11,10 @@ from warehouse.tables.planning import WORKLOAD_MONTHS
 
 
 def workload(jobs: pl.DataFrame, as_of: datetime, timezone: str | None) -> pl.DataFrame:
-    """Each job is taken to be done when due, and then again every `repeat_days`."""
+    """Each job is taken to be done when due, and then again every `repeat_days`.
+
+    Give the jobs in a settled order, such as by rank, since the last digits of the sums follow it.
+    """
     today = pl.select(on_plant_clock(pl.lit(as_of), timezone)).item()
     first_month = datetime(today.year, today.month, 1)
     last_edge = pl.lit(first_month).dt.offset_by(f"{WORKLOAD_MONTHS}mo")

@@ -7,8 +7,7 @@ from models.failure.recent_rate import PERIODS, RecentForecast, recent_forecast
 from models.life.standard import Array
 from transforms.components.life_models import numbers
 from transforms.executors import on_threads
-from transforms.frames import as_text
-from transforms.lifetimes.by_position import POSITION_KEY
+from transforms.lifetimes.by_position import POSITION_KEY, by_position
 from transforms.settings import HOURS_PER_YEAR
 
 _MICROSECONDS_PER_YEAR = HOURS_PER_YEAR * 3.6e9
@@ -25,11 +24,9 @@ def recent_forecasts(
         .with_columns(row=pl.int_range(pl.len()).over("component"))
     )
     failed = stops.lazy().filter(is_wanted, work_type="failure").select(*POSITION_KEY, "stopped_at")
-    failures = (
-        as_text(failed.collect())
-        .join(watched.select("component", *POSITION_KEY, "row"), on=POSITION_KEY, nulls_equal=True)
-        .partition_by("component", as_dict=True)
-    )
+    matched = by_position(failed.collect(), watched, "stopped_at")
+    places = watched.select("component", "row")[matched["position"]]
+    failures = matched.hstack(places).partition_by("component", as_dict=True)
     own = watched.partition_by("component", as_dict=True)
     forecasts = on_threads(lambda key: _of_component(own[key], failures[key], years), list(failures))
     return {name: forecast for (name,), forecast in zip(failures, forecasts, strict=True)}
