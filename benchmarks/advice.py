@@ -10,14 +10,14 @@ import polars as pl
 
 from benchmarks.advice_fleets import BANDS, Fleet, plant_fleets
 from benchmarks.advice_pipeline import analysed, print_row
+from models.arrays import Array
 from models.life.distribution import Life
-from models.life.standard import Array
 from models.maintenance.age_replacement import cost_rate
 from models.maintenance.optimum import best_cost_interval
-from transforms.components.life_models import numbers
-from transforms.trust.settings import TrustSettings
+from transforms.reliability.components.life_models import numbers
+from transforms.reliability.settings import TrustSettings
+from warehouse.tables.decisions import ACTION_LIST
 from warehouse.tables.fits import FITS
-from warehouse.tables.trust import ACTION_LIST
 
 
 def excess(fleets: list[Fleet], intervals: Array) -> Array:

@@ -8,20 +8,20 @@ import numpy as np
 import polars as pl
 
 from benchmarks.advice_fleets import Fleet
-from flows.analysis import Analysis
-from flows.pipeline import Stage, advance
 from flows.project import Configuration, Project
-from flows.steps import Steps, directly
-from flows.studies.decisions import write_action_list
-from flows.studies.histories import model_failures
-from transforms.fits.settings import FitSettings
-from transforms.frames import Tables, conform, frame_of
-from transforms.lifetimes.window import Window
-from transforms.trust.settings import TrustSettings
+from flows.run.analysis import Analysis
+from flows.run.pipeline import Stage, advance
+from flows.run.stages.decisions import write_action_list
+from flows.run.stages.histories import model_failures
+from flows.run.steps import Steps, directly
+from transforms.common.frames import Tables, conform, frame_of
+from transforms.inputs.window import Window
+from transforms.reliability.fits.settings import FitSettings
+from transforms.reliability.settings import TrustSettings
+from warehouse.tables.decisions import ACTION_LIST, UNCERTAINTY
 from warehouse.tables.fits import FITS
 from warehouse.tables.inputs import COMPONENT_SHEET
 from warehouse.tables.lifetimes import LIFETIMES
-from warehouse.tables.trust import ACTION_LIST, UNCERTAINTY
 
 MTTR_HOURS, PM_HOURS = 24.0, 6.0
 

@@ -10,17 +10,17 @@ import polars as pl
 
 from benchmarks.advice_fleets import Fleet, watch
 from benchmarks.advice_pipeline import MTTR_HOURS, PM_HOURS, analysed, print_row
+from models.arrays import Values
 from models.life.distribution import Family, Life
-from models.life.standard import Values
 from models.maintenance.age_replacement import availability, cost_rate
 from models.maintenance.optimum import best_cost_interval
-from transforms.components.life_models import numbers
-from transforms.settings import HOURS_PER_YEAR
-from transforms.trust.settings import TrustSettings
+from transforms.common.settings import HOURS_PER_YEAR
+from transforms.reliability.components.life_models import numbers
+from transforms.reliability.settings import TrustSettings
 from warehouse.registry import Column
 from warehouse.tables.common import bounded
+from warehouse.tables.decisions import ACTION_LIST, UNCERTAINTY
 from warehouse.tables.fits import FITS
-from warehouse.tables.trust import ACTION_LIST, UNCERTAINTY
 
 LIVES = {
     "Weibull 0.8": Life.weibull(20_000, 0.8),

@@ -14,13 +14,13 @@ import numpy as np
 from benchmarks.advice_pipeline import print_row
 from benchmarks.worlds import write_exports
 from benchmarks.worlds_truth import LOG_HOURS, PlantedFleet
-from flows.analysis import Analysis
 from flows.ingest.preview import preview_inputs
-from flows.pipeline import advance
 from flows.project import open_project
-from flows.steps import Steps, directly
-from flows.studies import decisions, histories
-from transforms.lifetimes.window import find_window
+from flows.run.analysis import Analysis
+from flows.run.pipeline import advance
+from flows.run.stages import decisions, histories
+from flows.run.steps import Steps, directly
+from transforms.inputs.window import find_window
 from warehouse.tables.inputs import WORK_ORDERS
 
 ASSETS, LIVES = 10, 40

@@ -17,15 +17,15 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from benchmarks.protective_trees import protective_trees
-from flows.studies.files import open_psa_files
+from flows.run.stages.files import open_psa_files
 from models.system.importance import importance
-from transforms.components.profiles import Profiles
+from transforms.common.frames import frame_of
+from transforms.common.xml import parse_xml
 from transforms.errors import StudyError
-from transforms.frames import frame_of
-from transforms.systems.events import BasicEvents
-from transforms.systems.layout import SystemLayout, lay_out
-from transforms.systems.settings import SystemSettings
-from transforms.xml import parse_xml
+from transforms.reliability.components.profiles import Profiles
+from transforms.studies.systems.events import BasicEvents
+from transforms.studies.systems.layout import SystemLayout, lay_out
+from transforms.studies.systems.settings import SystemSettings
 from warehouse.tables.components import COMPONENTS
 
 _MISSION = "8760 h"

@@ -13,13 +13,13 @@ import surpyval
 from lifelines import LogNormalFitter, WeibullFitter
 from repyability.non_repairable import NonRepairable
 
-from transforms.components.costs import CostSettings
-from transforms.components.intervals import IntervalSettings, best_intervals
-from transforms.components.profiles import Profiles
-from transforms.components.resolve import resolve_components
-from transforms.fits.fitting import fit_lives
-from transforms.fits.settings import FitSettings
-from transforms.frames import conform, frame_of
+from transforms.common.frames import conform, frame_of
+from transforms.decisions.intervals import IntervalSettings, best_intervals
+from transforms.reliability.components.costs import CostSettings
+from transforms.reliability.components.profiles import Profiles
+from transforms.reliability.components.resolve import resolve_components
+from transforms.reliability.fits.fitting import fit_lives
+from transforms.reliability.fits.settings import FitSettings
 from warehouse.tables.components import COMPONENTS
 from warehouse.tables.fits import FITS
 from warehouse.tables.inputs import COMPONENT_SHEET

@@ -18,13 +18,13 @@ from pathlib import Path
 
 import polars as pl
 
-from flows.cache import Cache
-from flows.text import labelled
-from transforms.frames import conform, frame_of
-from transforms.text.normalising import normalised
-from transforms.text.reader import TextReader
-from transforms.text.site_labels import tidy_labels
-from transforms.text.vocabulary_file import english
+from flows.run.cache import Cache
+from flows.run.stages.text import labelled
+from transforms.common.frames import conform, frame_of
+from transforms.inputs.text.normalising import normalised
+from transforms.inputs.text.reader import TextReader
+from transforms.inputs.text.site_labels import tidy_labels
+from transforms.inputs.text.vocabulary_file import english
 from warehouse.tables.inputs import ASSETS, COMPONENT_SHEET, LABELS, WORK_ORDERS
 
 ORDERS, NEW_ORDERS, ASSET_COUNT, CLASS_COUNT, LABEL_COUNT = 1_000_000, 5_000, 5_000, 40, 200

@@ -17,7 +17,7 @@ from benchmarks.advice_pipeline import print_row
 from benchmarks.worlds_truth import LOG_HOURS, WORLDS, PlantedFleet, plant_world
 from flows.nightly import run_nightly
 from flows.project import open_project
-from transforms.components.life_models import numbers
+from transforms.reliability.components.life_models import numbers
 
 TODAY = datetime(2025, 1, 1)
 _SETTINGS = f"""

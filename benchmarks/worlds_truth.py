@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from benchmarks.advice_fleets import log_uniform
-from models.life.standard import Array
+from models.arrays import Array
 
 YEAR = 8760.0
 LOG_HOURS = 10 * YEAR

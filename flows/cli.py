@@ -64,8 +64,8 @@ def demo(folder: Folder = Path("meantime-demo"), no_prefect: NoPrefect = False) 
 @app.command()
 def sample(folder: Folder = Path()) -> None:
     """Write the tutorial's two synthetic exports."""
-    from flows.console import say
     from flows.demo.quarry import write_quarry
+    from flows.presentation.console import say
 
     for path in write_quarry(folder):
         say(f"Wrote {path}")
@@ -232,6 +232,6 @@ def main() -> None:
     except Exception as error:
         if os.environ.get("MEANTIME_DEBUG"):
             raise
-        from flows.failures import report_failure
+        from flows.run.failures import report_failure
 
         sys.exit(report_failure(error))

@@ -7,24 +7,24 @@ from functools import partial
 
 import polars as pl
 
-from flows.analysis import Analysis
-from flows.cache import CACHE_NAME, Cache
-from flows.clock import utc_now
 from flows.ingest.archive import Archive
 from flows.ingest.loading import load_inputs, require_few_rejections
 from flows.ingest.staleness import late_files, stale_history
-from flows.pipeline import advance
 from flows.project import Project
-from flows.publishing import postgres_url, publish
-from flows.retries import with_retries
-from flows.run_log import enter_failures, recording_failure, run_row
-from flows.steps import Runner, Steps, directly
-from flows.studies.histories import derive_lives
-from transforms.age_columns import as_computed, as_published
-from transforms.executors import Executor, in_turn
-from transforms.findings import Finding, findings_table
-from transforms.frames import frame_of
-from transforms.lifetimes.window import Window, find_window
+from flows.run.analysis import Analysis
+from flows.run.cache import CACHE_NAME, Cache
+from flows.run.clock import utc_now
+from flows.run.pipeline import advance
+from flows.run.publishing import postgres_url, publish
+from flows.run.retries import with_retries
+from flows.run.run_log import enter_failures, recording_failure, run_row
+from flows.run.stages.histories import derive_lives
+from flows.run.steps import Runner, Steps, directly
+from transforms.common.age_columns import as_computed, as_published
+from transforms.common.executors import Executor, in_turn
+from transforms.common.findings import Finding, findings_table
+from transforms.common.frames import frame_of
+from transforms.inputs.window import Window, find_window
 from warehouse.registry import Table, tables_in
 from warehouse.storage.draft import Draft, drafting, sole_writer
 from warehouse.storage.writer import Writer, writing

@@ -11,23 +11,24 @@ from typing import Self
 from pydantic import Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from flows.operations import DaskSettings, PublishSettings, RunSettings, ScheduleSettings
-from transforms.components.costs import CostSettings
-from transforms.components.intervals import IntervalSettings
-from transforms.crews.settings import CrewStudySettings
+from flows.run.settings import DaskSettings, PublishSettings, RunSettings, ScheduleSettings
+from transforms.common.plant_settings import PlantSettings, moment
+from transforms.common.settings import Settings, suggestion
+from transforms.decisions.intervals import IntervalSettings
+from transforms.decisions.tasks.settings import RcmSettings
 from transforms.errors import ConfigurationError
-from transforms.exports.source import Source
-from transforms.fits.settings import FitSettings
-from transforms.nets.settings import NetSettings
-from transforms.planning.settings import ChangeSettings, StockSettings, WatchListSettings
-from transforms.plans.settings import PlanSettings
-from transforms.plant import PlantSettings, moment
-from transforms.programs.settings import ComparisonSettings
-from transforms.rcm.settings import RcmSettings
-from transforms.settings import Settings, suggestion
-from transforms.systems.settings import COMPARISON_LIMIT, PLAN_LIMIT, SystemSettings
-from transforms.text.settings import TextSettings
-from transforms.trust.settings import TrustSettings
+from transforms.forecasts.settings import StockSettings
+from transforms.inputs.sources.source import Source
+from transforms.inputs.text.settings import TextSettings
+from transforms.reliability.components.costs import CostSettings
+from transforms.reliability.fits.settings import FitSettings
+from transforms.reliability.settings import TrustSettings
+from transforms.studies.crews.settings import CrewStudySettings
+from transforms.studies.nets.settings import NetSettings
+from transforms.studies.plans.settings import PlanSettings
+from transforms.studies.programs.settings import ComparisonSettings
+from transforms.studies.systems.settings import COMPARISON_LIMIT, PLAN_LIMIT, SystemSettings
+from transforms.worklists.settings import ChangeSettings, WatchListSettings
 
 CONFIGURATION_NAME = "meantime.toml"
 

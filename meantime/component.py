@@ -9,13 +9,13 @@ from typing import Any
 import polars as pl
 from pydantic import ValidationError
 
-from flows.analysis import Analysis
-from flows.pipeline import Stage, advance
 from flows.project import Configuration, Project
-from flows.steps import Steps, directly
-from transforms.checks import column_rules
-from transforms.frames import conform, frame_of
-from transforms.lifetimes.window import Window
+from flows.run.analysis import Analysis
+from flows.run.pipeline import Stage, advance
+from flows.run.steps import Steps, directly
+from transforms.common.checks import column_rules
+from transforms.common.frames import conform, frame_of
+from transforms.inputs.window import Window
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.inputs import COMPONENT_SHEET, LIFE_DATA
 

@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from flows.report.life_plots import cumulative_failures_plot, probability_plot
-from flows.studies.decisions import advise_on_replacement
+from flows.presentation.report.life_plots import cumulative_failures_plot, probability_plot
+from flows.run.stages.decisions import advise_on_replacement
 from meantime.component import ComponentInputs
 from meantime.plots import show
 from models.life.distribution import Life
-from transforms.wording import counted, rounded, share
+from transforms.common.wording import counted, rounded, share
 from warehouse.registry import Table
 from warehouse.tables.audit import FINDINGS
 from warehouse.tables.components import COMPONENTS
+from warehouse.tables.decisions import UNCERTAINTY
 from warehouse.tables.failure_models import CUMULATIVE_FAILURES, FAILURE_MODELS
 from warehouse.tables.fits import FITS, SURVIVAL_POINTS
-from warehouse.tables.trust import UNCERTAINTY
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

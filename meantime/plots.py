@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from flows.report.charts import Plot
-from flows.report.drawing import draw
+from flows.presentation.report.charts import Plot
+from flows.presentation.report.drawing import draw
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

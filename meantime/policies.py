@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import polars as pl
 
-from flows.report.life_plots import cost_plot
-from flows.studies.decisions import write_action_list
+from flows.presentation.report.life_plots import cost_plot
+from flows.run.stages.decisions import write_action_list
 from meantime.component import ComponentInputs
 from meantime.fitted_model import FittedModel
 from meantime.plots import show
 from models.life.distribution import Life
-from transforms.frames import frame_of
+from transforms.common.frames import frame_of
+from warehouse.tables.decisions import ACTION_LIST, COST_CURVES, COST_SENSITIVITY
 from warehouse.tables.inputs import LIFE_DATA
-from warehouse.tables.trust import ACTION_LIST, COST_CURVES, COST_SENSITIVITY
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

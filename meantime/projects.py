@@ -7,8 +7,8 @@ import polars as pl
 
 from flows.nightly import run_nightly
 from flows.project import CONFIGURATION_NAME, open_project
-from transforms.checks import pandera_schema
-from transforms.settings import suggestion
+from transforms.common.checks import pandera_schema
+from transforms.common.settings import suggestion
 from warehouse.registry import Table, all_tables
 from warehouse.storage.connection import WAREHOUSE_NAME, reading
 from warehouse.storage.store import Store

@@ -7,24 +7,24 @@ from pathlib import Path
 
 import polars as pl
 
-from flows.analysis import Analysis
-from flows.console import say, show_table, with_progress
 from flows.ingest.loading import require_few_rejections
 from flows.ingest.preview import preview_inputs
-from flows.pipeline import advance
+from flows.presentation.console import say, show_table, with_progress
 from flows.project import Project, open_project
-from flows.publishing import publish_beside_results
-from flows.steps import Steps, directly
-from flows.studies.histories import derive_lives, model_failures
-from transforms.backtest.past import known_on, plan_dates
-from transforms.backtest.scores import score_trials
-from transforms.backtest.trial import Trial, run_trial
+from flows.run.analysis import Analysis
+from flows.run.pipeline import advance
+from flows.run.publishing import publish_beside_results
+from flows.run.stages.histories import derive_lives, model_failures
+from flows.run.steps import Steps, directly
+from transforms.common.frames import Tables
+from transforms.common.plant_settings import moment
+from transforms.common.settings import duration_hours
+from transforms.common.wording import rounded
 from transforms.errors import ConfigurationError, InputError
-from transforms.frames import Tables
-from transforms.lifetimes.window import Window, find_window
-from transforms.plant import moment
-from transforms.settings import duration_hours
-from transforms.wording import rounded
+from transforms.inputs.window import Window, find_window
+from transforms.studies.backtest.past import known_on, plan_dates
+from transforms.studies.backtest.scores import score_trials
+from transforms.studies.backtest.trial import Trial, run_trial
 from warehouse.storage.connection import WAREHOUSE_NAME
 from warehouse.tables.backtest import BACKTEST_CALIBRATION, BACKTEST_SCORES, BACKTEST_SUMMARY
 from warehouse.tables.inputs import WORK_ORDERS

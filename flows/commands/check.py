@@ -3,16 +3,16 @@
 from datetime import date
 from pathlib import Path
 
-from flows.analysis import Analysis
-from flows.console import say, with_progress
 from flows.ingest.loading import require_few_rejections
 from flows.ingest.preview import preview_inputs
-from flows.pipeline import advance
+from flows.presentation.console import say, with_progress
+from flows.presentation.summary import show_findings, show_inputs
 from flows.project import open_project
-from flows.steps import Steps
-from flows.studies.histories import derive_lives
-from flows.summary import show_findings, show_inputs
-from transforms.lifetimes.window import find_window
+from flows.run.analysis import Analysis
+from flows.run.pipeline import advance
+from flows.run.stages.histories import derive_lives
+from flows.run.steps import Steps
+from transforms.inputs.window import find_window
 from warehouse.tables.inputs import WORK_ORDERS
 
 

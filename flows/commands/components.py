@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from flows.commands.sheets import how_to_use, last_run, sheet_path, write_sheet
-from flows.console import say
+from flows.presentation.console import say
 from flows.project import open_project
-from transforms.planning.template import prefilled_components
+from transforms.worklists.template import prefilled_components
 from warehouse.tables.components import COMPONENTS
 from warehouse.tables.inputs import COMPONENT_SHEET
-from warehouse.tables.planning import MISSING_INPUTS
+from warehouse.tables.worklists import MISSING_INPUTS
 
 DEFAULT_NAME = "components.csv"
 

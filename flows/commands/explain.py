@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from flows.console import say
-from flows.explain.chain import chain
-from flows.explain.dossier import Dossier, open_dossier
+from flows.presentation.console import say
+from flows.presentation.explain.chain import chain
+from flows.presentation.explain.dossier import Dossier, open_dossier
 from transforms.errors import ConfigurationError
 from warehouse.storage.connection import WAREHOUSE_NAME, reading
 
@@ -29,9 +29,9 @@ def explain_component(project: Path, component: str, html: Path | None = None) -
 
 def _write_page(folder: Path, dossier: Dossier, path: Path) -> None:
     # The plain text needs none of these, and they take seconds to load.
-    from flows.explain.page import write_component_page
+    from flows.presentation.explain.page import write_component_page
+    from flows.presentation.report.reader import Reader
     from flows.project import open_project
-    from flows.report.reader import Reader
     from warehouse.storage.store import Store
 
     reader = Reader(Store(dossier.connection), open_project(folder).configuration.plant)

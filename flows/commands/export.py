@@ -2,16 +2,16 @@
 
 from pathlib import Path
 
-from flows.console import say, with_progress
-from flows.workbook import write_workbook
+from flows.presentation.console import say, with_progress
+from flows.presentation.workbook import write_workbook
 from transforms.errors import ConfigurationError
 from warehouse.registry import tables_in
 from warehouse.storage.connection import WAREHOUSE_NAME, reading
 from warehouse.storage.store import Store
 from warehouse.tables.audit import FILES, FINDINGS, REJECTED_ROWS, RUNS
 from warehouse.tables.bi import MONTHLY_KPIS
-from warehouse.tables.planning import DUE_LIST, SPARES, WATCH_LIST, WORKLOAD
-from warehouse.tables.trust import ACTION_LIST
+from warehouse.tables.decisions import ACTION_LIST
+from warehouse.tables.worklists import DUE_LIST, SPARES, WATCH_LIST, WORKLOAD
 
 _FIRST = (ACTION_LIST, DUE_LIST, WORKLOAD, WATCH_LIST, SPARES)
 

@@ -5,10 +5,10 @@ from pathlib import Path
 import polars as pl
 
 from flows.commands.sheets import how_to_use, last_run, sheet_path, write_sheet
-from flows.console import say
+from flows.presentation.console import say
 from flows.project import Project, open_project
-from transforms.rcm.settings import RcmSettings
-from transforms.rcm.template import prefilled_sheet
+from transforms.decisions.tasks.settings import RcmSettings
+from transforms.studies.rcm.template import prefilled_sheet
 from warehouse.tables.components import COMPONENTS
 from warehouse.tables.inputs import FAILURE_MODE_SHEET
 from warehouse.tables.lifetimes import LIFETIMES, STOPS

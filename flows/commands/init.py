@@ -9,15 +9,15 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from flows.console import say, show_table, with_progress
 from flows.ingest.files import file_hash, find_files, settled_bytes
+from flows.presentation.console import say, show_table, with_progress
 from flows.project import CONFIGURATION_NAME
 from transforms.errors import ConfigurationError, InputError
-from transforms.exports.decoding import decode_export
-from transforms.proposal.draft import SourceDraft
-from transforms.proposal.sources import propose_sources
-from transforms.proposal.survey import Survey, survey_export
-from transforms.proposal.writing import MARK, configuration_text
+from transforms.inputs.formats.decoding import decode_export
+from transforms.inputs.proposal.draft import SourceDraft
+from transforms.inputs.proposal.sources import propose_sources
+from transforms.inputs.proposal.survey import Survey, survey_export
+from transforms.inputs.proposal.writing import MARK, configuration_text
 
 _COPIES = "exports"
 _SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".mhtml"}

@@ -4,16 +4,16 @@ from pathlib import Path
 
 import polars as pl
 
-from flows.cache import Cache
 from flows.commands.sheets import sheet_path, source_to_add, write_sheet
-from flows.console import say, with_progress
 from flows.ingest.preview import preview_inputs
+from flows.presentation.console import say, with_progress
 from flows.project import Project, open_project
-from flows.text import is_to_be_read, labelled, vocabulary_files
+from flows.run.cache import Cache
+from flows.run.stages.text import is_to_be_read, labelled, vocabulary_files
 from transforms.errors import InputError
-from transforms.text.choosing import prefilled_labels
-from transforms.text.reader import TextReader
-from transforms.text.site_labels import tidy_labels
+from transforms.inputs.text.choosing import prefilled_labels
+from transforms.inputs.text.reader import TextReader
+from transforms.inputs.text.site_labels import tidy_labels
 from warehouse.tables.inputs import LABELS, WORK_ORDERS
 from warehouse.tables.labels import ORDER_LABELS
 

@@ -7,19 +7,19 @@ from typing import get_args
 import polars as pl
 
 from flows.project import Project, open_project
-from flows.studies.crews import net_file
+from flows.run.stages.crews import net_file
 from models.crews.net import Option, Policy, crew_net
 from models.petri.errors import NetError
 from models.petri.net import Net
-from transforms.components.life_models import life_of
-from transforms.components.profiles import Profiles
-from transforms.crews.history import History
-from transforms.crews.inputs import resolve_inputs
+from transforms.common.frames import frame_of
+from transforms.common.settings import suggestion
 from transforms.errors import ConfigurationError, InputError, StudyError
-from transforms.frames import frame_of
-from transforms.nets.export import as_dot, as_pnml
-from transforms.nets.reading import read_net
-from transforms.settings import suggestion
+from transforms.reliability.components.life_models import life_of
+from transforms.reliability.components.profiles import Profiles
+from transforms.studies.crews.history import History
+from transforms.studies.crews.inputs import resolve_inputs
+from transforms.studies.nets.export import as_dot, as_pnml
+from transforms.studies.nets.reading import read_net
 from warehouse.storage.connection import WAREHOUSE_NAME, reading
 from warehouse.storage.store import Store
 from warehouse.tables.components import COMPONENTS

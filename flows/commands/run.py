@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from flows.clock import utc_now
-from flows.console import say, with_progress
 from flows.orchestration.server import AwaitServer, server_for_one_run, until_exit
+from flows.presentation.console import say, with_progress
+from flows.run.clock import utc_now
 
 
 def run_project(folder: Path, as_of: str | None, *, use_prefect: bool) -> None:
@@ -16,8 +16,8 @@ def run_project(folder: Path, as_of: str | None, *, use_prefect: bool) -> None:
         wait = until_exit().enter_context(server_for_one_run(root / "output")) if needs_server else None
         _run(folder, as_of, wait)
     except Exception as error:
-        from flows.failures import failure_message
-        from flows.run_log import record_failure
+        from flows.run.failures import failure_message
+        from flows.run.run_log import record_failure
 
         # A mistyped --as-of is no failure of the nightly run.
         if as_of is None:
@@ -27,8 +27,8 @@ def run_project(folder: Path, as_of: str | None, *, use_prefect: bool) -> None:
 
 def _run(folder: Path, as_of: str | None, wait_for_server: AwaitServer | None) -> None:
     from flows.nightly import run_nightly
+    from flows.presentation.summary import show_outcome
     from flows.project import open_project
-    from flows.summary import show_outcome
 
     project = open_project(folder, as_of)
     if wait_for_server:

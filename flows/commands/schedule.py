@@ -7,10 +7,10 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from flows.console import say, with_progress
 from flows.orchestration.environment import configured_server
 from flows.orchestration.errors import ServerError
 from flows.orchestration.server import own_server, prefect_home, until_exit
+from flows.presentation.console import say, with_progress
 from flows.project import open_project
 from transforms.errors import ConfigurationError
 

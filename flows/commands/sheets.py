@@ -10,8 +10,8 @@ from pathlib import Path
 import polars as pl
 
 from flows.project import Project
+from transforms.common.formulas import escaped
 from transforms.errors import ConfigurationError
-from transforms.formulas import escaped
 from warehouse.storage.connection import WAREHOUSE_NAME, reading
 from warehouse.storage.errors import WarehouseError
 from warehouse.storage.store import Store

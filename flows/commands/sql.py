@@ -10,9 +10,9 @@ from pathlib import Path
 
 import duckdb
 
-from flows.console import say, show_table
+from flows.presentation.console import say, show_table
+from transforms.common.formulas import escaped
 from transforms.errors import ConfigurationError
-from transforms.formulas import escaped
 from warehouse.storage.connection import WAREHOUSE_NAME, reading
 
 _MOST_TABLE_ROWS = 1000

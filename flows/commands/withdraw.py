@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from flows.console import say, with_progress
 from flows.ingest.archive import Archive
 from flows.nightly import Amendment, run_nightly
+from flows.presentation.console import say, with_progress
+from flows.presentation.summary import show_outcome
 from flows.project import Project, open_project
-from flows.summary import show_outcome
 from transforms.errors import ConfigurationError, InputError
 from warehouse.storage.draft import drafting, sole_writer
 from warehouse.storage.writer import writing

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import polars as pl
 
-from flows.cache import Cache
 from flows.ingest.files import file_hashes, find_files, matches, name_order, settled_bytes
+from flows.run.cache import Cache
+from transforms.common.frames import frame_of
+from transforms.common.settings import suggestion
 from transforms.errors import ConfigurationError
-from transforms.exports.decoding import RawExport, decode_export
-from transforms.exports.source import Source
-from transforms.frames import frame_of
-from transforms.settings import suggestion
+from transforms.inputs.formats.decoding import RawExport, decode_export
+from transforms.inputs.sources.source import Source
 from warehouse.storage.lines import LineStore
 from warehouse.storage.store import Store
 from warehouse.storage.writer import Writer

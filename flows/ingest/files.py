@@ -9,11 +9,11 @@ import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from flows.cache import FILE_STATES, Cache
+from flows.run.cache import FILE_STATES, Cache
+from transforms.common.frames import frame_of
 from transforms.errors import InputError, UnsettledInputError
-from transforms.exports.decoding import SAMPLE_BYTES, check_opening
-from transforms.exports.limits import check_file_size
-from transforms.frames import frame_of
+from transforms.inputs.formats.decoding import SAMPLE_BYTES, check_opening
+from transforms.inputs.formats.limits import check_file_size
 
 # A file untouched for this long is taken to have arrived whole.
 _SETTLE_SECONDS = 1.0

@@ -5,16 +5,16 @@ from dataclasses import asdict
 
 import polars as pl
 
-from flows.cache import Cache
 from flows.ingest.archive import Archive
 from flows.ingest.selection import Use, select_uses, selection_findings
 from flows.ingest.sources import read_source
 from flows.project import Configuration
-from transforms.combining.exports import combine
+from flows.run.cache import Cache
+from transforms.common.findings import findings_table
+from transforms.common.frames import Tables, frame_of, merged
 from transforms.errors import InputError
-from transforms.exports.guesses import guess_findings
-from transforms.findings import findings_table
-from transforms.frames import Tables, frame_of, merged
+from transforms.inputs.combining.exports import combine
+from transforms.inputs.sources.guesses import guess_findings
 from warehouse.tables.audit import FILES, FINDINGS, REJECTED_ROWS, SHEETS, SUPERSEDED_REJECTIONS
 from warehouse.tables.inputs import INPUTS_BY_KIND
 from warehouse.tables.raw import READINGS

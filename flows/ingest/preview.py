@@ -2,12 +2,12 @@
 
 from contextlib import ExitStack
 
-from flows.cache import CACHE_NAME, Cache
-from flows.clock import utc_now
 from flows.ingest.archive import Archive
 from flows.ingest.loading import load_inputs
 from flows.project import Project
-from transforms.frames import Tables
+from flows.run.cache import CACHE_NAME, Cache
+from flows.run.clock import utc_now
+from transforms.common.frames import Tables
 from warehouse.storage.connection import WAREHOUSE_NAME, reading
 from warehouse.storage.store import Store
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from flows.ingest.archive import Archive, Load
 from flows.ingest.files import matches
+from transforms.common.findings import Finding
 from transforms.errors import ConfigurationError
-from transforms.exports.source import LOG_KINDS, Source
-from transforms.findings import Finding
+from transforms.inputs.sources.source import LOG_KINDS, Source
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,17 @@ from itertools import accumulate
 
 import polars as pl
 
-from flows.cache import Cache
-from flows.fingerprint import fingerprint
 from flows.ingest.archive import Archive, Load
 from flows.ingest.selection import Use
 from flows.ingest.versions import VersionReader, version_name, withdrawal
-from transforms.combining.snapshots import lost_rows, snapshot_suggestion
-from transforms.combining.versions import fresh_findings, split_repeated_rejections, with_later_exports
+from flows.run.cache import Cache
+from flows.run.fingerprint import fingerprint
+from transforms.common.findings import Finding, findings_table
+from transforms.common.frames import Tables, merged
 from transforms.errors import ConfigurationError, InputError
-from transforms.exports.source import LOG_KINDS, Source
-from transforms.findings import Finding, findings_table
-from transforms.frames import Tables, merged
+from transforms.inputs.combining.snapshots import lost_rows, snapshot_suggestion
+from transforms.inputs.combining.versions import fresh_findings, split_repeated_rejections, with_later_exports
+from transforms.inputs.sources.source import LOG_KINDS, Source
 from warehouse.tables.audit import FINDINGS, REJECTED_ROWS, SHEETS, SUPERSEDED_REJECTIONS
 from warehouse.tables.inputs import WORK_ORDERS
 

@@ -7,9 +7,9 @@ import polars as pl
 from flows.ingest.archive import Archive, Load
 from flows.ingest.files import matches
 from flows.project import Configuration, Project
-from transforms.findings import Finding, findings_table
-from transforms.frames import Tables
-from transforms.lifetimes.window import HAPPENED, Window
+from transforms.common.findings import Finding, findings_table
+from transforms.common.frames import Tables
+from transforms.inputs.window import HAPPENED, Window
 
 
 def late_files(project: Project, archive: Archive, now: datetime) -> Tables:

@@ -9,9 +9,12 @@ from functools import cached_property
 import polars as pl
 
 from flows.ingest.archive import Archive, Load
+from transforms.common.findings import Finding, Severity, findings_table
+from transforms.common.frames import Tables, frame_of, merged
 from transforms.errors import ConfigurationError, InputError
-from transforms.exports.decoding import RawExport
-from transforms.exports.earlier_mappings import (
+from transforms.inputs.formats.decoding import RawExport
+from transforms.inputs.reading import read_export
+from transforms.inputs.sources.earlier_mappings import (
     Top,
     as_read_before,
     differences,
@@ -19,10 +22,7 @@ from transforms.exports.earlier_mappings import (
     top_cells,
     with_former_headings,
 )
-from transforms.exports.reading import read_export
-from transforms.exports.source import Source
-from transforms.findings import Finding, Severity, findings_table
-from transforms.frames import Tables, frame_of, merged
+from transforms.inputs.sources.source import Source
 from warehouse.tables.raw import READINGS
 
 

@@ -9,12 +9,12 @@ from typing import Any
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
-from flows.fingerprint import code_version
-from flows.operations import DaskSettings
 from flows.orchestration.environment import is_own_server, prepare_environment
 from flows.orchestration.errors import ServerError
+from flows.run.fingerprint import code_version
+from flows.run.settings import DaskSettings
+from transforms.common.executors import Executor, Job, Result
 from transforms.errors import ConfigurationError
-from transforms.executors import Executor, Job, Result
 
 _POLL_SECONDS = 5
 

@@ -19,14 +19,14 @@ from prefect.states import Crashed
 from prefect.types.entrypoint import EntrypointType
 from tzlocal import get_localzone_name
 
-from flows.console import say
 from flows.orchestration.connection import check_server
 from flows.orchestration.errors import ServerError
 from flows.orchestration.flow import nightly, tell_of_interruption
 from flows.orchestration.moves import pause_former_deployments
 from flows.orchestration.notifications import load_block
+from flows.presentation.console import say
 from flows.project import Project
-from flows.run_log import is_running, last_start
+from flows.run.run_log import is_running, last_start
 
 
 def _zone(project: Project) -> str:

@@ -11,16 +11,16 @@ from prefect.client.schemas.objects import FlowRun
 from prefect.context import FlowRunContext
 from prefect.states import Completed
 
-from flows.clock import utc_now
-from flows.failures import failure_message
 from flows.nightly import run_nightly
 from flows.orchestration.cluster import on_cluster
 from flows.orchestration.notifications import log_failure, tell_of_failure
 from flows.orchestration.tasks import as_task
+from flows.presentation.summary import show_outcome
 from flows.project import open_project
-from flows.run_log import KILLED, last_start
-from flows.summary import show_outcome
-from transforms.executors import in_turn
+from flows.run.clock import utc_now
+from flows.run.failures import failure_message
+from flows.run.run_log import KILLED, last_start
+from transforms.common.executors import in_turn
 
 
 def _deployed_run() -> FlowRun | None:

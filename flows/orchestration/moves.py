@@ -9,9 +9,9 @@ from pathlib import Path
 from prefect import get_client
 from prefect.client.schemas.filters import FlowFilter, FlowFilterName
 
-from flows.console import say
 from flows.orchestration.environment import is_own_server
 from flows.orchestration.server import prefect_home
+from flows.presentation.console import say
 from flows.project import CONFIGURATION_NAME, Project
 
 

@@ -13,10 +13,10 @@ import httpx
 from prefect.blocks.abstract import NotificationError
 from prefect.blocks.core import Block
 
-from flows.clock import utc_now
-from flows.console import say
+from flows.presentation.console import say
 from flows.project import open_project
-from flows.run_log import record_failure
+from flows.run.clock import utc_now
+from flows.run.run_log import record_failure
 from transforms.errors import ConfigurationError
 
 _SUBJECT = "Meantime's run failed"

@@ -10,8 +10,8 @@ from contextvars import ContextVar
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
-from flows.console import with_progress
-from flows.steps import Result
+from flows.presentation.console import with_progress
+from flows.run.steps import Result
 
 _work: ContextVar[Callable[[], None]] = ContextVar("work")
 

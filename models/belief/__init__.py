@@ -1,6 +1,4 @@
-"""Priors and grid posteriors of plain lives, and summaries of posterior draws.
+"""Quadrature posteriors of plain lives, for programs written against version 0.1. No run imports this.
 
-Runs use `prior`, `pooling`, `slices`, `counts`, the grid in `posterior`, and `quantiles` and `probability`
-in `draws`. All else here, with the whole of `advice`, `closed_forms` and `forecast`, only serves programs
-written against version 0.1. New work belongs in `models.failure` and `models.maintenance`.
+New work belongs in `models.failure` and `models.maintenance`.
 """

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.arrays import Array, Flags, Indices, floats
 from models.belief.draws import Draws, probability
 from models.life.distribution import Life
-from models.life.standard import Array, Flags, Indices, floats
 from models.maintenance.age_replacement import cost_rate
 from models.maintenance.optimum import best_cost_interval
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from models.arrays import Array, floats
 from models.belief.draws import Draws, lattice
 from models.belief.posterior import split_by_family
 from models.belief.prior import Z_95, usual_log_density
 from models.life.distribution import Family, Life
-from models.life.standard import Array, floats
 
 
 def _log_gamma_quantile(share: Array, variance: Array) -> Array:

@@ -6,8 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
+from models.arrays import Array, Flags, Indices, floats
 from models.life.distribution import Family, Life
-from models.life.standard import Array, Flags, Indices, floats
+from models.summaries import probability as probability
+from models.summaries import quantiles as quantiles
 
 
 def lattice(count: int) -> tuple[Array, Array]:
@@ -56,17 +58,3 @@ class Belief(Protocol):
     def weibull_probability(self) -> Array: ...
 
     def draws(self, count: int, *, only_weibull: bool = False) -> Draws: ...
-
-
-def quantiles(values: Array, confidence: float) -> Array:
-    """Rows of the median, lower bound and upper bound over each component's draws, which may be infinite."""
-    ordered, count = np.sort(values, axis=1), values.shape[1]
-    place = np.clip(np.array([1, 1 - confidence, 1 + confidence]) / 2 * count - 0.5, 0, count - 1)
-    below, above = ordered[:, np.floor(place).astype(int)], ordered[:, np.ceil(place).astype(int)]
-    with np.errstate(invalid="ignore"):
-        return floats(np.where(np.isinf(above), above, below + (above - below) * (place % 1)).T)
-
-
-def probability(holds: Flags) -> Array:
-    """The share of draws. Half a draw is added on each side, for finitely many cannot show certainty."""
-    return floats((holds.sum(axis=1) + 0.5) / (holds.shape[1] + 1))

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.arrays import Array, Indices, floats
 from models.belief.draws import Draws
 from models.life.distribution import Life
-from models.life.standard import Array, Indices, floats
 
 _STEPS = 12
 # The present part's fate is followed closely at first, for a short life may end within the first step.

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from models.arrays import Array, Indices, floats
 from models.belief.draws import Draws, lattice
 from models.belief.prior import WEIBULL_SHARE, Prior, spread_of
 from models.belief.slices import LognormalSlices, Samples, Slices, WeibullSlices
 from models.life.distribution import Family, Life
-from models.life.standard import Array, Indices, floats
 
 _LOG_SHAPES = np.log([0.1, 40.0])
 _SHAPE_NODES = 20

@@ -1,25 +1,17 @@
-"""The prior distribution of a life's shape and mean."""
-
-from dataclasses import dataclass
+"""The prior of the quadrature posterior."""
 
 import numpy as np
-from scipy import special
 
+from models.arrays import Array, Values, floats
+from models.failure.prior import USUAL_SHAPES as USUAL_SHAPES
+from models.failure.prior import Z_95 as Z_95
+from models.failure.prior import Prior as Prior
+from models.failure.prior import log_normal_between as log_normal_between
 from models.life.distribution import Family
-from models.life.standard import Array, Values, floats
 
-# Nine shapes in ten lie between these, unless the user knows better.
-USUAL_SHAPES = (0.5, 8.0)
 WEIBULL_SHARE = 0.88
-
-Z_95 = float(special.ndtri(0.95))
 # A lognormal's sigma is this multiple of 1 / shape when the logarithms of the two lives scatter alike.
 _SIGMA_PER_SPREAD = np.pi / np.sqrt(6)
-
-
-def log_normal_between(low: Values, high: Values) -> tuple[Array, Array]:
-    """Mean and standard deviation of the logarithm, given the 5% and 95% points."""
-    return floats((np.log(low) + np.log(high)) / 2), floats((np.log(high) - np.log(low)) / (2 * Z_95))
 
 
 def spread_of(family: Family, log_shape: Values) -> Array:
@@ -31,30 +23,3 @@ def usual_log_density(family: Family, spread: Array) -> Array:
     centre, deviation = log_normal_between(*USUAL_SHAPES)
     share = WEIBULL_SHARE if family is Family.WEIBULL else 1 - WEIBULL_SHARE
     return floats(np.log(share) - (np.log(spread / spread_of(family, centre)) / deviation) ** 2 / 2)
-
-
-@dataclass(frozen=True)
-class Prior:
-    """Normal laws for ln(shape) and ln(mean life), as columns with a row for each component.
-
-    A shape's deviation of 0 means that it is known. A precision of 0 means that any mean life is as likely.
-    """
-
-    log_shape: Array
-    log_shape_deviation: Array
-    log_mean: Array
-    log_mean_precision: Array
-
-    @classmethod
-    def between(cls, shape_low: Array, shape_high: Array, mean_low: Array, mean_high: Array) -> "Prior":
-        """From 5% and 95% points, which are NaN where the user gave none."""
-        log_shape, shape_deviation = log_normal_between(
-            np.nan_to_num(shape_low, nan=USUAL_SHAPES[0]), np.nan_to_num(shape_high, nan=USUAL_SHAPES[1])
-        )
-        log_mean, mean_deviation = log_normal_between(mean_low, mean_high)
-        parts = log_shape, shape_deviation, np.nan_to_num(log_mean), np.nan_to_num(mean_deviation**-2.0)
-        return cls(*(part[:, None] for part in parts))
-
-    @classmethod
-    def usual(cls, components: int) -> "Prior":
-        return cls.between(*np.full((4, components), np.nan))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from models.life.standard import Array, Flags, Indices, floats
+from models.arrays import Array, Flags, Indices, floats
 
 _LOG_ROOT_TWO_PI = np.log(2 * np.pi) / 2
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.life.standard import Array, Flags
+from models.arrays import Array, Flags
 from models.petri.replication import Summary
 
 _ROUNDING = 1e-12

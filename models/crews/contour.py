@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import optimize, special
 
+from models.arrays import Array, Values
 from models.failure.draws import ProcessDraws
 from models.life.bounds import covariance
 from models.life.distribution import Life
 from models.life.likelihood import likelihood
 from models.life.sample import Sample
-from models.life.standard import Array, Values
 
 CONFIDENCE = 0.9
 

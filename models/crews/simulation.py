@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from models.arrays import Array
 from models.crews.net import UNITS_UP, Bank, Option, crew_net
-from models.life.standard import Array
 from models.petri.compiler import compile_net
 from models.petri.plan import Plan
 from models.petri.replication import Moments, Summary, summarise_part

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from models.arrays import Array
 from models.crews.net import Bank, Stage
 from models.life.distribution import Life
-from models.life.standard import Array
 
 _SHARES = (np.arange(400) + 0.5) / 400
 _FEWEST_CYCLES, _MOST_CYCLES = 6, 40

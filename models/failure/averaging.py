@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from models.arrays import Array, Flags, Indices, floats
 from models.failure.candidates import RICHER_KINDS, Background, RenewalModel, UnlikeAssets
 from models.failure.draws import ProcessDraws
 from models.failure.inference import (
@@ -22,7 +23,6 @@ from models.failure.likelihood import HistoryLikelihood
 from models.failure.residuals import Residuals
 from models.failure.spans import Spans
 from models.life.distribution import Family
-from models.life.standard import Array, Flags, Indices, floats
 
 DRAWS = 149
 # From here on the residuals would show whatever a richer model could.

@@ -11,11 +11,11 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from models.belief.prior import Prior
+from models.arrays import Array, Flags, Indices, floats
+from models.failure.prior import Prior
 from models.failure.process import EarlyFailures, FailureProcess, Repair
 from models.failure.spans import Spans
 from models.life.distribution import Family, Life
-from models.life.standard import Array, Flags, Indices, floats
 
 _LOWEST_PATCHED_SHAPE = 0.8
 # Two for each of its parameters. Fewer cannot tell two populations from one.

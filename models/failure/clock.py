@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from models.life.standard import Array
+from models.arrays import Array
 
 HOURS_PER_YEAR = 8760.0
 

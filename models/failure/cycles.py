@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from models.arrays import Array, Values, floats
 from models.failure.draws import ProcessDraws
 from models.failure.process import FailureProcess
 from models.failure.renewal import MOST_HAZARD, SPENT_HAZARD, failures_in_cycle
 from models.life.distribution import Life
-from models.life.standard import Array, Values, floats
 from models.maintenance.policy import Cycle
 
 _CELLS = 32

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from models.arrays import Array, Flags, Indices, floats
 from models.failure.process import EarlyFailures, FailureProcess, Repair
 from models.life.distribution import Family, Life
-from models.life.standard import Array, Flags, Indices, floats
 
 _FAMILIES = tuple(Family)
 # After the kind, in this order. A parameter that a process lacks is NaN.

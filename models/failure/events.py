@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from models.arrays import Array, Flags, Indices, floats
 from models.failure.spans import Spans
-from models.life.standard import Array, Flags, Indices, floats
 
 # An asset of unknown age is taken to be much older than its parts.
 OLD_ASSET_HOURS = 50 * 8760.0

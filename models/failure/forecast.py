@@ -11,9 +11,9 @@ from functools import cache
 import numpy as np
 from scipy import special
 
+from models.arrays import Array, Flags, Indices, floats
 from models.failure.draws import ProcessDraws
 from models.failure.process import FailureProcess
-from models.life.standard import Array, Flags, Indices, floats
 
 FORECAST_DRAWS = 16
 _PATHS = 32

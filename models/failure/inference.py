@@ -13,11 +13,11 @@ from itertools import combinations
 import numpy as np
 from scipy import special
 
+from models.arrays import Array, Indices, floats
 from models.failure.candidates import Background, RenewalModel
 from models.failure.likelihood import HistoryLikelihood
 from models.failure.process import FailureProcess
 from models.failure.spans import Spans
-from models.life.standard import Array, Indices, floats
 
 POINTS = 199
 _FIRST_POINTS = 47

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from numba import njit
 
+from models.arrays import Array, Flags, Indices
 from models.compiling import cached_kernel
-from models.life.standard import Array, Flags, Indices
 
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from models.arrays import Array, Values, floats
 from models.life.distribution import Family, Life
-from models.life.standard import Array, Values, floats
 
 OfAges = Callable[[Array], Array]
 

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from models.arrays import Array, Indices, floats
 from models.failure.process import FailureProcess
 from models.failure.spans import Spans
 from models.life.distribution import Family
-from models.life.standard import Array, Indices, floats
 
 # Temporary arrays of this many numbers stay in the processor's cache.
 _CELLS = 60_000

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from models.arrays import Array, floats
 from models.failure.cycles import ProcessCycles
 from models.failure.draws import ProcessDraws
 from models.failure.process import FailureProcess
 from models.life.distribution import Life
-from models.life.standard import Array, floats
 from models.maintenance.policy import Cycle, Detection, MaintenancePolicy, Rates
 
 # An interval may pass today's by this factor, even where no part has been seen so old.

@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 from scipy import special
 
+from models.arrays import Array, Values, floats
 from models.life.distribution import Life
-from models.life.standard import Array, Values, floats
 
 UNIT_NODES = 5
 # The means of five equally likely slices of a normal law, scaled to a variance of 1. They are shuffled so

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from models.life.standard import Array, floats
+from models.arrays import Array, floats
 
 PERIODS = 32
 _HALF_LIVES = np.array([1.0, 2, 4, 8, 16, 1e3])

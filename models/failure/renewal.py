@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from models.arrays import Array, floats
 from models.failure.lattice import LifeRenewals, OfAges, later_renewals
 from models.failure.process import UNIT_NODES, FailureProcess
-from models.life.standard import Array, floats
 
 MOST_HAZARD = 1e12
 # A cycle has all but surely ended once its renewing failures have this cumulative hazard.

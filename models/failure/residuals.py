@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.arrays import Array, Flags, floats
 from models.failure.draws import ProcessDraws
 from models.failure.likelihood import HistoryLikelihood
 from models.failure.spans import Spans
-from models.life.standard import Array, Flags, floats
 
 # A fit is poor when it misses this share of the failures, and by more than chance would at the 1% level.
 _POOR_DISTANCE, _BEYOND_CHANCE = 0.1, 1.63

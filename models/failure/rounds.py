@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.life.standard import Array, Indices, floats
+from models.arrays import Array, Indices, floats
 
 # Failures this close together were found on one round.
 _DAYS_OF_A_ROUND = 3

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from models.life.standard import Array, Flags, Indices, floats
+from models.arrays import Array, Flags, Indices, floats
 
 _OF_POSITION = ("component", "copies")
 

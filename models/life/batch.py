@@ -8,8 +8,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from models.arrays import Array, Flags, Indices, floats
 from models.life.sample import Sample
-from models.life.standard import Array, Flags, Indices, floats
 
 Item = TypeVar("Item", bound=np.generic)
 

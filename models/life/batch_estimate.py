@@ -10,10 +10,11 @@ from functools import cached_property
 
 import numpy as np
 
+from models.arrays import Array, Flags, Indices, floats
 from models.life.batch import Batch
 from models.life.distribution import Family, Life
 from models.life.regression import Design, regress
-from models.life.standard import Array, Flags, Indices, Normal, floats
+from models.life.standard import Normal
 
 _MOST_STEPS = 20
 _LAST_STEP = 1e-9

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from models.arrays import Array, Values, floats
 from models.life.distribution import Life
 from models.life.likelihood import likelihood
 from models.life.sample import Sample
-from models.life.standard import Array, Values, floats
 
 
 def two_sided_z(confidence: float) -> float:

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.life.standard import Array, Flags, StandardDistribution, Values, floats
+from models.arrays import Array, Flags, Values, floats
+from models.life.standard import StandardDistribution
 
 
 class Family(StrEnum):

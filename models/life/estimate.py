@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.arrays import Array, floats
 from models.life.distribution import Family, Life
 from models.life.existence import why_no_estimate
 from models.life.lifelines_fit import fit_with_lifelines
 from models.life.likelihood import Likelihood, likelihood, log_likelihood
 from models.life.sample import Sample
-from models.life.standard import Array, floats
 
 _LOG_SHAPE_RANGE = (-12.0, 40.0)
 _LARGEST_LOG_HOURS = 200.0

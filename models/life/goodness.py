@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.arrays import Array, Flags, Values, floats
 from models.life.batch import Batch
 from models.life.distribution import Life
 from models.life.kaplan_meier import kaplan_meier
 from models.life.sample import Sample
-from models.life.standard import Array, Flags, Values, floats
 
 _PARAMETERS = 2
 # A power of two, so that the parts of a count add up exactly.

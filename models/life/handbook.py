@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.arrays import Array
 from models.life.distribution import Family, Life
 from models.life.estimate import profile_weibull
 from models.life.sample import Sample
-from models.life.standard import Array
 
 # The exponential has no weight left past this many mean lives, or this many e-folds below its end.
 _NEGLIGIBLE = 40.0

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.arrays import Array, Indices, floats
 from models.life.batch import Batch
 from models.life.bounds import two_sided_z
-from models.life.standard import Array, Indices, floats
 from models.life.turnbull import turnbull
 
 

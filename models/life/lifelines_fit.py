@@ -5,9 +5,9 @@ import warnings
 import numpy as np
 from scipy import special
 
+from models.arrays import Array
 from models.life.distribution import Family, Life
 from models.life.sample import Sample
-from models.life.standard import Array
 
 _GUESSED_SPREADS = (0.01, 2.0)
 _TOLERANCES = {"ftol": 1e-15, "gtol": 1e-9}

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.arrays import Array, Flags, floats
 from models.life.distribution import Life
 from models.life.existence import why_no_estimate as why_no_estimate
 from models.life.sample import Sample
-from models.life.standard import Array, Flags, StandardDistribution, floats
+from models.life.standard import StandardDistribution
 
 
 class Likelihood(NamedTuple):

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from models.arrays import Array, Flags, Indices, floats
 from models.life.batch import Batch
 from models.life.distribution import Family, Life
 from models.life.likelihood import derivative_terms, log_likelihood_terms
-from models.life.standard import Array, Flags, Indices, floats
 
 _MOST_STEPS = 40
 _LAST_STEP = 1e-7

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from models.life.standard import Array, Flags, floats
+from models.arrays import Array, Flags, floats
 
 _IS_FAILURE_BY_WORD = dict.fromkeys(("f", "failed", "failure", "1", "true"), True) | dict.fromkeys(
     ("s", "suspended", "suspension", "c", "censored", "0", "false"), False

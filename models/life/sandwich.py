@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.arrays import Array, Indices, floats
 from models.life.batch import Batch
 from models.life.regression import Design, Regression, subject_derivatives
-from models.life.standard import Array, Indices, floats
 
 _LARGEST_LEVERAGE = 0.99
 

@@ -4,20 +4,16 @@ A new family is one subclass of `StandardDistribution`, under a `name` that `Fam
 """
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
-Array = NDArray[np.float64]
-Indices = NDArray[np.intp]
-Flags = NDArray[np.bool_]
-Values = float | np.floating[Any] | Array
-
-
-def floats(values: object) -> Array:
-    return np.asarray(values, dtype=np.float64)
+from models.arrays import Array as Array
+from models.arrays import Flags as Flags
+from models.arrays import Indices as Indices
+from models.arrays import Values as Values
+from models.arrays import floats as floats
 
 
 class StandardDistribution(ABC):

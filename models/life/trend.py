@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.life.standard import Array, Indices, floats
+from models.arrays import Array, Indices, floats
 
 _LOG_SHAPE_RANGE = (-11.0, 11.0)
 

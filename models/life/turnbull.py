@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.arrays import Array, Indices, floats
 from models.life.sample import Sample
-from models.life.standard import Array, Indices, floats
 
 _MOST_ITERATIONS = 3000
 _TOLERANCE = 1e-9

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from models.belief.draws import probability
+from models.arrays import Array, Flags, floats
 from models.failure.cycles import DrawCycles
 from models.failure.draws import ProcessDraws
-from models.life.standard import Array, Flags, floats
 from models.maintenance.optimum import least_loss, trial_intervals
 from models.maintenance.policy import Detection, MaintenancePolicy, Rates
+from models.summaries import probability
 
 _TRIALS = 24
 _PRECISION = 0.02

@@ -5,8 +5,8 @@ Every argument may be a float or an array, and they broadcast.
 
 import numpy as np
 
+from models.arrays import Array, Values, floats
 from models.life.distribution import Life
-from models.life.standard import Array, Values, floats
 
 
 def cost_rate(life: Life, interval: Values, failure_cost: Values, pm_cost: Values) -> Array:

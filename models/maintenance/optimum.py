@@ -12,8 +12,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from models.arrays import Array, Values, floats
 from models.life.distribution import Life
-from models.life.standard import Array, Values, floats
 from models.maintenance.age_replacement import cost_rate, unavailability
 
 MIN_SAVING = 0.001

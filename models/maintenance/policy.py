@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from models.life.standard import Array, Values, floats
+from models.arrays import Array, Values, floats
 
 # A warning said to be about as long as the life itself would otherwise leave cycles of no length.
 _LEAST_CYCLE_SHARE = 0.1

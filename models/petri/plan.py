@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.life.standard import Array
+from models.arrays import Array
 from models.petri.net import MOST_TOKENS
 
 _FIRINGS_IN_ALL = 20_000_000_000

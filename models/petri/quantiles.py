@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial import polynomial
 
+from models.arrays import Array
 from models.life.distribution import Life
-from models.life.standard import Array
 from models.petri.kernel import LOG_ODDS_RANGE
 from models.petri.net import Delay, Fixed
 

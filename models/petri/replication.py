@@ -13,7 +13,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from models.life.standard import Array
+from models.arrays import Array
 
 _MOST_PARTS = 16
 _BLOCKS_IN_A_PART = 64

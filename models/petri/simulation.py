@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.life.standard import Array
+from models.arrays import Array
 from models.petri import kernel
 from models.petri.compiler import CompiledNet
 from models.petri.errors import NetError

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
-from models.life.standard import Array, Flags, floats
+from models.arrays import Array, Flags, floats
 from models.planning.peers import burstiness
 from models.planning.timelines import Timelines
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from models.life.standard import Array, Flags, Indices, floats
+from models.arrays import Array, Flags, Indices, floats
 
 FAR_MORE = 2.0
 FALSE_DISCOVERY_RATE = 0.05

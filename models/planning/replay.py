@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.life.standard import Array, Indices, floats
+from models.arrays import Array, Indices, floats
 from models.planning.timelines import Timelines
 
 # A plant with this many failures needs only a few dates, and each of them costs more.

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.belief.counts import chance_of_at_most, count_quantiles
-from models.life.standard import Array
+from models.arrays import Array
+from models.counts import chance_of_at_most, count_quantiles
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
+from models.arrays import Array, floats
 from models.failure.model import FailureModel
 from models.life.distribution import Life
-from models.life.standard import Array, floats
 
 USUAL_WEAR_OUT_SHAPE = 2.5
 _RATIOS = np.geomspace(1, 1000, 31)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from models.life.standard import Array, Flags, Indices, floats
+from models.arrays import Array, Flags, Indices, floats
 
 # In years. Times this far apart still sort to within a few seconds at a million positions.
 _LONGER_THAN_ANY_HISTORY = 1024.0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.life.standard import Array, floats
+from models.arrays import Array, floats
 from models.plans.problem import Choice, Problem, is_within
 
 _BATCH = 256

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.life.standard import Array
+from models.arrays import Array
 from models.plans.pareto import ParetoSet
 from models.plans.problem import ROUNDING, Choice, is_within
 from models.plans.solver_output import without_highs_output

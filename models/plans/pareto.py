@@ -12,7 +12,7 @@ from functools import reduce
 
 import numpy as np
 
-from models.life.standard import Array, floats
+from models.arrays import Array, floats
 from models.plans.problem import Choice, Problem
 from models.system.modules import independent_parts
 from models.system.solved import System

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from models.life.standard import Array, Values, floats
+from models.arrays import Array, Values, floats
 from models.system.circuit import Availability
 from models.system.solved import System
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.life.standard import Array, Flags, floats
+from models.arrays import Array, Flags, floats
 from models.system.circuit import Availability
 from models.system.modules import independent_parts
 from models.system.solved import System, from_downtime

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from models.arrays import Array, Values, floats
 from models.failure.lattice import LifeRenewals as Renewal  # noqa: F401
 from models.life.distribution import Family, Life
-from models.life.standard import Array, Values, floats
 
 
 def has_jiang(life: Life) -> bool:

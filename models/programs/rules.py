@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.arrays import Flags
 from models.life.distribution import Life
-from models.life.standard import Flags
 
 _ROUNDING = 1e-9
 

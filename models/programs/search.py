@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from models.life.standard import Array, Flags, Indices
+from models.arrays import Array, Flags, Indices
 from models.programs.calendar import Durations, Failures, StoppedSystem, longest_gaps
 from models.programs.rules import periodic
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
+from models.arrays import Array, Values, floats
 from models.life.distribution import Life
-from models.life.standard import Array, Values, floats
 from models.maintenance.policy import Detection
 
 _WAITS = (np.arange(64) + 0.5) / 64

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.arrays import Array, Values, floats
 from models.life.distribution import Life
-from models.life.standard import Array, Values, floats
 from models.maintenance.policy import Cycle as Cycle
 from models.maintenance.policy import CycleModel
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from models.life.standard import Array, floats
+from models.arrays import Array, floats
 from models.maintenance.optimum import least_loss, trial_intervals
 from models.maintenance.policy import CycleModel, Detection, MaintenancePolicy
 from models.maintenance.policy import Detection as Catch  # noqa: F401

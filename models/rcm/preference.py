@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from models.life.standard import Array
+from models.arrays import Array
 
 
 class Preference(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.life.standard import Array, Values
+from models.arrays import Array, Values
 from models.system import kernels
 from models.system.building import Module
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from models.life.standard import Array
+from models.arrays import Array
 from models.system import kernels
 from models.system.building import Module
 from models.system.circuit import Circuit

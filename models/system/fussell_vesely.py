@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from models.life.standard import Array
+from models.arrays import Array
 from models.system import kernels, standby
 from models.system.building import Module
 from models.system.circuit import Availability, Circuit

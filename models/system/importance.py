@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.life.standard import Array
+from models.arrays import Array
 from models.system.circuit import Availability
 from models.system.solved import System
 

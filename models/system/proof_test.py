@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import exprel
 
-from models.life.standard import Array, Values, floats
+from models.arrays import Array, Values, floats
 from models.system.structure import StructureError
 
 MOST_TESTS = 10_000

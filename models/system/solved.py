@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from models.arrays import Array
 from models.failure.process import FailureProcess
 from models.life.distribution import Life
-from models.life.standard import Array
 from models.system import standby
 from models.system.building import build_modules
 from models.system.circuit import Availability, Circuit

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.life.standard import Array
+from models.arrays import Array
 from models.system.circuit import Availability
 
 

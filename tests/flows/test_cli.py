@@ -4,7 +4,7 @@ import socket
 import pytest
 
 from flows.project import open_project
-from flows.studies.histories import derive_lives
+from flows.run.stages.histories import derive_lives
 from transforms.errors import ConfigurationError
 
 

@@ -7,15 +7,17 @@ import pytest
 _COSTLY_FIXTURES = ("demo", "scheduler", "postgres_server", "works")
 # Their tests go through several stages, fit with lifelines or compile with numba.
 _SLOW = (
-    *(f"tests/transforms/{name}" for name in ("components", "crews", "fits", "proposal", "rcm", "trust")),
-    "tests/transforms/combining/test_orders.py",
-    "tests/transforms/exports/test_round_trip.py",
-    "tests/transforms/nets",
+    *(f"tests/transforms/reliability/{name}" for name in ("components", "fits")),
+    *(f"tests/transforms/studies/{name}" for name in ("crews", "nets", "rcm")),
+    "tests/transforms/decisions",
+    "tests/transforms/inputs/proposal",
+    "tests/transforms/inputs/combining/test_orders.py",
+    "tests/transforms/inputs/test_round_trip.py",
     "tests/models/crews",
     "tests/models/petri",
     "tests/meantime",
     "tests/warehouse/test_lines.py",
-    "tests/flows/studies",
+    "tests/flows/run/stages",
     "tests/flows/operations/test_orchestration.py",
 )
 # They start schedulers and clusters, kill runs, fill disks, or repeat whole nights.

@@ -1,10 +1,10 @@
 import shutil
 from datetime import datetime
 
-from flows.cache import Cache
 from flows.ingest.archive import Archive
 from flows.ingest.loading import load_inputs
 from flows.project import open_project
+from flows.run.cache import Cache
 from tests.harness.tables import Computed
 from warehouse.storage.writer import writing
 from warehouse.tables.audit import FINDINGS

@@ -5,8 +5,8 @@ import pickle
 import pytest
 
 # These test the fitting itself, and some make lifelines misbehave.
-_FITTING_TESTS = ("tests/models/", "tests/transforms/fits/")
-_CALLERS = ("models.life.estimate", "transforms.fits.cross_check")
+_FITTING_TESTS = ("tests/models/", "tests/transforms/reliability/fits/")
+_CALLERS = ("models.life.estimate", "transforms.reliability.fits.cross_check")
 _fits = {}
 
 

@@ -52,12 +52,12 @@ class Site(Queryable):
 
     def compute(self, as_of=None, through=None, inputs=None):
         """The tables of the stages up to `through`, from the exports or from the given `inputs`."""
-        from flows.analysis import Analysis
         from flows.ingest.preview import preview_inputs
-        from flows.pipeline import STAGES, advance
         from flows.project import open_project
-        from flows.steps import Steps, directly
-        from transforms.lifetimes.window import find_window
+        from flows.run.analysis import Analysis
+        from flows.run.pipeline import STAGES, advance
+        from flows.run.steps import Steps, directly
+        from transforms.inputs.window import find_window
         from warehouse.tables.inputs import WORK_ORDERS
 
         project = open_project(self.root, as_of)

@@ -15,7 +15,7 @@ class Computed(Queryable):
         self.tables = tables
 
     def rows(self, query):
-        from transforms.frames import as_text, frame_of
+        from transforms.common.frames import as_text, frame_of
         from warehouse.registry import all_tables
 
         with duckdb.connect() as connection:

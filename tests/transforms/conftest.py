@@ -5,9 +5,9 @@ import pytest
 import xlsxwriter
 import xlwt
 
-from transforms.exports.decoding import decode_export
-from transforms.exports.reading import read_export
-from transforms.exports.source import Source
+from transforms.inputs.formats.decoding import decode_export
+from transforms.inputs.reading import read_export
+from transforms.inputs.sources.source import Source
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,7 @@
 import shutil
 from datetime import datetime, timedelta
 
-from transforms.frames import frame_of
+from transforms.common.frames import frame_of
 from warehouse.storage import writer
 from warehouse.storage.connection import connect
 from warehouse.storage.store import Store

@@ -5,10 +5,10 @@ Where the use per hour is unknown, one unit stands for one hour until the tables
 
 import polars as pl
 
-from transforms.findings import finding_per_row
-from transforms.frames import Tables, conform, merged
+from transforms.common.findings import finding_per_row
+from transforms.common.frames import Tables, conform, merged
+from transforms.common.settings import HOURS_PER_YEAR
 from transforms.lifetimes.clock import Clock
-from transforms.settings import HOURS_PER_YEAR
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.lifetimes import CLOCKS
 

@@ -4,8 +4,8 @@ import json
 
 import polars as pl
 
-from transforms.combining.spelling import folded
-from transforms.frames import conform
+from transforms.common.frames import conform
+from transforms.inputs.combining.spelling import folded
 from warehouse.tables.lifetimes import ATTRIBUTES
 
 _VALUES = {"attributes": pl.String, "attribute": pl.String, "level": pl.String, "value": pl.Float64}

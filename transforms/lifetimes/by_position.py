@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from transforms.frames import as_categories
-from transforms.runs import rows_of, runs_of
+from transforms.common.frames import as_categories
+from transforms.common.runs import rows_of, runs_of
 
 POSITION_KEY = ["asset_id", "part"]
 

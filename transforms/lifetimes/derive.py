@@ -5,9 +5,10 @@ from datetime import datetime
 
 import polars as pl
 
-from transforms.executors import on_threads
-from transforms.findings import Finding, findings_table
-from transforms.frames import Tables, category, frame_of, merged
+from transforms.common.executors import on_threads
+from transforms.common.findings import Finding, findings_table
+from transforms.common.frames import Tables, category, frame_of, merged
+from transforms.inputs.window import HAPPENED, Window
 from transforms.lifetimes import exclusions
 from transforms.lifetimes.age_units import component_clocks, in_hours
 from transforms.lifetimes.attributes import attribute_rows
@@ -23,7 +24,6 @@ from transforms.lifetimes.same_day import same_day_repairs
 from transforms.lifetimes.servicing import IS_SERVICING
 from transforms.lifetimes.silence import silent_assets
 from transforms.lifetimes.whole_asset import as_part_renewals, renewals_of_parts
-from transforms.lifetimes.window import HAPPENED, Window
 from warehouse.tables.lifetimes import ATTRIBUTES, CLOCKS, MONTHLY_TOTALS, POSITIONS, STOPS
 
 # Slices keep the working copies small.

@@ -4,9 +4,9 @@ from datetime import datetime, timedelta
 
 import polars as pl
 
-from transforms.findings import finding_per_row
-from transforms.frames import Tables, merged
-from transforms.lifetimes.window import HAPPENED
+from transforms.common.findings import finding_per_row
+from transforms.common.frames import Tables, merged
+from transforms.inputs.window import HAPPENED
 
 LONG_STOP = timedelta(days=180)
 _FEWEST_ASSETS_TO_DOUBT = 10

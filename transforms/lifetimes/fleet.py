@@ -4,8 +4,8 @@ from datetime import datetime
 
 import polars as pl
 
-from transforms.findings import finding_per_row
-from transforms.frames import Tables, as_categories, as_text, merged
+from transforms.common.findings import finding_per_row
+from transforms.common.frames import Tables, as_categories, as_text, merged
 
 RENEWS = pl.col("work_type").is_in(["failure", "replacement"])
 _UNLOCATED_PART = pl.col("part").str.strip_suffix(pl.format(" ({})", "location").fill_null(""))

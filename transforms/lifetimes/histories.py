@@ -5,14 +5,14 @@ from datetime import datetime
 
 import polars as pl
 
-from transforms.frames import Tables, as_categories, conform
+from transforms.common.frames import Tables, as_categories, conform
+from transforms.common.settings import HOURS_PER_YEAR
 from transforms.lifetimes.clock import Clock, hours_between
 from transforms.lifetimes.fleet import RENEWS
 from transforms.lifetimes.late_closes import without_late_closes
 from transforms.lifetimes.servicing import servicing_hours
 from transforms.lifetimes.spans import alarm_measures, lives, repairs, running_spans
 from transforms.lifetimes.stops import merge_stops, timed_orders
-from transforms.settings import HOURS_PER_YEAR
 from warehouse.tables.lifetimes import LIFETIMES, POSITIONS, STOPS
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from transforms.findings import finding_per_row
-from transforms.frames import Tables, as_text
+from transforms.common.findings import finding_per_row
+from transforms.common.frames import Tables, as_text
 from transforms.lifetimes.clock import duration_of, hours_between
 from transforms.lifetimes.exclusions import LONG_STOP
 

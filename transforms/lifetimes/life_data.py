@@ -4,8 +4,8 @@ import math
 
 import polars as pl
 
-from transforms.findings import finding_per_row
-from transforms.frames import Tables, conform, merged
+from transforms.common.findings import finding_per_row
+from transforms.common.frames import Tables, conform, merged
 from warehouse.tables.lifetimes import LIFETIMES
 
 # Among the rows of `core.lifetimes`: no event of a position ended it, and it names no asset or has a line.

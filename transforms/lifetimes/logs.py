@@ -9,8 +9,8 @@ from datetime import datetime
 
 import polars as pl
 
-from transforms.findings import Finding, findings_table
-from transforms.frames import Tables, as_text
+from transforms.common.findings import Finding, findings_table
+from transforms.common.frames import Tables, as_text
 from transforms.lifetimes.clock import hours_between
 
 _CHANCE = 1e-3

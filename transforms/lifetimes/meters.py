@@ -6,11 +6,11 @@ mean ages two hours in one.
 
 import polars as pl
 
-from transforms.findings import finding_per_row
-from transforms.frames import Tables, merged
+from transforms.common.findings import finding_per_row
+from transforms.common.frames import Tables, merged
+from transforms.common.settings import HOURS_PER_YEAR
 from transforms.lifetimes.age_units import commonest_unit, unit_factor
 from transforms.lifetimes.clock import Clock, hours_between
-from transforms.settings import HOURS_PER_YEAR
 
 # A reading dated to the day may have been taken at any hour of it.
 _READING_SLACK_HOURS = 24

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from models.life.standard import Array, Indices, floats
-from transforms.frames import finish_table
+from models.arrays import Array, Indices, floats
+from transforms.common.frames import finish_table
 from transforms.lifetimes.clock import MICROSECONDS_PER_HOUR
 from warehouse.tables.lifetimes import MONTHLY_TOTALS
 

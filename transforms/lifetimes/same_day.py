@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from transforms.findings import finding_per_row
-from transforms.frames import Tables, conform, merged
+from transforms.common.findings import finding_per_row
+from transforms.common.frames import Tables, conform, merged
 from warehouse.tables.lifetimes import LIFETIMES
 
 _DAY_HOURS = 24.0

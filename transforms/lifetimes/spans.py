@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from transforms.frames import category
+from transforms.common.frames import category
 from transforms.lifetimes.clock import Clock
 from transforms.lifetimes.stops import order_names
 

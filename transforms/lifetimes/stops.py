@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from transforms.frames import category
+from transforms.common.frames import category
 from transforms.lifetimes.clock import MICROSECONDS_PER_HOUR, duration_of
 
 # A stated downtime beyond this would overflow a timestamp, and outlasts any window anyway.

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from transforms.findings import finding_per_row
-from transforms.frames import Tables, category
+from transforms.common.findings import finding_per_row
+from transforms.common.frames import Tables, category
 
 _OWN_TO_THE_ASSET = ("finished_at", "downtime_hours", "labour_hours", "cost", "failure_mode")
 

@@ -2,7 +2,8 @@
 
 from warehouse.registry import Table, integer, number, share, text, time
 from warehouse.tables.common import COMPONENT, bounded
-from warehouse.tables.trust import BASIS, CONFIDENCE, FORECAST_METHOD
+from warehouse.tables.decisions import BASIS, CONFIDENCE
+from warehouse.tables.forecasts import FORECAST_METHOD
 
 _ACTUAL = integer("actual_failures", "Failures that followed, at the positions forecast.").required()
 _BASELINE = number("baseline_failures", "Failures expected at the past constant rate.", at_least=0)

@@ -2,10 +2,10 @@
 
 from warehouse.registry import AS_OF, RUN_ID, Table, hours, integer, share, time
 from warehouse.tables.audit import RUNS
+from warehouse.tables.decisions import ACTION_LIST
 from warehouse.tables.fits import FITS
 from warehouse.tables.lifetimes import LIFETIMES, MONTHLY_TOTALS, POSITIONS
-from warehouse.tables.planning import DUE_LIST, WATCH_LIST
-from warehouse.tables.trust import ACTION_LIST
+from warehouse.tables.worklists import DUE_LIST, WATCH_LIST
 
 _PARAMETERS = tuple(
     column

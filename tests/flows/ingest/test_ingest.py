@@ -2,7 +2,7 @@ import pytest
 
 from flows.ingest import archive
 from flows.ingest.files import matches
-from flows.studies.histories import derive_lives, fit_lives_and_trends
+from flows.run.stages.histories import derive_lives, fit_lives_and_trends
 from transforms.errors import ConfigurationError, InputError
 
 HEADER = "work_order_id,asset_id,asset_class,work_type,occurred_at,cost\n"

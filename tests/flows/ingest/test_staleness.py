@@ -2,12 +2,12 @@ import os
 import time
 from datetime import date, timedelta
 
-from flows.clock import utc_now
 from flows.ingest.staleness import late_files, stale_history
 from flows.project import open_project
+from flows.run.clock import utc_now
 from tests.harness.tables import Computed
-from transforms.frames import merged
-from transforms.lifetimes.window import find_window
+from transforms.common.frames import merged
+from transforms.inputs.window import find_window
 from warehouse.tables.inputs import WORK_ORDERS
 
 

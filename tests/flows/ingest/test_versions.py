@@ -44,7 +44,7 @@ def test_dropping_repeated_rows_early_changes_no_order(nights, monkeypatch, is_n
             nights.load()
     nightly = nights.load().tables
     assert all(frame.equals(nightly[table]) for table, frame in nights.reload().tables.items())
-    monkeypatch.setattr("transforms.combining.versions._without_repeated_rows", lambda rows, *_: rows)
+    monkeypatch.setattr("transforms.inputs.combining.versions._without_repeated_rows", lambda rows, *_: rows)
     plain = nights.reload().tables
     assert plain[FILES].equals(nightly[FILES])
     assert sorted(plain[WORK_ORDERS].drop("file", "line").rows(), key=str) == sorted(

@@ -15,9 +15,9 @@ import hypothesis.strategies  # noqa: F401
 import pandera.backends.polars.container  # noqa: F401
 import scipy.stats  # noqa: F401
 
-from flows.fingerprint import code_version
 from flows.nightly import run_nightly
 from flows.project import open_project
+from flows.run.fingerprint import code_version
 
 
 def die():

@@ -10,7 +10,7 @@ import duckdb
 import psycopg
 import pytest
 
-from flows.operations import PostgresSettings
+from flows.run.settings import PostgresSettings
 from tests.harness.site import Site
 from warehouse.registry import tables_in
 

@@ -12,10 +12,10 @@ from unittest.mock import create_autospec
 import httpx
 import pytest
 
-from flows.failures import failure_message
 from flows.orchestration.environment import configured_server, prepare_environment
 from flows.orchestration.errors import ServerError
 from flows.project import open_project
+from flows.run.failures import failure_message
 from transforms.errors import ConfigurationError
 from warehouse.storage.draft import sole_writer
 

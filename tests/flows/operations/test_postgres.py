@@ -5,8 +5,8 @@ import duckdb
 import psycopg
 import pytest
 
-from flows.clock import utc_now
-from flows.run_log import record_failure
+from flows.run.clock import utc_now
+from flows.run.run_log import record_failure
 from transforms.errors import ConfigurationError
 from warehouse.registry import history_of, tables_in
 from warehouse.storage.errors import WarehouseError

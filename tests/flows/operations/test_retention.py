@@ -1,8 +1,8 @@
 import numpy as np
 import polars as pl
 
-from flows.clock import utc_now
-from transforms.frames import frame_of
+from flows.run.clock import utc_now
+from transforms.common.frames import frame_of
 from warehouse.registry import Type
 from warehouse.storage.draft import drafting
 from warehouse.tables.audit import RUNS

@@ -2,8 +2,8 @@ import errno
 
 import pytest
 
-from flows.operations import RunSettings
-from flows.retries import with_retries
+from flows.run.retries import with_retries
+from flows.run.settings import RunSettings
 from warehouse.storage.errors import WarehouseBusyError, WarehouseError
 
 

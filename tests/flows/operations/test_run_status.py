@@ -4,9 +4,9 @@ from datetime import datetime, timedelta
 import polars as pl
 import pytest
 
-from flows.clock import utc_now
 from flows.commands.run import run_project
-from flows.run_log import FAILURES_NAME, KILLED, record_failure
+from flows.run.clock import utc_now
+from flows.run.run_log import FAILURES_NAME, KILLED, record_failure
 from transforms.errors import ConfigurationError
 from warehouse.storage.draft import sole_writer
 

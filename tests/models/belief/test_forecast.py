@@ -3,9 +3,9 @@ import pytest
 from scipy import stats
 
 from models.belief.advice import Choice, cheapest_interval
-from models.belief.counts import count_bounds
 from models.belief.draws import Draws
 from models.belief.forecast import Cohorts, failure_chance, failure_chance_if_replaced, renewal_outlook
+from models.counts import count_bounds
 from models.life.distribution import Family, Life
 from models.maintenance.age_replacement import cost_rate
 

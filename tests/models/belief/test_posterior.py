@@ -4,10 +4,10 @@ from scipy import special, stats
 
 from models.belief.closed_forms import ConstantRate, Fit, LargeSample
 from models.belief.draws import quantiles
-from models.belief.pooling import pooled_shape_ranges
 from models.belief.posterior import Posterior, posterior_grid
 from models.belief.prior import USUAL_SHAPES, WEIBULL_SHARE, Prior
 from models.belief.slices import Samples
+from models.failure.pooling import pooled_shape_ranges
 from models.life.distribution import Family, Life
 
 AGES = np.array([310.0, 520, 700, 940, 1010, 400, 800, 1100, 1200])

@@ -4,10 +4,10 @@ from datetime import datetime, timedelta
 
 import polars as pl
 
-from transforms.checks import check_table
-from transforms.frames import frame_of
+from transforms.common.checks import check_table
+from transforms.common.frames import frame_of
+from transforms.inputs.window import Window
 from transforms.lifetimes.derive import derive_lifetimes
-from transforms.lifetimes.window import Window
 from warehouse.tables.audit import FINDINGS
 from warehouse.tables.inputs import ASSETS, COMPONENT_SHEET, LIFE_DATA, METERS, WORK_ORDERS
 from warehouse.tables.lifetimes import LIFETIMES

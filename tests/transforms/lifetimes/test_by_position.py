@@ -2,7 +2,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from transforms.frames import as_categories
+from transforms.common.frames import as_categories
 from transforms.lifetimes.by_position import POSITION_KEY, by_position
 
 POSITIONS = pl.DataFrame({"asset_id": ["B", "A", "A", "C"], "part": ["seal", None, "seal", "seal"]})

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.transforms.lifetimes.plant import asset, at, codes, derive, frame, order, spans
+from transforms.common.plant_settings import PlantSettings
 from transforms.errors import ConfigurationError
-from transforms.lifetimes.window import Window, find_window
-from transforms.plant import PlantSettings
+from transforms.inputs.window import Window, find_window
 from warehouse.tables.audit import FINDINGS
 from warehouse.tables.inputs import WORK_ORDERS
 from warehouse.tables.lifetimes import LIFETIMES, POSITIONS, STOPS

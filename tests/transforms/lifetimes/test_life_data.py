@@ -5,14 +5,14 @@ from datetime import datetime
 import polars as pl
 import pytest
 
-from transforms.checks import check_table
+from transforms.common.checks import check_table
+from transforms.common.frames import frame_of
 from transforms.errors import ConfigurationError
-from transforms.exports.decoding import decode_export
-from transforms.exports.reading import read_export
-from transforms.exports.source import Source
-from transforms.frames import frame_of
+from transforms.inputs.formats.decoding import decode_export
+from transforms.inputs.reading import read_export
+from transforms.inputs.sources.source import Source
+from transforms.inputs.window import Window
 from transforms.lifetimes.derive import derive_lifetimes
-from transforms.lifetimes.window import Window
 from warehouse.tables.audit import FINDINGS
 from warehouse.tables.inputs import ASSETS, COMPONENT_SHEET, LIFE_DATA, METERS, WORK_ORDERS
 from warehouse.tables.lifetimes import ATTRIBUTES, CLOCKS, LIFETIMES, POSITIONS

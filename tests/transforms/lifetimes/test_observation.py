@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from tests.transforms.lifetimes.plant import START, asset, at, codes, derive, order, spans
-from transforms.components.evidence import gather_evidence
+from transforms.reliability.components.evidence import gather_evidence
 from warehouse.tables.audit import FINDINGS
 from warehouse.tables.lifetimes import LIFETIMES, MONTHLY_TOTALS, POSITIONS, STOPS
 

@@ -1,0 +1,110 @@
+"""`output/report.html`: one self-contained page for a maintenance manager."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import jinja2
+
+from flows.presentation.report import descriptions, guesses
+from flows.presentation.report.blocks import Block, collect_blocks
+from flows.presentation.report.reader import Reader
+from flows.presentation.report.sections import (
+    backtest,
+    changes,
+    crews,
+    decisions,
+    due,
+    lives,
+    nets,
+    outlook,
+    pareto,
+    plans,
+    programs,
+    quality,
+    rcm,
+    renewal,
+    systems,
+    watch,
+)
+from transforms.common.plant_settings import PlantSettings
+from warehouse.storage.store import Store
+from warehouse.tables.audit import RUNS
+
+REPORT_NAME = "report.html"
+_LONGEST_NAME, _LONGEST_TEXT = 120, 900
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(h|million|billion)\b)")
+
+_SECTIONS: dict[str, tuple[str, Callable[[Reader], Iterator[Block]]]] = {
+    "guesses": ("To confirm", guesses.blocks),
+    "decisions": ("What to do", decisions.blocks),
+    "quality": ("Data quality", quality.blocks),
+    "descriptions": ("Order text", descriptions.blocks),
+    "due": ("What is due", due.blocks),
+    "watch": ("Watch list", watch.blocks),
+    "renewal": ("Would renewal pay?", renewal.blocks),
+    "changes": ("Did it work?", changes.blocks),
+    "outlook": ("Next 12 months", outlook.blocks),
+    "backtest": ("Track record", backtest.blocks),
+    "lives": ("Lives and intervals", lives.blocks),
+    "pareto": ("Worst offenders", pareto.blocks),
+    "systems": ("Systems", systems.blocks),
+    "plans": ("Plans", plans.blocks),
+    "programs": ("Programs", programs.blocks),
+    "rcm": ("RCM", rcm.blocks),
+    "crews": ("Crews", crews.blocks),
+    "nets": ("Petri nets", nets.blocks),
+}
+
+
+@dataclass(frozen=True)
+class Section:
+    anchor: str
+    title: str
+    blocks: list[Block]
+
+
+def write_report(store: Store, plant: PlantSettings, path: Path) -> None:
+    reader = Reader(store, plant)
+    sections = {anchor: (title, blocks(reader)) for anchor, (title, blocks) in _SECTIONS.items()}
+    write_page(reader, plant.name, "Maintenance report", sections, path)
+
+
+def write_page(
+    reader: Reader, title: str, subtitle: str, sections: dict[str, tuple[str, Iterator[Block]]], path: Path
+) -> None:
+    """`sections` are by anchor. One with no blocks is left out."""
+    written = [
+        Section(anchor, heading, collect_blocks(blocks)) for anchor, (heading, blocks) in sections.items()
+    ]
+    page = _templates().get_template("page.html")
+    html = page.render(
+        title=title,
+        subtitle=subtitle,
+        run=reader.one(RUNS, "run_id desc", status="published"),
+        day=reader.day,
+        sections=[section for section in written if section.blocks],
+    )
+    path.write_text(html, encoding="utf-8", newline="\n")
+
+
+def _clipped(text: str, most: int = _LONGEST_TEXT) -> str:
+    text = _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text)
+    return text if len(text) <= most else f"{text[:most]}…"
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["text"] = _clipped
+    environment.filters["name"] = lambda text: _clipped(text, _LONGEST_NAME)
+    environment.filters["width"] = lambda share: f"{100 * min(max(share, 0), 1):.3g}%"
+    return environment

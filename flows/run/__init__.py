@@ -1,0 +1,1 @@
+"""One run: its stages, steps, cache, publishing, log and retries."""

@@ -1,0 +1,30 @@
+"""What the stages of one run share: its tables, and the typed objects that earlier stages have built."""
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from flows.project import Configuration, Project
+from flows.run.steps import Steps
+from transforms.decisions.assess import ReplacementAdvice
+from transforms.inputs.window import Window
+from transforms.reliability.components.profiles import Profiles
+from transforms.reliability.failure_models.building import PlantModels
+
+
+@dataclass
+class Analysis:
+    """`profiles` gain their limits and then their decisions as the stages go on."""
+
+    steps: Steps
+    project: Project
+    window: Window
+    stages_done: int = 0
+    last_inspections: pl.DataFrame = field(init=False)
+    plant: PlantModels = field(init=False)
+    profiles: Profiles = field(init=False)
+    advice: ReplacementAdvice = field(init=False)
+
+    @property
+    def settings(self) -> Configuration:
+        return self.project.configuration

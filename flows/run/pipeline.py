@@ -1,0 +1,37 @@
+"""The one ordered list of stages, from typed inputs to results. `run`, `check` and `backtest` all follow it.
+
+A new study adds its line to `STAGES`.
+"""
+
+from collections.abc import Callable
+
+from flows.run.analysis import Analysis
+from flows.run.stages import crews, decisions, histories, rcm, systems, worklists
+
+Stage = Callable[[Analysis], None]
+
+STAGES: tuple[Stage, ...] = (
+    histories.derive_lives,
+    histories.fit_lives_and_trends,
+    histories.model_failures,
+    systems.apply_roles,
+    rcm.set_limits,
+    decisions.advise_on_replacement,
+    systems.solve_systems,
+    rcm.select_tasks,
+    decisions.write_action_list,
+    rcm.compare_costs,
+    systems.plan_maintenance,
+    crews.size_crews,
+    decisions.forecast_failures,
+    worklists.draw_up_lists,
+    decisions.list_what_changed,
+)
+
+
+def advance(analysis: Analysis, through: Stage = STAGES[-1]) -> Analysis:
+    """Does the stages that are still to do, up to and including this one."""
+    for stage in STAGES[analysis.stages_done : STAGES.index(through) + 1]:
+        stage(analysis)
+        analysis.stages_done += 1
+    return analysis

@@ -1,0 +1,70 @@
+"""From orders to lives, and from lives to each component's failure model."""
+
+from flows.run.analysis import Analysis
+from flows.run.stages.text import label_descriptions
+from transforms.lifetimes.derive import derive_lifetimes
+from transforms.reliability.components.resolve import resolve_components
+from transforms.reliability.effects.study import find_effects
+from transforms.reliability.failure_models.building import ModelInputs, build_failure_models
+from transforms.reliability.fits.fitting import fit_lives
+from transforms.reliability.fits.trends import assess_trends
+from transforms.worklists.due_list import last_inspections
+from warehouse.tables.components import COMPONENTS
+from warehouse.tables.effects import EFFECTS
+from warehouse.tables.fits import FITS, TRENDS
+from warehouse.tables.inputs import ASSETS, COMPONENT_SHEET, LIFE_DATA, METERS, WORK_ORDERS
+from warehouse.tables.lifetimes import ATTRIBUTES, CLOCKS, LIFETIMES, POSITIONS, STOPS
+
+
+def derive_lives(run: Analysis) -> None:
+    steps = run.steps
+    label_descriptions(steps, run.project, run.window)
+    orders, register, meters, life_data, sheet = (
+        steps[table] for table in (WORK_ORDERS, ASSETS, METERS, LIFE_DATA, COMPONENT_SHEET)
+    )
+    run.last_inspections = last_inspections(orders, run.window.end)
+    merge_within = run.settings.plant.merge_within
+    steps.always(
+        "Derive lives", derive_lifetimes, orders, register, meters, life_data, sheet, run.window, merge_within
+    )
+
+
+def fit_lives_and_trends(run: Analysis) -> None:
+    steps, settings = run.steps, run.settings
+    lifetimes, positions, stops = steps[LIFETIMES], steps[POSITIONS], steps[STOPS]
+    steps.run("Fit life models", fit_lives, lifetimes, settings.fit, steps.executor)
+    steps.run("Test for trends", assess_trends, positions, stops, settings.fit, lifetimes)
+    fits, sheet = steps[FITS], steps[COMPONENT_SHEET]
+    steps.study("Estimate effects", find_effects, lifetimes, steps[ATTRIBUTES], fits, settings.fit)
+    steps.run(
+        "Describe components",
+        resolve_components,
+        fits,
+        lifetimes,
+        positions,
+        stops,
+        sheet,
+        settings.costs,
+        settings.fit,
+    )
+
+
+def model_failures(run: Analysis) -> None:
+    tables = (
+        COMPONENTS,
+        FITS,
+        TRENDS,
+        LIFETIMES,
+        POSITIONS,
+        STOPS,
+        CLOCKS,
+        ASSETS,
+        COMPONENT_SHEET,
+        ATTRIBUTES,
+        EFFECTS,
+    )
+    inputs = ModelInputs(*(run.steps[table] for table in tables))
+    run.plant = run.steps.build(
+        "Weigh failure models", build_failure_models, inputs, run.settings.fit, run.settings.trust
+    )
+    run.profiles, run.steps.tables[COMPONENTS] = run.plant.profiles, run.plant.components

@@ -1,0 +1,1 @@
+"""What every step shares: frames, checks, findings, settings and wording."""

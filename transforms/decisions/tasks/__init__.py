@@ -1,0 +1,1 @@
+"""RCM's decision logic: each failure mode's task."""

@@ -1,0 +1,71 @@
+"""Credible bounds on each component's life and availability."""
+
+import numpy as np
+
+from models.arrays import Array, floats
+from models.failure.model import FailureModel
+from models.life.distribution import Family
+from models.maintenance.advice import Choices
+from models.summaries import probability, quantiles
+from transforms.reliability.components.profiles import Profile
+from transforms.reliability.settings import TrustSettings
+from warehouse.registry import Column
+from warehouse.tables.common import bounded
+from warehouse.tables.decisions import UNCERTAINTY
+
+_SOURCES = {
+    "history": "The bounds allow for the size of the sample, and for the kinds of model that fit it.",
+    "weibayes": "The bounds take the sheet's shape as exact, and are too narrow if it is not.",
+    "prior": "The bounds join the sheet's ranges to the history.",
+    "shrunk": "The bounds join the shapes of related components to the history.",
+    "constant_rate": "The bounds hold only if the failure rate is constant, which is assumed.",
+    "none": "There is no life model to put bounds on.",
+}
+
+
+def named(column: Column, figures: Array | tuple[Array, ...]) -> dict[str, Array]:
+    """A value and its lower and upper bounds, under the names of the column and its bounds."""
+    return {each.name: values for each, values in zip(bounded(column), figures, strict=True)}
+
+
+def life_bounds(
+    models: list[FailureModel], choices: Choices, durations: Array, confidence: float
+) -> dict[str, Array]:
+    """`durations` has rows of the repair times and the planned times."""
+    draws = choices.draws
+    unknown = np.full(draws.shape[1], np.nan)
+    location = np.stack([floats(each.weibull.location) if each.weibull else unknown for each in models])
+    spread = np.stack(
+        [each.weibull.spread + np.zeros_like(unknown) if each.weibull else unknown for each in models]
+    )
+    is_constant = np.array([each.life.family is Family.EXPONENTIAL for each in models])
+    shape = np.where(is_constant[:, None], np.nan, 1 / spread)
+    with np.errstate(over="ignore"):
+        figures = {
+            "shape": shape,
+            "scale_hours": np.exp(location),
+            "b10_hours": draws.each(lambda process: process.quantile(0.1)),
+            "mttf_hours": draws.each(lambda process: process.mean_uptime(np.inf)),
+            "availability": choices.end_rates.availability(*durations[..., None, None])[..., 0],
+        }
+    columns = {
+        "weibull_probability": floats([each.weibull_probability for each in models]),
+        "wear_out_probability": np.where(np.isnan(shape[:, 0]), np.nan, probability(shape > 1)),
+    }
+    for name, values in figures.items():
+        columns |= named(UNCERTAINTY[name], quantiles(values, confidence))
+    return columns
+
+
+def source_of_doubt(profile: Profile, settings: TrustSettings) -> str:
+    """What the bounds allow for."""
+    source = _SOURCES.get(profile.basis) or (
+        "The handbook states no uncertainty, so the bounds and probabilities rest on an assumption: that the "
+        f"mean life is right within a factor of {settings.handbook_life_factor:g}, and any shape within a "
+        f"factor of {settings.handbook_shape_factor:g}, nine times in ten."
+    )
+    if profile.model and profile.model.verdicts.trend:
+        return f"{source} They take its lives to be alike, which the trend test denies."
+    if profile.model and profile.model.verdicts.is_poor_fit:
+        return f"{source} None fits well, so the bounds are too narrow: look for mixed modes or idle assets."
+    return source

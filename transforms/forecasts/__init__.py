@@ -1,0 +1,1 @@
+"""What is to come: failures, their cost and spares."""

@@ -1,0 +1,272 @@
+"""Each position's chance of failing soon, and each component's failures, spares and cost."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from models.arrays import Array, Indices, floats
+from models.counts import count_bounds
+from models.failure.cycles import DrawCycles
+from models.failure.draws import ProcessDraws
+from models.failure.forecast import FORECAST_DRAWS, PositionStates, count_forecast, failure_chances
+from models.maintenance.policy import MaintenancePolicy
+from transforms.common.executors import on_threads
+from transforms.common.frames import Tables, finish_table, frame_of
+from transforms.common.settings import HOURS_PER_YEAR
+from transforms.decisions.uncertainty import named
+from transforms.forecasts.recent import recent_forecasts
+from transforms.reliability.components.life_models import numbers
+from transforms.reliability.components.profiles import Profile, known
+from transforms.reliability.failure_models.building import PlantModels
+from warehouse.tables.forecasts import FORECAST_DAYS, FORECASTS, POSITION_FORECASTS
+
+_DAYS_PER_YEAR = HOURS_PER_YEAR / 24
+_BATCH_POSITIONS, _BATCH_COMPONENTS = 5000, 256
+# Pearson's statistic over six periods passes this once in a hundred times by chance.
+_DRIFTING = 15.1
+# Even a steady plant's rate moves by about a tenth from one year to the next.
+_USUAL_DRIFT = 0.1**2
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """`positions` has `chance_0`, `chance_1` and so on, for each number of days asked for.
+
+    `components` has the totals over the last of them, with the `variance` of the failures.
+    """
+
+    positions: pl.DataFrame
+    components: pl.DataFrame
+
+
+def forecast_tables(
+    plant: PlantModels, positions: pl.DataFrame, stops: pl.DataFrame, confidence: float
+) -> Tables:
+    if not plant.profiles.base:
+        return {table: frame_of(table) for table in (FORECASTS, POSITION_FORECASTS)}
+    forecast = make_forecast(plant, positions, stops, FORECAST_DAYS, confidence)
+    return {FORECASTS: _component_table(forecast), POSITION_FORECASTS: _position_table(forecast)}
+
+
+def make_forecast(
+    plant: PlantModels,
+    positions: pl.DataFrame,
+    stops: pl.DataFrame,
+    days: Sequence[float],
+    confidence: float,
+    intervals: Mapping[str, float] | None = None,
+) -> Forecast:
+    """Under today's policy, or under `intervals` for the components that it names."""
+    profiles, fleet, years = (
+        sorted(plant.profiles.base, key=lambda each: each.component),
+        plant.fleet,
+        np.array(days) / _DAYS_PER_YEAR,
+    )
+    rows = _described(profiles, plant, positions, intervals or {})
+    sizes, method = rows["positions"].to_numpy(), rows["method"].to_numpy()
+    starts = np.cumsum(sizes) - sizes
+    chances, totals = np.full((fleet.height, len(days)), np.nan), np.full((3, rows.height), np.nan)
+
+    def by_model(batch: list[int]) -> None:
+        at = np.concatenate([np.arange(starts[row], starts[row] + sizes[row]) for row in batch])
+        chances[at], totals[:, batch] = _from_ages(
+            [profiles[row] for row in batch], rows[batch], fleet[at], years
+        )
+
+    # No two batches share a component, so they write to different rows.
+    on_threads(by_model, _batches(np.flatnonzero(method == "renewal").tolist(), sizes.tolist()))
+    for row in np.flatnonzero(method == "long_run").tolist():
+        totals[:, row] = _long_run(profiles[row], rows["interval"][row], years[-1])
+    number = {profile.component: row for row, profile in enumerate(profiles)}
+    drifting = rows.filter(method="recent_rate")["component"].to_list()
+    for name, recent in recent_forecasts(drifting, positions, stops, years).items():
+        row = number[name]
+        own = slice(starts[row], starts[row] + sizes[row])
+        events = 1 - rows["repeat_share"][row]
+        hours_ahead = numbers(fleet[own], "hours_per_year").sum() * years[-1]
+        chances[own] = recent.chances
+        totals[:, row] = (
+            recent.failures * events,
+            recent.variance * events**2,
+            hours_ahead * rows["planned_rate"][row],
+        )
+    return Forecast(
+        fleet.join(
+            rows.select("component", "method", "stated_interval"), on="component", maintain_order="left"
+        ).with_columns(pl.Series(f"chance_{index}", each) for index, each in enumerate(chances.T.clip(0, 1))),
+        _with_totals(rows, totals, confidence),
+    )
+
+
+def _described(
+    profiles: list[Profile], plant: PlantModels, positions: pl.DataFrame, intervals: Mapping[str, float]
+) -> pl.DataFrame:
+    failing = set(positions.filter(pl.col("failures") > 0)["component"].unique())
+
+    def row(profile: Profile) -> dict[str, object]:
+        model, advised = profile.model, intervals.get(profile.component)
+        is_rejected = model and model.verdicts.is_rejected and profile.component in failing
+        is_usable = model and (profile.clock.has_calendar or profile.positions)
+        return {
+            "component": profile.component,
+            "basis": profile.basis,
+            "positions": profile.positions,
+            "method": "none"
+            if not is_usable
+            else "long_run"
+            if not profile.positions
+            else "recent_rate"
+            if is_rejected
+            else "renewal",
+            "interval": advised or profile.todays_interval_hours,
+            # An interval that is only inferred is no reason to expect an overdue part to be replaced today.
+            "stated_interval": advised or profile.current_interval_hours or math.inf,
+            "is_advised": advised is not None,
+            "caught_share": model.caught_share if model else 0.0,
+            "planned_rate": profile.replacements / profile.exposure_hours if profile.exposure_hours else 0.0,
+            "uptime": profile.observed_availability or 1.0,
+            "failure_cost": known(profile.failure_cost),
+            "pm_cost": known(profile.pm_cost),
+        }
+
+    drifts = (pl.col("method") == "renewal") & (pl.col("drift") > _DRIFTING) & ~pl.col("is_advised")
+    return (
+        pl.DataFrame([row(each) for each in profiles])
+        .fill_nan(None)
+        .join(plant.drift, on="component", how="left", maintain_order="left")
+        .with_columns(
+            pl.col("repeat_share").fill_null(0),
+            method=pl.when(drifts).then(pl.lit("recent_rate")).otherwise("method"),
+        )
+    )
+
+
+def _batches(rows: list[int], sizes: list[int]) -> list[list[int]]:
+    batches: list[list[int]] = []
+    held = _BATCH_POSITIONS
+    for row in rows:
+        if held + sizes[row] > _BATCH_POSITIONS or len(batches[-1]) == _BATCH_COMPONENTS:
+            batches.append([])
+            held = 0
+        batches[-1].append(row)
+        held += sizes[row]
+    return batches
+
+
+def forecast_states(
+    fleet: pl.DataFrame, owner: Indices, interval: Array, stated_interval: Array
+) -> PositionStates:
+    """`owner` numbers each position's component, and the intervals are by that number."""
+    ratio = numbers(fleet, "life_ratio")
+    ages = ("age", "since_renewal", "since_failure", "asset_age", "planned_age")
+    return PositionStates(
+        component=owner,
+        pace=numbers(fleet, "hours_per_year") * ~fleet["is_gone"].to_numpy() / ratio,
+        interval=interval[owner] / ratio,
+        overdue_interval=stated_interval[owner] / ratio,
+        failures=numbers(fleet, "failures"),
+        expected=floats(fleet["expected"].to_numpy()),
+        **{name: numbers(fleet, name) / ratio for name in ages},
+    )
+
+
+def _from_ages(
+    profiles: list[Profile], rows: pl.DataFrame, fleet: pl.DataFrame, years: Array
+) -> tuple[Array, Array]:
+    """Each position's chances, and rows of each component's failures, their variance and its replacements."""
+    models = [profile.model for profile in profiles if profile.model]
+    draws = ProcessDraws.stacked([model.draws.thinned(FORECAST_DRAWS) for model in models])
+    owner = np.repeat(np.arange(rows.height), rows["positions"].to_numpy())
+    states = forecast_states(fleet, owner, numbers(rows, "interval"), numbers(rows, "stated_interval"))
+    # Nothing ages while it is down.
+    running = years[-1] * numbers(rows, "uptime")
+
+    def under(own: ProcessDraws, some: PositionStates, ahead: Array) -> tuple[Array, Array]:
+        chances = failure_chances(own, some, years)
+        counts = count_forecast(own, some, chances[..., -1], ahead)
+        return chances.mean(axis=1), np.stack([counts.failures, counts.variance, counts.replacements])
+
+    chances, totals = under(draws, states, running)
+    if len(stated := np.flatnonzero((rows["basis"] == "handbook").to_numpy())):
+        # The assumed doubt widens the bounds, and leaves the handbook's own expectation as it is.
+        exact = ProcessDraws.stacked(
+            [ProcessDraws.of(models[row].estimate).thinned(FORECAST_DRAWS) for row in stated]
+        )
+        is_stated = np.isin(owner, stated)
+        some = replace(states[is_stated], component=np.searchsorted(stated, owner[is_stated]))
+        chances[is_stated], central = under(exact, some, running[stated])
+        totals[0, stated], totals[2, stated] = central[0], central[2]
+    caught, (ends, variance, planned) = numbers(rows, "caught_share"), totals
+    failures = ends * (1 - caught)
+    variance = variance * (1 - caught) ** 2 + failures * caught + _USUAL_DRIFT * failures**2
+    return chances * (1 - caught[owner, None]), np.stack([failures, variance, planned + ends * caught])
+
+
+def _long_run(profile: Profile, interval: float, years: float) -> tuple[float, float, float]:
+    """For one position of no particular age, whose failures are taken to come at random."""
+    assert profile.model
+    model, hours = profile.model, profile.clock.hours_per_year * years
+    rates = MaintenancePolicy(np.array([[interval]])).rates(DrawCycles(model.draws))
+    failures = np.minimum(rates.failures * hours, 1e100)
+    central = model.rates(interval) if profile.basis == "handbook" else rates
+    mean = float(np.minimum(central.failures * hours, 1e100).mean())
+    return mean, float(failures.mean() + failures.var()), float(central.planned.mean() * hours)
+
+
+def _with_totals(rows: pl.DataFrame, totals: Array, confidence: float) -> pl.DataFrame:
+    """Adds the bounds, spares and cost.
+
+    The records cannot tell a repeat order from a true failure, so the upper bound allows for both.
+    """
+    failures, variance, replacements = np.maximum(totals, 0)
+    orders_per_failure = 1 / (1 - numbers(rows, "repeat_share"))
+    repeats = failures * (orders_per_failure - 1)
+    lower, _ = count_bounds(failures, variance, confidence)
+    _, upper = count_bounds(failures + repeats, variance * orders_per_failure**2 + repeats, confidence)
+    columns = named(FORECASTS["failures"], (failures, lower, np.maximum(upper, lower)))
+    columns |= {"replacements": replacements, "variance": variance, "repeat_orders": repeats}
+    return rows.with_columns(
+        *(pl.Series(*each) for each in columns.items()), confidence=pl.lit(confidence)
+    ).with_columns(pl.col(columns).fill_nan(None))
+
+
+def _position_table(forecast: Forecast) -> pl.DataFrame:
+    hours_left = (pl.col("stated_interval") - pl.col("age_hours")).clip(lower_bound=0)
+    positions = forecast.positions.rename(
+        {f"chance_{index}": f"failure_probability_{each}_days" for index, each in enumerate(FORECAST_DAYS)}
+    ).with_columns(due_in_days=hours_left / pl.col("hours_per_year") * _DAYS_PER_YEAR)
+    return finish_table(POSITION_FORECASTS, positions)
+
+
+def _component_table(forecast: Forecast) -> pl.DataFrame:
+    planned = pl.col("replacements")
+    planned_cost = pl.when(planned > 0).then(planned * pl.col("pm_cost")).otherwise(0.0)
+    whole = {"": planned, "_lower": planned.round(6).floor(), "_upper": planned.round(6).ceil()}
+    method = pl.col("method")
+    notes = {
+        "There is no life model.": pl.col("basis") == "none",
+        "Its use in a year is unknown: give use_per_year.": (method == "none") & (pl.col("basis") != "none"),
+        "No position is known to be in service, so this is the long-run figure for one.": method
+        == "long_run",
+        "Its failure rate moves in a way that ages do not explain, so recent rates are used.": method
+        == "recent_rate",
+        "The bounds rest on an assumed uncertainty in the handbook's life.": pl.col("basis") == "handbook",
+        "A failure is too unlikely to show in the bounds.": (pl.col("failures_upper") == 0)
+        & (pl.col("failures") > 0),
+        "The cost needs failure_cost.": pl.col("failure_cost").is_null() & (method != "none"),
+        "The cost needs pm_cost.": planned_cost.is_null() & (method != "none"),
+    }
+    reason = pl.concat_str(
+        (pl.when(holds).then(pl.lit(note)) for note, holds in notes.items()), separator=" ", ignore_nulls=True
+    )
+    table = forecast.components.with_columns(
+        **{f"spares{side}": pl.col(f"failures{side}") + whole[side] for side in whole},
+        **{
+            f"cost{side}": pl.col(f"failures{side}") * pl.col("failure_cost") + planned_cost for side in whole
+        },
+        reason=reason.replace("", None),
+    )
+    return finish_table(FORECASTS, table)

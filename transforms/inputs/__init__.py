@@ -1,0 +1,1 @@
+"""From exports to typed, validated and combined rows. Start at `reading.read`."""

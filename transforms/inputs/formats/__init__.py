@@ -1,0 +1,1 @@
+"""A file's bytes to lines: text, workbooks, JSON, Parquet and archives."""

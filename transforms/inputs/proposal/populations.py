@@ -1,0 +1,90 @@
+"""Which assets are pooled as one class, and which of their columns may explain their lives."""
+
+import re
+
+from transforms.inputs.proposal import vocabulary as words
+from transforms.inputs.proposal.draft import Proposal, SourceDraft
+from transforms.inputs.proposal.field import Field
+from transforms.inputs.proposal.titles import labelled_titles
+from transforms.inputs.sources.words import listed
+
+_MOST_ATTRIBUTES, _MOST_LEVELS = 4, 12
+_MAY_EXPLAIN = re.compile(
+    r"\b(?:manufacturer|maker?|brand|oem|vendor|supplier|hersteller|fabricante?|model|material|size|diameter"
+    r"|power|rating|capacity|duty|load|speed|rpm|temp\w*|celsius|kelvin|pressure|volt\w*|stress|humidity|fluid"
+    r"|medium|environment|soil|batch|lot|design|version|coating|lubricant)\b"
+)
+# Known only once the life is over, or a mere label.
+_CANNOT_EXPLAIN = re.compile(
+    "status|state|condition|critical|prior|score|risk|fail|mode|cause|result|remov|date|cost|price|name|desc"
+    "|note|comment|user|operator|inspector|location"
+)
+
+
+def propose_classes(drafts: list[SourceDraft]) -> None:
+    """Like assets are pooled only where their names, or a file's, say what they all are.
+
+    The register gets the class too, or its assets that never failed would not count as survivors.
+    """
+    fleet = [draft for draft in drafts if draft.kind in ("work_orders", "assets")]
+    classless = [draft for draft in fleet if "asset_class" not in draft.fit.matches]
+    if any(draft.kind == "assets" and draft not in classless for draft in fleet):
+        return
+    if len(classless) < len(fleet):
+        for register in [draft for draft in classless if draft.kind == "assets"]:
+            register.troubles.append(
+                "No column gives the class, so an asset with no orders is not counted as a survivor of one."
+            )
+        return
+    named = {draft: _equipment_named(draft) for draft in classless}
+    shared = set().union(*named.values())
+    for draft in classless:
+        found = named[draft] or shared
+        if len(found) == 1:
+            note = (
+                f"all assets are pooled as one class, {min(found)}. If they are not alike, remove this line."
+            )
+            draft.set("defaults", "asset_class", Proposal(min(found), note, is_doubtful=True))
+        else:
+            note = "Pools all assets. Use it if they are alike and no register gives their class."
+            draft.set("defaults", "asset_class", Proposal("pump", note, is_open=True))
+
+
+def _equipment_named(draft: SourceDraft) -> set[str]:
+    survey = draft.surveys[0]
+    names = [field for field in survey.fields if words.heading_strength(field.heading, "asset_id", "") > 1]
+    in_values = {
+        word
+        for word in words.EQUIPMENT_WORDS
+        for field in names
+        if field.share_matching(rf"(?i)\b{word}") >= 0.95
+    }
+    labels = [label for label, _ in labelled_titles(survey)]
+    told = words.words_in(" ".join([survey.stem, survey.title, *labels, *(field.heading for field in names)]))
+    return in_values or {word.removesuffix("s") for word in told} & words.EQUIPMENT_WORDS
+
+
+def propose_attributes(draft: SourceDraft) -> None:
+    """Columns headed like a maker, a size or a stress are used. Other groupings are only offered."""
+    if draft.kind not in ("assets", "lifetimes"):
+        return
+    fields = [field for field in draft.fit.free if _could_explain(field)]
+    fields.sort(key=lambda field: not _MAY_EXPLAIN.search(field.phrase))
+    for field in fields[:_MOST_ATTRIBUTES]:
+        examples = listed(field.filled.unique(maintain_order=True).head(3).str.slice(0, 20))
+        name = "_".join(words.words_in(field.heading))
+        is_open = not _MAY_EXPLAIN.search(field.phrase)
+        draft.set(
+            "attributes", name, Proposal(field.address, f"May explain lives: {examples}", is_open=is_open)
+        )
+
+
+def _could_explain(field: Field) -> bool:
+    if not field.key or field.key == "site" or _CANNOT_EXPLAIN.search(field.key) or field.is_date:
+        return False
+    if field.distinct < 2 or field.filled_share < 0.8:
+        return False
+    if field.is_number and not field.has_id_heading and _MAY_EXPLAIN.search(field.phrase):
+        return True
+    has_few_levels = field.distinct <= min(_MOST_LEVELS, len(field.filled) / 2)
+    return has_few_levels and max(field.shares.values()) <= 0.95

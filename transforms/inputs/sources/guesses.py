@@ -1,0 +1,51 @@
+"""The settings that a source lists as `unconfirmed`, worded from their present values."""
+
+from collections.abc import Iterable
+
+from transforms.common.findings import Finding
+from transforms.inputs.sources.source import Source
+from transforms.inputs.sources.words import listed
+
+UNCONFIRMED_GUESS = "unconfirmed_guess"
+HOW_TO_CONFIRM = "Check each in meantime.toml, then take it out of its source's `unconfirmed`."
+
+
+def guess_findings(sources: Iterable[Source]) -> list[Finding]:
+    findings = []
+    for source in sources:
+        files = listed(source.patterns, 3) + ("" if source.sheet is None else f", sheet '{source.sheet}'")
+        findings += [
+            Finding("warning", UNCONFIRMED_GUESS, files, f"{stated_guess(source, key)} (`{key}`).")
+            for key in source.unconfirmed
+        ]
+    return findings
+
+
+def stated_guess(source: Source, key: str) -> str:
+    table, _, name = key.partition(".")
+    if key in ("work_types", "outcomes"):
+        headings = source.columns.get("work_type" if key == "work_types" else "failed", [])
+        return _meanings(source.work_types or source.outcomes, f" in {_quoted(headings)}" * bool(headings))
+    if key in ("defaults.work_type", "defaults.failed"):
+        value = source.defaults.get(name)
+        meaning = {"true": "failure", "false": "survivor"}.get(str(value).lower(), value)
+        rows = "Rows with no code count" if source.columns.get(name) else "Every row counts"
+        return f"{rows} as '{meaning}'"
+    if table == "columns":
+        return f"{name} is read from {_quoted(source.columns.get(name, [])) or 'no column'}"
+    if table == "units":
+        return f"{name} is taken to be in {source.units.get(name, 'hours')}"
+    return f"{name} is taken to be '{source.defaults.get(name, '')}' where no column gives it"
+
+
+def _meanings(codes: dict[str, list[str]], where: str) -> str:
+    failures = codes.get("failure", []) + codes.get("failed", [])
+    renewals = codes.get("replacement", [])
+    others = [code for listing in codes.values() for code in listing if code not in failures + renewals]
+    sentence = f"Counted as failures{where}: {_quoted(failures) or 'no code'}"
+    sentence += f". As planned replacements: {_quoted(renewals)}" if renewals else ""
+    return sentence + (f". Not as failures: {_quoted(others)}" if others else "")
+
+
+def _quoted(texts: list[str]) -> str:
+    return listed((f"'{text[:40]}'" for text in texts), 8)

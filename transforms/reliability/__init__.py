@@ -1,0 +1,1 @@
+"""From lives to one failure model for each component."""

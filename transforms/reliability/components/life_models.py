@@ -1,0 +1,40 @@
+"""Life models as the tables write them, and the way to `Life`."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from models.arrays import Array
+from models.life.distribution import Family, Life
+from transforms.common.frames import Row
+
+PARAMETERS = {family.value: family.standard.parameter_names for family in Family}
+
+
+def life_of(model: Mapping[str, Any]) -> Life:
+    """The life that `distribution` and its parameters describe. The parameters may be arrays."""
+    return Life.of(model["distribution"], **model)
+
+
+def model_in(row: Mapping[str, Any]) -> Row:
+    return {name: row[name] for name in ("distribution", *PARAMETERS[row["distribution"]])}
+
+
+def exponential_model(mean_hours: float) -> Row:
+    return {"distribution": "exponential", "scale_hours": mean_hours}
+
+
+def numbers(frame: pl.DataFrame, name: str, *, if_null: float = float("nan")) -> Array:
+    column = frame[name].cast(pl.Float64)
+    values = column.to_numpy()
+    # Filled by NumPy, since polars plans a whole query for it, and a run does this hundreds of times.
+    return np.where(column.is_null().to_numpy(), if_null, values) if column.has_nulls() else values
+
+
+def lives_by_family(frame: pl.DataFrame) -> Iterator[tuple[pl.DataFrame, Life]]:
+    """The rows of each family, with one `Life` that holds all their parameters."""
+    for family, names in PARAMETERS.items():
+        rows = frame.filter(pl.col("distribution") == family)
+        yield rows, life_of({"distribution": family} | {name: numbers(rows, name) for name in names})

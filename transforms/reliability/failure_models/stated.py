@@ -1,0 +1,80 @@
+"""Failure models that no history was weighed for: a handbook's life, or a constant rate."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from models.arrays import Array, floats
+from models.failure.averaging import DRAWS
+from models.failure.draws import ProcessDraws
+from models.failure.inference import even_shares
+from models.failure.model import FailureModel, Verdicts
+from models.failure.prior import Z_95
+from models.failure.process import FailureProcess, Repair
+from models.life.distribution import Family, Life
+from transforms.common.frames import Row
+from transforms.reliability.components.life_models import life_of
+from transforms.reliability.settings import TrustSettings
+
+_HORIZON_IN_SCALES = 4.0
+
+
+def _even_shares() -> Array:
+    """Quasi-random points in the unit cube, sorted by the coordinate that sets the mean life."""
+    shares = even_shares(DRAWS, 3)
+    return floats(shares[:, shares[1].argsort(kind="stable")])
+
+
+def handbook_model(row: Row, settings: TrustSettings) -> FailureModel:
+    """Nine times in ten, the true mean life and shape are within the settings' factors of the stated."""
+    life, today = life_of(row), row["today"]
+    first, second, third = _even_shares()
+    is_constant = life.family is Family.EXPONENTIAL
+    spread = life.spread * (1.0 if is_constant else settings.handbook_shape_factor) ** (
+        special.ndtri(first) / Z_95
+    )
+    with np.errstate(invalid="ignore"):
+        keeps_mean = np.nan_to_num(
+            life.family.standard.log_mean(life.spread) - life.family.standard.log_mean(spread),
+            posinf=0,
+            neginf=0,
+        )
+    location = (
+        life.location + keeps_mean + np.log(settings.handbook_life_factor) * special.ndtri(second) / Z_95
+    )
+    doubtful = Life(life.family, location, spread)
+    verdicts = Verdicts(is_thin=row["is_cut_off"] or (is_constant and today is not None))
+    model = _with_draws(life, doubtful, verdicts)
+    if row["repair"] not in ("as_old", "imperfect"):
+        return model
+    repair = Repair(0.0, max(_HORIZON_IN_SCALES * float(life.scale_hours), 2 * (today or 0)))
+    is_minimal = row["repair"] == "as_old"
+    # With nothing to say how imperfect a repair is, any degree is as likely.
+    central, drawn = (
+        replace(repair, virtual_age_factor=1.0 if is_minimal else each) for each in (0.5, third)
+    )
+    return replace(
+        model,
+        name="minimal_repair" if is_minimal else "imperfect_repair",
+        estimate=FailureProcess(life, repair=central),
+        draws=ProcessDraws.of(FailureProcess(doubtful, repair=drawn)),
+        is_plain=False,
+    )
+
+
+def constant_rate_model(row: Row) -> FailureModel:
+    """The rate has a gamma law, whose mean is failures over exposure."""
+    expected = special.gammaincinv(row["failures"], (np.arange(DRAWS) + 0.5) / DRAWS)
+    doubtful = Life(Family.EXPONENTIAL, np.log(row["exposure_hours"] / expected), np.ones(DRAWS))
+    return _with_draws(life_of(row), doubtful, Verdicts(is_thin=True))
+
+
+def _with_draws(life: Life, doubtful: Life, verdicts: Verdicts) -> FailureModel:
+    is_weibull = life.family in (Family.WEIBULL, Family.EXPONENTIAL)
+    return replace(
+        FailureModel.of_life(life, verdicts),
+        draws=ProcessDraws.of(FailureProcess(doubtful)),
+        weibull=doubtful if is_weibull else None,
+        weibull_probability=float(is_weibull),
+    )

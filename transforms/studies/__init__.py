@@ -1,0 +1,1 @@
+"""Studies of one question each, which rest on the models and decisions."""
