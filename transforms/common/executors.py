@@ -23,3 +23,8 @@ def on_threads(work: Callable[[Job], Result], jobs: Sequence[Job], /) -> list[Re
     """For work that lets go of the interpreter lock."""
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         return list(pool.map(work, jobs))
+
+
+def at_once(executor: Executor) -> Executor:
+    """The executor for jobs of NumPy or polars: a cluster if there is one, and else local threads."""
+    return on_threads if executor is in_turn else executor
