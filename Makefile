@@ -30,7 +30,7 @@ lint: .venv/.installed-dev
 	$(BIN)/lint-imports
 
 docs: .venv/.installed
-	$(BIN)/python -m warehouse.dictionary > docs/tables.md
+	$(BIN)/python -m warehouse.dictionary > docs/reference/tables.md
 
 # Needs uv. Its own lock file names the registry, so only the exported lists are committed.
 lock:

@@ -1,4 +1,4 @@
-"""The supported Python interface: the names in `__all__`, and `nightly`. docs/python.md shows each."""
+"""The supported Python interface: the names in `__all__`, and `nightly`. docs/guide/python.md shows each."""
 
 from typing import TYPE_CHECKING, Any
 

@@ -43,7 +43,8 @@ def read_table(folder: str | Path, name: str) -> pl.DataFrame:
 
     Args:
         folder: The project folder.
-        name: Such as "core.lifetimes"; docs/tables.md lists them all. A bare name is one of `results`.
+        name: Such as "core.lifetimes"; docs/reference/tables.md lists them all.
+            A bare name is one of `results`.
 
     Raises:
         ValueError: There is no such table.

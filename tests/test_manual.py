@@ -13,7 +13,7 @@ from tests.harness.tutorial import PAGE, excerpts, follow, is_among
 from transforms.errors import ConfigurationError
 
 ROOT = Path(__file__).parents[1]
-PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("examples/*/README.md")])
+PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/*/README.md")])
 
 
 def _true_cost_rate(hours, shape, scale, failure_cost, pm_cost, is_patched):

@@ -1,4 +1,4 @@
-"""The data dictionary. `make docs` writes it to docs/tables.md."""
+"""The data dictionary. `make docs` writes it to docs/reference/tables.md."""
 
 from warehouse.registry import Table, tables_in
 

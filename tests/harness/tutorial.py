@@ -1,4 +1,4 @@
-"""Follows docs/tutorial.md as its reader would.
+"""Follows docs/guide/tutorial.md as its reader would.
 
 `python -m tests.harness.tutorial` rewrites the page's output and pictures, which needs Chromium. Read the
 diff: it keeps the first and last line of each excerpt as alike as it can.
@@ -17,7 +17,7 @@ from unittest.mock import patch
 
 from tests.harness.site import Site
 
-PAGE = Path(__file__).parents[2] / "docs/tutorial.md"
+PAGE = Path(__file__).parents[2] / "docs/guide/tutorial.md"
 _BLOCK = re.compile(r"(?:<!-- (write|append) (\S+) -->\n)?```(\w+)\n(.*?)```", re.S)
 _COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.M)
 _ANSWER = re.compile(r"^Your answer.*?: (.*)", re.M)

@@ -1,4 +1,4 @@
-"""The examples in docs/python.md and in the interface's docstrings give the output that they show."""
+"""The examples in docs/guide/python.md and in the interface's docstrings give the output that they show."""
 
 import doctest
 import re
@@ -11,7 +11,7 @@ import meantime
 from meantime import fitting, policies, projects
 from models.life import distribution, estimate, sample
 
-PAGE = (Path(__file__).parents[2] / "docs/python.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[2] / "docs/guide/python.md").read_text("utf-8")
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-"""The SQL in docs/bi.md, against answers worked out by hand."""
+"""The SQL in docs/guide/bi.md, against answers worked out by hand."""
 
 import re
 from datetime import datetime
@@ -14,7 +14,7 @@ from flows.run.settings import PostgresSettings
 from tests.harness.site import Site
 from warehouse.registry import tables_in
 
-PAGE = (Path(__file__).parents[3] / "docs" / "bi.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[3] / "docs/guide/bi.md").read_text("utf-8")
 QUERIES = dict(re.findall(r"```sql\n-- (.*?)\n(.*?)```", PAGE, re.S))
 
 ORDERS = """

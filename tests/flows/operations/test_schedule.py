@@ -25,7 +25,7 @@ QUIET = {
     for name in ("EVENT_PERSISTER", "TASK_RUN_RECORDER", "TRIGGERS")
 }
 USERS_FLOW = re.findall(
-    r"```python\n(.*?)```", (Path(__file__).parents[3] / "docs/python.md").read_text("utf-8"), re.S
+    r"```python\n(.*?)```", (Path(__file__).parents[3] / "docs/guide/python.md").read_text("utf-8"), re.S
 )[0]
 
 
