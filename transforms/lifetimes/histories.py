@@ -9,6 +9,7 @@ from transforms.common.frames import Tables, as_categories, conform
 from transforms.common.settings import HOURS_PER_YEAR
 from transforms.lifetimes.clock import Clock, hours_between
 from transforms.lifetimes.fleet import RENEWS
+from transforms.lifetimes.keys import COMPONENT_POSITION_KEY
 from transforms.lifetimes.late_closes import without_late_closes
 from transforms.lifetimes.servicing import servicing_hours
 from transforms.lifetimes.spans import alarm_measures, lives, repairs, running_spans
@@ -33,7 +34,7 @@ def position_histories(
     orders: pl.DataFrame, positions: pl.DataFrame, clock: Clock, end: datetime, merge_within_hours: float
 ) -> PositionHistories:
     """Each order's `position` is its row of `positions`."""
-    positions = as_categories(positions, "component", "asset_id", "part")
+    positions = as_categories(positions, *COMPONENT_POSITION_KEY)
     renewals, late_closes = without_late_closes(timed_orders(orders.filter(RENEWS)))
     stops = _observed(merge_stops(renewals, merge_within_hours), positions, end)
     positions = positions.with_columns(servicing_hours=servicing_hours(orders, stops, positions))
@@ -57,7 +58,7 @@ def position_histories(
 
 
 def _named(rows: pl.DataFrame, positions: pl.DataFrame) -> pl.DataFrame:
-    return rows.hstack(positions.select("component", "asset_id", "part")[rows["position"]])
+    return rows.hstack(positions.select(COMPONENT_POSITION_KEY)[rows["position"]])
 
 
 def _observed(stops: pl.DataFrame, positions: pl.DataFrame, end: datetime) -> pl.DataFrame:

@@ -9,6 +9,7 @@ import polars as pl
 from transforms.common.findings import sentences
 from transforms.common.frames import Row, Tables, frame_of
 from transforms.common.wording import about, age, chance, counted, position_name, rounded, share
+from transforms.lifetimes.keys import POSITION_KEY
 from transforms.reliability.components.profiles import Profiles
 from warehouse.registry import Table
 from warehouse.tables.decisions import ACTION_LIST, COST_RATIOS
@@ -92,7 +93,7 @@ def _first(names: list[str], total: int) -> str:
 
 
 def _positions(rows: pl.DataFrame) -> str:
-    names = rows.select("asset_id", "part").unique(maintain_order=True)
+    names = rows.select(POSITION_KEY).unique(maintain_order=True)
     return _first([position_name(*row) for row in names.head(_NAMED).rows()], names.height)
 
 

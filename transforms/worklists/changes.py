@@ -16,7 +16,7 @@ from transforms.common.plant_settings import PlantSettings
 from transforms.common.settings import HOURS_PER_YEAR, suggestion
 from transforms.common.wording import about, counted, listing, rounded, share
 from transforms.errors import StudyError
-from transforms.lifetimes.by_position import POSITION_KEY
+from transforms.lifetimes.keys import POSITION_KEY
 from transforms.reliability.components.life_models import numbers
 from transforms.reliability.components.profiles import Profile, Profiles
 from transforms.worklists.settings import ChangeSettings

@@ -7,7 +7,7 @@ import polars as pl
 
 from transforms.common.frames import Tables, as_text, finish_table
 from transforms.common.wording import age, every
-from transforms.lifetimes.by_position import POSITION_KEY
+from transforms.lifetimes.keys import COMPONENT_POSITION_KEY, POSITION_KEY
 from transforms.reliability.components.profiles import Profile, Profiles
 from transforms.worklists.risk import RISK_DAYS, chances_if_left
 from transforms.worklists.timelines import on_plant_clock
@@ -215,7 +215,7 @@ def _checks(
         .join(inspections, on=POSITION_KEY, how="left")
         .join(whole, on="asset_id", how="left")
         .select(
-            *("component", *POSITION_KEY, "site", "is_gone", "task", "job", "repeat_days"),
+            *(*COMPONENT_POSITION_KEY, "site", "is_gone", "task", "job", "repeat_days"),
             "interval_source",
             days_left=pl.when(is_first).then(0.0).otherwise(left),
             last_done_at=pl.when(~is_first).then(done),

@@ -6,7 +6,8 @@ import polars as pl
 
 from models.planning.timelines import Timelines
 from transforms.common.settings import HOURS_PER_YEAR
-from transforms.lifetimes.by_position import POSITION_KEY, by_position
+from transforms.lifetimes.by_position import by_position
+from transforms.lifetimes.keys import POSITION_KEY
 from transforms.reliability.components.life_models import numbers
 
 _MICROSECONDS_PER_YEAR = HOURS_PER_YEAR * 3.6e9

@@ -11,7 +11,7 @@ from models.planning.timelines import Timelines
 from transforms.common.findings import sentences
 from transforms.common.frames import Row, Tables, finish_table
 from transforms.common.wording import about, age, chance, counted
-from transforms.lifetimes.by_position import POSITION_KEY
+from transforms.lifetimes.keys import POSITION_KEY
 from transforms.reliability.components.life_models import numbers
 from transforms.reliability.components.profiles import Profile, Profiles
 from transforms.worklists.settings import WatchListSettings

@@ -3,7 +3,8 @@ import polars as pl
 import pytest
 
 from transforms.common.frames import as_categories
-from transforms.lifetimes.by_position import POSITION_KEY, by_position
+from transforms.lifetimes.by_position import by_position
+from transforms.lifetimes.keys import POSITION_KEY
 
 POSITIONS = pl.DataFrame({"asset_id": ["B", "A", "A", "C"], "part": ["seal", None, "seal", "seal"]})
 

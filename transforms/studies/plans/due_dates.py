@@ -9,6 +9,7 @@ from transforms.common.findings import Finding, findings_table, sentences
 from transforms.common.frames import Tables, frame_of
 from transforms.common.settings import HOURS_PER_YEAR
 from transforms.common.wording import listing
+from transforms.lifetimes.keys import COMPONENT_POSITION_KEY
 from transforms.studies.plans.jobs import Job
 from transforms.studies.plans.planned_system import PlannedSystem
 from transforms.studies.plans.positions import PositionInService
@@ -139,7 +140,7 @@ def _align_packages(dues: list[_PlannedRenewal]) -> None:
 
 def _row(due: _PlannedRenewal, as_of: datetime) -> dict[str, object]:
     left, position = due.hours_left, due.position
-    kept = ("asset_id", "part", "component", "last_renewed_at")
+    kept = (*COMPONENT_POSITION_KEY, "last_renewed_at")
     return {name: getattr(position, name) for name in kept} | {
         "unit": due.unit,
         "package": due.job.package,

@@ -7,8 +7,7 @@ from datetime import datetime
 import polars as pl
 
 from transforms.common.frames import as_text
-
-_KEY = ["component", "asset_id", "part"]
+from transforms.lifetimes.keys import COMPONENT_POSITION_KEY, POSITION_KEY
 
 
 @dataclass(frozen=True)
@@ -34,9 +33,9 @@ def positions_in_service(fleet: pl.DataFrame, positions: pl.DataFrame) -> pl.Dat
     if fleet.is_empty():
         return pl.DataFrame()
     names = [field.name for field in fields(PositionInService)]
-    paces = as_text(positions.select(*_KEY, has_own_pace=pl.col("clock") != "calendar"))
+    paces = as_text(positions.select(*COMPONENT_POSITION_KEY, has_own_pace=pl.col("clock") != "calendar"))
     states = as_text(fleet.select(name for name in names if name != "has_own_pace"))
-    return states.join(paces, on=_KEY, nulls_equal=True).sort("asset_id", "part", "component")
+    return states.join(paces, COMPONENT_POSITION_KEY, nulls_equal=True).sort(*POSITION_KEY, "component")
 
 
 def positions_of(in_service: pl.DataFrame, components: Collection[str]) -> list[PositionInService]:
