@@ -1,0 +1,71 @@
+"""The one price of a maintenance policy, which every table of costs and availability gives."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+
+import numpy as np
+
+from models.arrays import Array, floats
+from models.failure.draws import ProcessDraws
+from models.maintenance.policy import Rates
+from models.maintenance.price import Posteriors, Price
+from transforms.reliability.components.profiles import Profile, known
+
+# This many components' draws are worked on at once, which bounds the memory.
+BATCH = 256
+
+
+def price_policy(profiles: Sequence[Profile], intervals: Sequence[float] | Array | None = None) -> Price:
+    """Replacement at each profile's interval, or by default today's practice. Each must have a model.
+
+    A figure is the mean over the posterior draws. For a handbook's life it is the stated life's own.
+    """
+    ages = floats([each.todays_interval_hours for each in profiles] if intervals is None else intervals)
+    parts, count = [], _most_draws(profiles)
+    for first in range(0, len(profiles), BATCH):
+        some = profiles[first : first + BATCH]
+        posteriors = posteriors_of(some, count)
+        parts.append(price_rates(some, posteriors, posteriors.rates(ages[first : first + BATCH, None])))
+    if not parts:
+        return Price(np.empty((1, 0, 1)), *np.empty((4, 0, 1)))
+    return Price(*(np.concatenate([getattr(p, each.name) for p in parts], axis=-2) for each in fields(Price)))
+
+
+def price_rates(profiles: Sequence[Profile], posteriors: Posteriors, rates: Rates, trial: int = 0) -> Price:
+    """One trial of rates that are worked out already, at the profiles' own costs and durations."""
+    own = Rates(*(each[..., trial] for each in rates))
+
+    def column(name: str) -> Array:
+        return floats([known(getattr(each, name)) for each in profiles])[:, None]
+
+    modes = len(own.failures)
+    return Price(
+        own.failures,
+        own.planned,
+        own.cost_rate([column("mttr_hours")] * modes, np.nan_to_num(column("pm_hours"))),
+        own.cost_rate([column("failure_cost")] * modes, column("pm_cost")),
+        posteriors.draw_weights,
+    )
+
+
+def posteriors_of(profiles: Sequence[Profile], count: int | None = None) -> Posteriors:
+    """A life that is taken as exact has one draw, which is repeated to make `count`."""
+    count = count or _most_draws(profiles)
+    packed, weights, caught = [], np.full((len(profiles), count), 1 / count), []
+    for at, profile in enumerate(profiles):
+        assert profile.model
+        draws = profile.model.draws
+        own = np.repeat(draws.packed, count // draws.shape[1], axis=1)
+        if profile.basis == "handbook":
+            # The stated life takes the place of the draw nearest to it, and alone makes the figure.
+            stated = ProcessDraws.of(profile.model.estimate)
+            gaps = [draws.parameter(name) - stated.parameter(name) for name in ("location", "spread")]
+            nearest = np.hypot(*gaps).argmin()
+            own[0, nearest], weights[at] = stated.packed[0, 0], np.arange(count) == nearest
+        packed.append(own)
+        caught.append(profile.model.caught_share)
+    return Posteriors(ProcessDraws(np.concatenate(packed)), floats(caught), weights=weights)
+
+
+def _most_draws(profiles: Sequence[Profile]) -> int:
+    return max((each.model.draws.shape[1] for each in profiles if each.model), default=1)
