@@ -11,6 +11,7 @@ from pathlib import Path
 import polars as pl
 from pydantic import BaseModel
 
+import flows
 import models
 import transforms
 import warehouse
@@ -22,8 +23,9 @@ _LIBRARIES = ("polars", "numpy", "scipy", "lifelines", "numba", "scikit-learn", 
 
 @cache
 def code_version() -> str:
+    """A digest of the libraries' versions, and of all code and word lists behind a cached table."""
     digest = hashlib.sha256(repr([version(name) for name in _LIBRARIES]).encode())
-    for package in (models, transforms, warehouse):
+    for package in (flows, models, transforms, warehouse):
         for path in sorted(Path(package.__path__[0]).rglob("*")):
             if path.suffix in (".py", ".toml"):
                 digest.update(path.read_bytes())
