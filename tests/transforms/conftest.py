@@ -4,7 +4,9 @@ from datetime import date, datetime, time, timedelta
 import pytest
 import xlsxwriter
 import xlwt
+from pandera.backends.polars.container import DataFrameSchemaBackend
 
+from transforms.common.checks import MOST_UNSCREENED_ROWS
 from transforms.inputs.formats.decoding import decode_export
 from transforms.inputs.reading import read_export
 from transforms.inputs.sources.source import Source
@@ -75,3 +77,24 @@ def workbook():
         return out.getvalue()
 
     return workbook
+
+
+@pytest.fixture(params=[MOST_UNSCREENED_ROWS, 1], ids=["ordinary", "large"])
+def size_limit(request, monkeypatch):
+    """Runs a test twice: as it is, and with any frame of two rows or more taken for a large one."""
+    for module in ("common.checks", "inputs.values.validation"):
+        monkeypatch.setattr(f"transforms.{module}.MOST_UNSCREENED_ROWS", request.param)
+    return request.param
+
+
+@pytest.fixture
+def validated_rows(monkeypatch):
+    """The height of each frame on which pandera has run a frame-wide check."""
+    heights, run_check = [], DataFrameSchemaBackend.run_check
+
+    def record(backend, frame, *arguments):
+        heights.append(frame.collect().height)
+        return run_check(backend, frame, *arguments)
+
+    monkeypatch.setattr(DataFrameSchemaBackend, "run_check", record)
+    return heights

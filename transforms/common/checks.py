@@ -1,15 +1,23 @@
-"""Each table's pandera schema, built from the registry, and the check that every step's output passes."""
+"""Each table's pandera schema, built from the registry, and the validation of every step's output.
 
-from collections.abc import Callable, Iterator
+pandera spends milliseconds on each check, and a run's tables have over a thousand rules. So a run gives it
+all of a table's rules as one frame-wide check, and uses the schema by columns only to name the faults.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import Any
 
 import pandera.polars as pa
 import polars as pl
-from pandera.errors import SchemaErrors
+from pandera.config import ValidationDepth, config_context
+from pandera.errors import SchemaError, SchemaErrors
 
 from transforms.common.frames import DTYPES, as_text, schema_of
 from warehouse.registry import Column, Table, Type
+
+# pandera sees a larger frame only if a polars query finds a fault in it.
+MOST_UNSCREENED_ROWS = 200_000
 
 # Each kind of check as a polars expression, from the column and the check's own parameters.
 _EXPRESSIONS: dict[str, Callable[..., pl.Expr]] = {
@@ -67,11 +75,46 @@ def column_rules(column: Column) -> Iterator[tuple[pl.Expr, str]]:
         yield _EXPRESSIONS[check.name](value, **check.statistics), check.error
 
 
+def row_check(rules: Iterable[pl.Expr]) -> pa.Check:
+    """One pandera check that each row meets all the rules. A rule that gives NULL is met."""
+    holds = pl.all_horizontal(list(rules))
+    # The verdict on each row is enough, so pandera need not copy the rows that fail.
+    return pa.Check(lambda data: data.lazyframe.select(holds), name="meets_rules", n_failure_cases=0)
+
+
+def validate_frame(schema: pa.DataFrameSchema, frame: pl.DataFrame, *, lazy: bool = False) -> None:
+    """Validate in full, even where the `PANDERA_*` variables of another pipeline turn validation off."""
+    with config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):
+        schema.validate(frame, lazy=lazy)
+
+
 @cache
-def _all_hold(table: Table) -> pl.Expr:
-    rules = [holds.all() for column in table.columns for holds, _ in column_rules(column)]
+def _table_rules(table: Table) -> list[pl.Expr]:
+    return [holds for column in table.columns for holds, _ in column_rules(column)]
+
+
+@cache
+def _frame_wide_schema(table: Table) -> pa.DataFrameSchema:
+    rules = _table_rules(table)
+    return pa.DataFrameSchema(
+        checks=[row_check(rules)] if rules else [], unique=list(table.key) or None, name=table.full_name
+    )
+
+
+def _passes_screen(table: Table, frame: pl.DataFrame) -> bool:
     is_unique = [pl.struct(table.key).n_unique() == pl.len()] if table.key else []
-    return pl.all_horizontal(True, *rules, *is_unique)
+    verdicts = [holds.all() for holds in _table_rules(table)]
+    return bool(frame.select(pl.all_horizontal(True, *verdicts, *is_unique)).item())
+
+
+def _describe_faults(table: Table, frame: pl.DataFrame) -> str | None:
+    try:
+        validate_frame(pandera_schema(table), as_text(frame), lazy=True)
+    except SchemaErrors as errors:
+        words = {"not_nullable": "is missing", "multiple_fields_uniqueness": "has a key that is not unique"}
+        cases = errors.failure_cases.select("column", "check").unique(maintain_order=True).rows()
+        return "; ".join(f"{column} {words.get(check, check)}" for column, check in cases)
+    return None
 
 
 def check_table(table: Table, frame: pl.DataFrame) -> None:
@@ -80,15 +123,10 @@ def check_table(table: Table, frame: pl.DataFrame) -> None:
         return
     if frame.schema != schema_of(table):
         raise ValueError(f"{table.full_name} does not have its declared columns: {frame.schema}")
-    # pandera spends milliseconds on each check, and a run has over a thousand. So one query screens the
-    # frame with the same checks, and pandera goes through one that fails.
-    if frame.select(_all_hold(table)).item():
+    if frame.height > MOST_UNSCREENED_ROWS and _passes_screen(table, frame):
         return
     try:
-        pandera_schema(table).validate(as_text(frame), lazy=True)
-    except SchemaErrors as errors:
-        words = {"not_nullable": "is missing", "multiple_fields_uniqueness": "has a key that is not unique"}
-        cases = errors.failure_cases.select("column", "check").unique(maintain_order=True).rows()
-        faults = "; ".join(f"{column} {words.get(check, check)}" for column, check in cases)
-        raise ValueError(f"{table.full_name} breaks its declaration: {faults}") from errors
-    raise ValueError(f"{table.full_name} breaks its declaration.")
+        validate_frame(_frame_wide_schema(table), frame)
+    except SchemaError as error:
+        faults = _describe_faults(table, frame) or error
+        raise ValueError(f"{table.full_name} breaks its declaration: {faults}") from error

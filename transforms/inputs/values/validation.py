@@ -1,4 +1,4 @@
-"""The checks on typed rows: the registry's rules for each column, and the rules between columns."""
+"""pandera validates an export's typed rows against the rules for each column and between columns."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import pandera.polars as pa
 import polars as pl
-from pandera.errors import SchemaErrors
+from pandera.errors import SchemaError
 
-from transforms.common.checks import column_rules
+from transforms.common.checks import MOST_UNSCREENED_ROWS, column_rules, row_check, validate_frame
 from transforms.common.settings import HOURS_PER_YEAR
 from transforms.inputs.sources.source import Source
 from warehouse.registry import Type
@@ -23,12 +23,11 @@ FAULTS = pl.Schema({"row": pl.UInt32(), "reason": pl.String()})
 
 
 class _Rule(NamedTuple):
-    column: str
     holds: pl.Expr
     reason: pl.Expr
 
 
-def _named(name: str, source: Source) -> pl.Expr:
+def _name_with_value(name: str, source: Source) -> pl.Expr:
     """The column's name and, where it has one, its value."""
     column, value = source.mappable[name], pl.col(name)
     if column.type is Type.TIME:
@@ -40,7 +39,7 @@ def _named(name: str, source: Source) -> pl.Expr:
 
 def _rules(present: list[str], source: Source) -> Iterator[_Rule]:
     def rule(name: str, holds: pl.Expr, fault: str | pl.Expr) -> _Rule:
-        return _Rule(name, holds, _named(name, source) + " " + fault)
+        return _Rule(holds, _name_with_value(name, source) + " " + fault)
 
     for name, column in source.mappable.items():
         if name in present:
@@ -53,13 +52,15 @@ def _rules(present: list[str], source: Source) -> Iterator[_Rule]:
                 yield rule(name, is_whole, "is not a whole number")
     for start, end in START_AND_END:
         if start in present and end in present:
-            yield rule(end, pl.col(end) >= pl.col(start), "is before " + _named(start, source))
+            yield rule(end, pl.col(end) >= pl.col(start), "is before " + _name_with_value(start, source))
     if "duration" in present and "entry" in present:
         is_observed = (pl.col("duration") > pl.col("entry")) | (pl.col("entry") == 0)
-        yield rule("duration", is_observed, "is not above " + _named("entry", source))
+        yield rule("duration", is_observed, "is not above " + _name_with_value("entry", source))
     if "duration" in present and "last_good" in present:
         yield rule(
-            "last_good", pl.col("last_good") <= pl.col("duration"), "is above " + _named("duration", source)
+            "last_good",
+            pl.col("last_good") <= pl.col("duration"),
+            "is above " + _name_with_value("duration", source),
         )
     if "downtime_hours" in present:
         yield rule(
@@ -73,36 +74,24 @@ def _is_met(rule: _Rule) -> pl.Expr:
     return rule.holds.fill_null(True) | pl.col("is_exempt")
 
 
-def _broken(rules: list[_Rule], rows: pl.DataFrame) -> list[_Rule]:
-    """One pass finds them, since pandera spends milliseconds on each rule, even on one that holds."""
-    verdicts = rows.select(_is_met(rule).all().alias(str(at)) for at, rule in enumerate(rules))
-    return [rule for rule, holds in zip(rules, verdicts, strict=True) if not holds.item()]
+def _failing_rows(rows: pl.DataFrame, rules: list[_Rule]) -> pl.DataFrame:
+    """The rows that pandera fails. Of a large export, it is given only those that polars has failed first."""
+    verdicts = [_is_met(rule) for rule in rules]
+    if rows.height > MOST_UNSCREENED_ROWS:
+        rows = rows.filter(~pl.all_horizontal(verdicts))
+    try:
+        validate_frame(pa.DataFrameSchema(checks=[row_check(verdicts)]), rows)
+    except SchemaError as error:
+        if error.check_output is None:
+            raise
+        return rows.filter(~error.check_output.to_series())
+    return rows.clear()
 
 
 def rule_faults(rows: pl.DataFrame, is_exempt: pl.Series, source: Source) -> pl.DataFrame:
     """Row and reason for each broken rule. Exempt rows, which are rejected already, are not checked."""
-    marked = rows.with_columns(is_exempt=is_exempt)
-    rules = _broken(list(_rules(rows.columns, source)), marked)
-    if not rules:
+    rules = list(_rules(rows.columns, source))
+    failing = _failing_rows(rows.with_columns(is_exempt=is_exempt).with_row_index("row"), rules)
+    if failing.is_empty():
         return pl.DataFrame(schema=FAULTS)
-
-    def check(number: int) -> pa.Check:
-        holds = _is_met(rules[number])
-        return pa.Check(lambda data: data.lazyframe.select(holds), error=str(number), ignore_na=False)
-
-    columns = {
-        name: pa.Column(
-            checks=[check(at) for at, rule in enumerate(rules) if rule.column == name], nullable=True
-        )
-        for name in dict.fromkeys(rule.column for rule in rules)
-    }
-    faults = [pl.DataFrame(schema=FAULTS)]
-    try:
-        pa.DataFrameSchema(columns).validate(marked, lazy=True)
-    except SchemaErrors as errors:
-        cases = errors.failure_cases.select(
-            pl.col("check").cast(pl.Int64), row=pl.col("index").cast(pl.UInt32)
-        )
-        for (number,), failed in sorted(cases.partition_by("check", as_dict=True).items()):
-            faults.append(rows[failed["row"]].select(row=failed["row"], reason=rules[number].reason))
-    return pl.concat(faults)
+    return pl.concat(failing.filter(~_is_met(rule)).select("row", reason=rule.reason) for rule in rules)
