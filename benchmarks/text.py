@@ -21,7 +21,7 @@ import polars as pl
 from flows.run.cache import Cache
 from flows.run.stages.text import labelled
 from transforms.common.frames import conform, frame_of
-from transforms.inputs.text.normalising import normalised
+from transforms.inputs.text.normalising import normalise_description
 from transforms.inputs.text.reader import TextReader
 from transforms.inputs.text.site_labels import tidy_labels
 from transforms.inputs.text.vocabulary_file import english
@@ -97,7 +97,7 @@ def main(size: float) -> None:
     orders = orders.drop("true_part")
     earlier, tenth = (orders.head(round(ORDERS * share)) for share in (size, size / 10))
     texts = earlier.select(
-        pl.col("description").n_unique(), text=normalised(pl.col("description")).n_unique()
+        pl.col("description").n_unique(), text=normalise_description(pl.col("description")).n_unique()
     )
     print(
         "{:,} orders, {:,} descriptions, {:,} without case and numbers\n".format(

@@ -28,7 +28,7 @@ _MOST_CODES_SHOWN = 30
 
 
 def init_project(folder: Path, files: list[Path], *, may_ask: bool = False) -> None:
-    """Nothing is written until every file has been read."""
+    """Write a project's settings for these exports. Nothing is written until every file has been read."""
     root = folder.resolve()
     if root.is_file():
         raise ConfigurationError(
@@ -38,7 +38,9 @@ def init_project(folder: Path, files: list[Path], *, may_ask: bool = False) -> N
         raise ConfigurationError(
             f"{folder / CONFIGURATION_NAME} exists, and is never overwritten. Rename it first."
         )
-    found = [path for given in files for path in _named(given)] if files else _found(root)
+    found = (
+        [path for given in files for path in _exports_at_path(given)] if files else _exports_in_folder(root)
+    )
     paths = _names_in_project(root, [path for path in found if not path.name.startswith(_LOCK_PREFIXES)])
     surveys = [survey for name, path in paths.items() for survey in _survey(name, path, is_named=bool(files))]
     if may_ask and sys.stdin.isatty() and sys.stdout.isatty():
@@ -69,15 +71,15 @@ def _ask(question: str, is_valid: Callable[[str], bool]) -> str:
     return answer
 
 
-def _found(folder: Path) -> list[Path]:
+def _exports_in_folder(folder: Path) -> list[Path]:
     names = sorted(find_files(folder, ["*", "*/*"]))
     return [folder / name for name in names if Path(name).suffix.lower() in _SUFFIXES]
 
 
-def _named(given: Path) -> list[Path]:
+def _exports_at_path(given: Path) -> list[Path]:
     # Windows shells leave a * for the program to expand.
     paths = [given] if given.exists() else sorted(map(Path, glob.glob(str(given))))  # noqa: PTH207
-    files = [file for path in paths for file in (_found(path) if path.is_dir() else [path])]
+    files = [file for path in paths for file in (_exports_in_folder(path) if path.is_dir() else [path])]
     if not files:
         raise ConfigurationError(f"There is no export at {given}. Check its name.")
     return files

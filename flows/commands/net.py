@@ -53,7 +53,7 @@ def print_net(folder: Path, name: str, net_format: str, crews: int | None, polic
 
 
 def _crew_net(project: Project, name: str, crews: int | None, policy: str | None) -> Net:
-    """From today's settings and the last run's fits."""
+    """A crew study's Petri net, from today's settings and the last run's fits."""
     if policy is not None and policy not in get_args(Policy):
         raise ConfigurationError(f"--policy: there is no '{policy}'. {suggestion(policy, get_args(Policy))}")
     if crews is not None and crews < 1:

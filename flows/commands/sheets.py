@@ -10,7 +10,7 @@ from pathlib import Path
 import polars as pl
 
 from flows.project import Project
-from transforms.common.formulas import escaped
+from transforms.common.formulas import escape_formula
 from transforms.errors import ConfigurationError
 from warehouse.storage.connection import WAREHOUSE_NAME, reading
 from warehouse.storage.errors import WarehouseError
@@ -51,7 +51,7 @@ def write_sheet(sheet: pl.DataFrame, path: Path) -> None:
 
 
 def how_to_use(project: Project, path: Path, kind: str) -> str:
-    """For a sheet that repeats what the project's present one holds."""
+    """Words that say how to use a new sheet, which repeats what the project's present one holds."""
     if any(source.kind == kind for source in project.configuration.source):
         return "It also holds the rows that the last run read, so use it in place of the present sheet."
     return source_to_add(project, path, kind)
@@ -72,7 +72,7 @@ def _cell(value: object) -> object:
         return "yes" if value else "no"
     if isinstance(value, float) and value.is_integer():
         return int(value)
-    return escaped(value) if isinstance(value, str) else value
+    return escape_formula(value) if isinstance(value, str) else value
 
 
 def _as_csv(sheet: pl.DataFrame) -> str:

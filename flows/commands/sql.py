@@ -11,7 +11,7 @@ from pathlib import Path
 import duckdb
 
 from flows.presentation.console import say, show_table
-from transforms.common.formulas import escaped
+from transforms.common.formulas import escape_formula
 from transforms.errors import ConfigurationError
 from warehouse.storage.connection import WAREHOUSE_NAME, reading
 
@@ -36,7 +36,9 @@ def _as_table(names: list[str], rows: Iterator[Row]) -> None:
 def _as_csv(names: list[str], rows: Iterator[Row]) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(names)
-    writer.writerows([escaped(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    writer.writerows(
+        [escape_formula(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+    )
 
 
 def _json_value(cell: object) -> object:

@@ -76,7 +76,7 @@ def _yearly_exports(orders: list[Order]) -> dict[str, str]:
 
 
 def _workshop_log(orders: list[Order]) -> str:
-    """Its one code for planned work covers rounds and replacements alike."""
+    """The workshop's log, whose one code for planned work covers rounds and replacements alike."""
     rows = [
         (
             f"W{number:04d}",

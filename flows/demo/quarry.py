@@ -113,7 +113,7 @@ def _exports() -> dict[str, list[str]]:
 
 
 def write_quarry(folder: Path) -> list[Path]:
-    """Refuses to overwrite a file that holds anything else."""
+    """Write the tutorial's exports, but never over a file that holds anything else."""
     contents = {folder / name: "\r\n".join([*lines, ""]).encode() for name, lines in _exports().items()}
     if folder.is_file():
         raise ConfigurationError(f"{folder} is a file. Name a folder for the exports.")

@@ -65,7 +65,7 @@ def _unreadable(name: str, error: OSError) -> InputError:
 
 
 def file_hash(root: Path, name: str) -> str:
-    """A file that is too large, or plainly no export, is refused before it is read through."""
+    """The file's hash. One that is too large, or plainly no export, is refused before it is read through."""
     try:
         with (root / name).open("rb") as file:
             check_file_size(name, os.fstat(file.fileno()).st_size)
@@ -90,7 +90,10 @@ def file_hashes(root: Path, names: Iterable[str], cache: Cache) -> dict[str, str
 
 
 def _state(root: Path, name: str) -> str:
-    """Empty for a file touched so lately that another change could leave its times as they are."""
+    """The file's size, times and identity.
+
+    Empty for a file touched so lately that another change could leave its times as they are.
+    """
     try:
         found = (root / name).stat()
     except OSError as error:

@@ -27,7 +27,10 @@ _SNAPSHOTS_REMEMBERED = 30
 
 
 def read_source(archive: Archive, number: int, source: Source, uses: Sequence[Use], cache: Cache) -> Tables:
-    """`uses` are the source's own. Every frame but the findings has each row's `load_id`."""
+    """The tables of one source, whose `uses` these are.
+
+    Every frame but the findings has each row's `load_id`.
+    """
     used = [use.load for use in uses if use.status == "used"]
     if not used:
         return {}
@@ -37,10 +40,13 @@ def read_source(archive: Archive, number: int, source: Source, uses: Sequence[Us
     notes: list[Finding] = []
     outlines: list[Tables] = []
     if source.snapshot:
-        notes, outlines = _compared_with_earlier(reader, replaced, tables[table], cache)
+        notes, outlines = _compare_with_earlier(reader, replaced, tables[table], cache)
     elif source.kind not in LOG_KINDS:
         last_of_each_file = {load.file: load for load in replaced}.values()
-        outlines = [{SHEETS: earlier[SHEETS]} for _, earlier in _replaced(reader, last_of_each_file, cache)]
+        outlines = [
+            {SHEETS: earlier[SHEETS]}
+            for _, earlier in _read_replaced_versions(reader, last_of_each_file, cache)
+        ]
     elif table is WORK_ORDERS:
         notes = snapshot_suggestion(tables, used[-1].file)
     standing, repeated = split_repeated_rejections(table, tables[REJECTED_ROWS])
@@ -80,24 +86,29 @@ def read_versions(reader: VersionReader, loads: Sequence[Load], cache: Cache) ->
     return tables
 
 
-def _replaced(reader: VersionReader, loads: Iterable[Load], cache: Cache) -> Iterator[tuple[Load, Tables]]:
-    """They are read only to be compared with their successors, so one that cannot be read stops nothing."""
+def _read_replaced_versions(
+    reader: VersionReader, loads: Iterable[Load], cache: Cache
+) -> Iterator[tuple[Load, Tables]]:
+    """Read replaced versions, to compare with their successors. One that cannot be read is skipped."""
     for load in loads:
         with suppress(ConfigurationError, InputError):
             yield load, read_versions(reader, [load], cache)
 
 
-def _compared_with_earlier(
+def _compare_with_earlier(
     reader: VersionReader, replaced: list[Load], rows: pl.DataFrame, cache: Cache
 ) -> tuple[list[Finding], list[Tables]]:
-    """What a snapshot lacks of the one before or of a larger recent one, and the former's outline."""
+    """Findings on rows that a snapshot has lost, and the outline of the snapshot before it.
+
+    It is compared with that one, and with the largest of the recent ones.
+    """
     if not replaced:
         return [], []
     table, latest = reader.source.table, reader.latest
     largest = max(reversed(replaced[-_SNAPSHOTS_REMEMBERED:]), key=reader.archive.line_count)
     fix = f"take it out with {withdrawal(latest)}"
     sharp, slight, outlines = [], [], []
-    for load, earlier in _replaced(reader, dict.fromkeys((replaced[-1], largest)), cache):
+    for load, earlier in _read_replaced_versions(reader, dict.fromkeys((replaced[-1], largest)), cache):
         found = lost_rows(table, earlier[table], rows, latest.file, version_name(load), fix)
         sharp += [finding for finding in found if finding.severity == "warning"]
         if load is replaced[-1]:

@@ -16,9 +16,9 @@ from transforms.inputs.formats.decoding import RawExport
 from transforms.inputs.reading import read_export
 from transforms.inputs.sources.earlier_mappings import (
     Top,
-    as_read_before,
     differences,
     mapping_of,
+    sources_with_earlier_mapping,
     top_cells,
     with_former_headings,
 )
@@ -99,7 +99,7 @@ class VersionReader:
         if readings.height > 1:
             readings = readings.filter(source=self.number)
         for mapping in readings["mapping"]:
-            for source in as_read_before(self.source, mapping, top):
+            for source in sources_with_earlier_mapping(self.source, mapping, top):
                 yield source, "info", "as they were before"
         if load.run_id < self.latest.run_id:
             renamed = with_former_headings(self.source, top, self._latest_top)

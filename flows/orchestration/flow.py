@@ -39,7 +39,10 @@ def _is_overtaken(flow_run: FlowRun | None, output: Path) -> bool:
 
 
 def tell_of_interruption(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
-    """If the run's process is gone, Prefect calls this from the one that started it."""
+    """Report an interrupted run.
+
+    If the run's process is gone, Prefect calls this from the one that started it.
+    """
     message = f"{KILLED} {state.message or ''}".strip()
     log_failure(message)
     # That process saw the run last before it began.

@@ -27,7 +27,7 @@ def log_failure(message: str) -> None:
 
 
 def tell_of_failure(folder: Path, began: datetime, message: str, fallback_blocks: Sequence[str]) -> None:
-    """`fallback_blocks` are told if the project's own settings cannot be read."""
+    """Report a failed run. `fallback_blocks` are told if the project's own settings cannot be read."""
     blocks = fallback_blocks
     with suppress(ConfigurationError):
         blocks = open_project(folder).configuration.run.notify

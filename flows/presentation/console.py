@@ -33,7 +33,7 @@ def say(text: str = "", style: str = "", *, is_error: bool = False) -> None:
 
 
 def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]], right: Iterable[int] = ()) -> None:
-    """Numbers, and the columns listed in `right`, are set flush right."""
+    """Print a table. Numbers, and the columns listed in `right`, are set flush right."""
     listed = list(rows)
     numeric = {
         index for row in listed for index, cell in enumerate(row) if isinstance(cell, int | float | Decimal)

@@ -99,7 +99,10 @@ def _study_lines(steps: Steps) -> Iterator[str]:
 
 
 def _best_programs(programs: pl.DataFrame) -> pl.DataFrame:
-    """A program may win merely by assuming shorter repairs. Exact figures are preferred to Jiang's."""
+    """The best program of each comparison, by exact figures rather than Jiang's where there are any.
+
+    A program may win merely by assuming shorter repairs.
+    """
     idle = pl.col("availability").filter(pl.col("program") == NO_STOPS).first().over("comparison", "renewal")
     return (
         programs.filter(pl.col("no_stops_availability").is_close(idle))

@@ -65,7 +65,7 @@ class Cache:
 
 
 def _read(entry: Path) -> Tables | None:
-    """None for an entry that is absent, or damaged."""
+    """An entry's tables, or None if it is absent or damaged."""
     known = {table.full_name: table for table in (*all_tables(), FILE_STATES, READINGS)}
     try:
         names = (entry / _CONTENTS).read_text().split()

@@ -34,8 +34,8 @@ def _is_finite(data: pa.PolarsData) -> pl.LazyFrame:
 
 
 @cache
-def _checks(column: Column) -> list[Any]:
-    """The `error` of each is the end of a sentence about a value that fails it."""
+def _column_checks(column: Column) -> list[Any]:
+    """The column's pandera checks. The `error` of each ends a sentence about a value that fails it."""
     checks = []
     if column.type is Type.NUMBER:
         checks.append(pa.Check(_is_finite, name="is_finite", error="is not a finite number"))
@@ -55,7 +55,7 @@ def pandera_schema(table: Table) -> pa.DataFrameSchema:
     columns = {
         column.name: pa.Column(
             DTYPES[column.type],
-            list(_checks(column)),
+            list(_column_checks(column)),
             nullable=not column.is_required,
             description=column.comment,
         )
@@ -71,7 +71,7 @@ def column_rules(column: Column) -> Iterator[tuple[pl.Expr, str]]:
     value = pl.col(column.name)
     if column.is_required:
         yield value.is_not_null(), "is missing"
-    for check in _checks(column):
+    for check in _column_checks(column):
         yield _EXPRESSIONS[check.name](value, **check.statistics), check.error
 
 

@@ -20,7 +20,7 @@ def in_turn(work: Callable[[Job], Result], jobs: Sequence[Job], /) -> list[Resul
 
 
 def on_threads(work: Callable[[Job], Result], jobs: Sequence[Job], /) -> list[Result]:
-    """For work that lets go of the interpreter lock."""
+    """Run jobs on local threads, which helps only work that releases the interpreter lock."""
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         return list(pool.map(work, jobs))
 

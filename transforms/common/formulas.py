@@ -8,6 +8,6 @@ _LOOKS_LIKE_FORMULA = r"'*[=+\-@\t\r]"
 UNESCAPING = f"^'({_LOOKS_LIKE_FORMULA})", "${1}"
 
 
-def escaped(text: str) -> str:
-    """With a leading apostrophe where one is needed."""
+def escape_formula(text: str) -> str:
+    """The text, with a leading apostrophe if a spreadsheet would take it for a formula."""
     return f"'{text}" if re.match(_LOOKS_LIKE_FORMULA, text) else text

@@ -24,7 +24,7 @@ DTYPES: dict[Type, pl.DataType] = {
 
 @cache
 def schema_of(table: Table) -> pl.Schema:
-    """Shared between callers, so copy it before changing it."""
+    """The table's polars schema. It is shared between callers, so copy it before changing it."""
     dtypes = {column.name: DTYPES[column.type] for column in table.columns}
     return pl.Schema(dtypes | dict.fromkeys(table.repeated, pl.Categorical()))
 
@@ -35,7 +35,7 @@ def as_text(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def as_categories(frame: pl.DataFrame, *names: str) -> pl.DataFrame:
-    """The reverse, for a small frame that is to join a large table."""
+    """Text columns as categories, for a small frame that is to join a large table."""
     return frame.cast(dict.fromkeys(names, pl.Categorical()))
 
 
@@ -75,8 +75,11 @@ def _null_column(table: Table, name: str) -> pl.Expr:
     return pl.lit(None, schema_of(table)[name]).alias(name)
 
 
-def aligned(frame: pl.DataFrame) -> pl.DataFrame:
-    """All columns in chunks of the same lengths. Where one differs, polars copies them all at each use."""
+def align_chunks(frame: pl.DataFrame) -> pl.DataFrame:
+    """Cut all columns into chunks of the same lengths.
+
+    Where one differs, polars copies them all at each use.
+    """
     layouts = {column.name: tuple(column.chunk_lengths()) for column in frame}
     if len(set(layouts.values())) < 2:
         return frame
@@ -96,7 +99,9 @@ def merged(*outputs: Tables) -> Tables:
     for output in outputs:
         for table, frame in output.items():
             parts.setdefault(table, []).append(frame)
-    return {table: aligned(pl.concat(frames)) if frames[1:] else frames[0] for table, frames in parts.items()}
+    return {
+        table: align_chunks(pl.concat(frames)) if frames[1:] else frames[0] for table, frames in parts.items()
+    }
 
 
 def finish_table(table: Table, frame: pl.DataFrame) -> pl.DataFrame:

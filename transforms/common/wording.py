@@ -10,7 +10,7 @@ _HOURS_PER_MONTH = HOURS_PER_YEAR / 12
 
 
 def rounded(value: float, digits: int = 3) -> str:
-    """An estimate, with no more digits than it deserves."""
+    """Write an estimate to a few significant digits."""
     near = float(f"{value:.{digits}g}") + 0.0
     if near and not 1e-4 <= abs(near) < 1e15:
         text = f"{near:.{digits}g}"
@@ -26,7 +26,7 @@ def whole(value: float) -> str:
 
 
 def about(count: float) -> str:
-    """An expected count."""
+    """Write an expected count."""
     return whole(count) if count >= 10 else rounded(count, 2)
 
 
@@ -40,7 +40,7 @@ def hours(value: float) -> str:
 
 
 def age(clock: AgeClock, age_hours: float) -> str:
-    """In the unit that the component ages in."""
+    """Write an age in the unit that the component ages in."""
     return hours(age_hours) if clock.unit == "hours" else f"{rounded(clock.in_units(age_hours))} {clock.unit}"
 
 
@@ -58,7 +58,7 @@ def counted(count: float, noun: str, plural: str = "") -> str:
 
 
 def period(span_hours: float) -> str:
-    """In years or months, and below a month in weeks or days, where it is a whole number of them."""
+    """Write a period in years or months, or below a month in weeks or days, where it is a whole number."""
     short = {"week": 168.0, "day": 24.0} if span_hours < _HOURS_PER_MONTH else {}
     for unit, size in ({"year": HOURS_PER_YEAR, "month": _HOURS_PER_MONTH} | short).items():
         if (count := round(span_hours / size)) and math.isclose(count * size, span_hours):
@@ -71,7 +71,7 @@ def every(calendar_hours: float) -> str:
 
 
 def share(value: float) -> str:
-    """To two digits, and near 100% with enough to show what is lacking."""
+    """Write a percentage to two digits, and near 100% with enough to show what is lacking."""
     if 0 < value < 1e-4:
         return "under 0.01%"
     if 0.9 < value < 1 and value == round(value, 3):
@@ -80,7 +80,7 @@ def share(value: float) -> str:
 
 
 def chance(probability: float) -> str:
-    """A probability that rests on a model, which cannot show certainty."""
+    """Write a probability that rests on a model, and so never as a certainty."""
     return "over 99%" if probability > 0.99 else "under 1%" if probability < 0.01 else f"{probability:.0%}"
 
 

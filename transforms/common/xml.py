@@ -56,7 +56,9 @@ class Understood(NamedTuple):
     children: str = ""
 
 
-def not_understood(root: Element, grammar: Mapping[str, Understood], cosmetic: Collection[str]) -> list[str]:
+def list_unknown_markup(
+    root: Element, grammar: Mapping[str, Understood], cosmetic: Collection[str]
+) -> list[str]:
     """Words for each kind of element and attribute that is neither in the grammar nor cosmetic.
 
     An element that the grammar allows but does not describe is left to its reader, with all that it holds.

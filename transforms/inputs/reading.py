@@ -46,7 +46,10 @@ class Reading:
 
 
 def read_export(file: str, raw: RawExport, source: Source) -> Reading:
-    """Raises ConfigurationError where the source does not suit the file, InputError where none could."""
+    """Read one export into kept rows, rejected rows and findings.
+
+    Raises ConfigurationError where the source does not suit the file, InputError where none could.
+    """
     sheets = sheets_of_export(file, raw, source)
     sheet, findings = chosen_sheet(file, sheets, source)
     findings += sheet.findings

@@ -5,7 +5,7 @@ import json
 import polars as pl
 
 from transforms.common.frames import conform
-from transforms.inputs.combining.spelling import folded
+from transforms.inputs.combining.spelling import fold_name
 from warehouse.tables.lifetimes import ATTRIBUTES
 
 _VALUES = {"attributes": pl.String, "attribute": pl.String, "level": pl.String, "value": pl.Float64}
@@ -26,7 +26,7 @@ def attribute_rows(register: pl.DataFrame, life_data: pl.DataFrame) -> pl.DataFr
         rows.unique(ATTRIBUTES.key, keep="first", maintain_order=True)
         # One file may hold only digits in a column where another has letters too.
         .with_columns(level=pl.when(is_text).then(as_level), value=pl.when(~is_text).then(value))
-        .with_columns(level.mode().min().over("attribute", folded(level)))
+        .with_columns(level.mode().min().over("attribute", fold_name(level)))
         .sort(ATTRIBUTES.key)
     )
 

@@ -30,7 +30,7 @@ ORDERS = f"""
 _ASSETS = "select asset_id from core.positions where component = $component"
 
 
-def _capped(lines: list[str], table: str) -> Iterator[str]:
+def _cap_lines(lines: list[str], table: str) -> Iterator[str]:
     yield from lines[:_MOST_LINES]
     if len(lines) > _MOST_LINES:
         yield f"... and {len(lines) - _MOST_LINES:,} more, in {table}."
@@ -45,7 +45,7 @@ def sources(dossier: Dossier) -> Iterator[str]:
         f"{f['file']}: {f['orders']:,} order(s), {f['first']:%Y-%m-%d} to {f['last']:%Y-%m-%d}."
         for f in files
     ]
-    yield from _capped(lines, "core.work_orders") if files else ["No work order names it."]
+    yield from _cap_lines(lines, "core.work_orders") if files else ["No work order names it."]
     for table, words in (("life_data", "life data"), ("component_sheet", "the components sheet")):
         for row in dossier.rows(
             f"select file, count(*) as rows, min(line) as line from core.{table} "
@@ -64,7 +64,7 @@ def exclusions(dossier: Dossier) -> Iterator[str]:
     [stops] = dossier.rows("select sum(orders - 1) as merged from core.stops where component = $component")
     if stops["merged"]:
         yield f"{stops['merged']:,} order(s) overlap an earlier one, and count with it as one stop."
-    yield from _capped(_rejections(dossier), "audit.rejected_rows")
+    yield from _cap_lines(_rejections(dossier), "audit.rejected_rows")
     for row in dossier.rows(
         "select message from audit.findings where subject = $component "
         "and code in ('unknown_age', 'zero_length_life') order by code, message"
@@ -73,7 +73,10 @@ def exclusions(dossier: Dossier) -> Iterator[str]:
 
 
 def _rejections(dossier: Dossier) -> list[str]:
-    """A rejected row has no typed cells, so it is known only by the names in its text."""
+    """Lines on the component's rejected rows.
+
+    A rejected row has no typed cells, so it is matched by the names in its text.
+    """
     rows = dossier.rows(
         """
         with names as (
@@ -147,4 +150,4 @@ def warnings(dossier: Dossier) -> Iterator[str]:
         row["message"] if row["subject"] == dossier.component else f"{row['subject']}: {row['message']}"
         for row in rows
     ]
-    yield from _capped(lines, "audit.findings")
+    yield from _cap_lines(lines, "audit.findings")

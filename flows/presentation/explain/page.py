@@ -15,8 +15,8 @@ from flows.presentation.report.blocks import (
     Heading,
     Note,
     Timeline,
-    bounded,
     bounds,
+    column_with_bounds,
     grid,
     number,
     words,
@@ -112,7 +112,7 @@ def _effects(reader: Reader, component: str) -> Iterator[Block]:
             "Level",
             lambda row: Cell(row["level"] or ("each unit" if row["status"] == "ok" else None), row["reason"]),
         ),
-        bounded("Life ratio", "life_ratio"),
+        column_with_bounds("Life ratio", "life_ratio"),
         number("Units", "units", whole),
         number("Failures", "failures", whole),
         intro=(
@@ -134,7 +134,7 @@ def _orders(reader: Reader, dossier: Dossier) -> Iterator[Block]:
     )
     yield from grid(
         "",
-        Excerpt.counted(rows, WORK_ORDERS),
+        Excerpt.from_counted_rows(rows, WORK_ORDERS),
         GridColumn("Order", lambda row: Cell(row["work_order_id"], f"{row['file']}, line {row['line']}")),
         GridColumn("Date", lambda row: reader.day(row["occurred_at"]), is_number=True),
         words("Asset", "asset_id", note="part"),
@@ -147,6 +147,6 @@ def _orders(reader: Reader, dossier: Dossier) -> Iterator[Block]:
             ),
         ),
         words("Description", "description"),
-        number(reader.priced("Cost"), "cost", whole),
+        number(reader.heading_with_currency("Cost"), "cost", whole),
         intro="The orders that count come first, from the latest back.",
     )

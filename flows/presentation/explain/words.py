@@ -41,7 +41,7 @@ _BASES = {
 }
 
 
-def _quoted(description: str | None) -> str:
+def _quote_description(description: str | None) -> str:
     text = " ".join((description or "").split())
     return f'"{text[:_LONGEST_QUOTE]}{"…" * (len(text) > _LONGEST_QUOTE)}"' if text else "no description"
 
@@ -65,10 +65,14 @@ def words_behind_lives(dossier: Dossier) -> Iterator[str]:
     lives = dossier.rows(_LATEST_LIVES)
     for life in lives:
         place = f"{life['asset_id']}, {life['part']}" if life["part"] else life["asset_id"]
-        began = f"after {_quoted(life['opening_words'])}" if life["opening_order"] else "since installation"
+        began = (
+            f"after {_quote_description(life['opening_words'])}"
+            if life["opening_order"]
+            else "since installation"
+        )
         yield (
             f"{life['ended_at']:%Y-%m-%d} {place}: {life['ended_by']} at {hours(life['age_hours'])} {began}. "
-            f"Order {life['closing_order']}: {_quoted(life['closing_words'])}."
+            f"Order {life['closing_order']}: {_quote_description(life['closing_words'])}."
         )
     if lives and lives[0]["lives"] > len(lives):
         yield f"... and {lives[0]['lives'] - len(lives):,} more, whose orders are in core.order_labels."

@@ -149,7 +149,7 @@ def bounds(row: Row, name: str, write: Format = rounded) -> str | None:
     return f"most likely {write(lower)}" if lower == upper else f"{write(lower)} to {write(upper)}"
 
 
-def bounded(heading: str, name: str, write: Format = rounded) -> GridColumn:
+def column_with_bounds(heading: str, name: str, write: Format = rounded) -> GridColumn:
     def cell(row: Row) -> Cell | None:
         return None if row[name] is None else Cell(write(row[name]), bounds(row, name, write))
 
@@ -173,7 +173,7 @@ def grid(
         by_column.append(cells)
     if kept:
         rows = [list(row) for row in zip(*by_column, strict=True)]
-        yield Grid(title, intro, kept, rows, sentences(*footnotes, found.cut()), tone)
+        yield Grid(title, intro, kept, rows, sentences(*footnotes, found.omission_note()), tone)
 
 
 def _as_cell(value: Cell | str | None) -> Cell:

@@ -57,7 +57,7 @@ def _parts_found(reader: Reader) -> Iterator[Block]:
     )
     yield from grid(
         "Parts found",
-        Excerpt.counted(rows, ORDER_LABELS),
+        Excerpt.from_counted_rows(rows, ORDER_LABELS),
         words("Component", "component"),
         number("Failure orders", "failures", whole),
         number("Of those, replaced", "replaced", whole),
@@ -77,7 +77,9 @@ def _not_read(reader: Reader) -> Iterator[Block]:
     )
     yield from grid(
         "The commonest text in which no part was read",
-        Excerpt.counted([row | {"text": row["text"] or "(no description)"} for row in rows], ORDER_LABELS),
+        Excerpt.from_counted_rows(
+            [row | {"text": row["text"] or "(no description)"} for row in rows], ORDER_LABELS
+        ),
         words("Description", "text"),
         number("Orders", "orders", whole),
         intro="These orders stay with the asset as a whole. To teach Meantime your wording, correct the "

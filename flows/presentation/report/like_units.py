@@ -10,7 +10,7 @@ def stem(name: str) -> str:
     return re.sub(r"\[\d+]", "", name)
 
 
-def alike(rows: list[Row], column: str, figures: Callable[[Row], Hashable]) -> list[list[Row]]:
+def group_like_units(rows: list[Row], column: str, figures: Callable[[Row], Hashable]) -> list[list[Row]]:
     """Groups the rows that have the same figures, and whose `column` differs only in its numbering."""
     groups: dict[tuple[str, Hashable], list[Row]] = {}
     for row in rows:

@@ -75,7 +75,7 @@ def write_report(store: Store, plant: PlantSettings, path: Path) -> None:
 def write_page(
     reader: Reader, title: str, subtitle: str, sections: dict[str, tuple[str, Iterator[Block]]], path: Path
 ) -> None:
-    """`sections` are by anchor. One with no blocks is left out."""
+    """Write the page from `sections`, which are keyed by anchor. A section with no blocks is left out."""
     written = [
         Section(anchor, heading, collect_blocks(blocks)) for anchor, (heading, blocks) in sections.items()
     ]
@@ -90,7 +90,7 @@ def write_page(
     path.write_text(html, encoding="utf-8", newline="\n")
 
 
-def _clipped(text: str, most: int = _LONGEST_TEXT) -> str:
+def _clip_text(text: str, most: int = _LONGEST_TEXT) -> str:
     text = _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text)
     return text if len(text) <= most else f"{text[:most]}…"
 
@@ -104,7 +104,7 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["text"] = _clipped
-    environment.filters["name"] = lambda text: _clipped(text, _LONGEST_NAME)
+    environment.filters["text"] = _clip_text
+    environment.filters["name"] = lambda text: _clip_text(text, _LONGEST_NAME)
     environment.filters["width"] = lambda share: f"{100 * min(max(share, 0), 1):.3g}%"
     return environment

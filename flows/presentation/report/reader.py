@@ -28,11 +28,11 @@ class Excerpt:
         return cls(rows[:most], len(rows), table)
 
     @classmethod
-    def counted(cls, rows: list[Row], table: Table) -> "Excerpt":
+    def from_counted_rows(cls, rows: list[Row], table: Table) -> "Excerpt":
         """From a query that gives the count of all its rows as `matches`."""
         return cls(rows, rows[0]["matches"] if rows else 0, table)
 
-    def cut(self, what: str = "") -> str | None:
+    def omission_note(self, what: str = "") -> str | None:
         if len(self.rows) >= self.total:
             return None
         counted = f"{len(self.rows):,} of {self.total:,} {what}".strip()
@@ -62,7 +62,7 @@ class Reader:
             *equal.values(),
             *equal.values(),
         )
-        return Excerpt.counted(rows, table)
+        return Excerpt.from_counted_rows(rows, table)
 
     def one(self, table: Table, order: str = "", where: str = "true", **equal: object) -> Row:
         """The first row that matches, or an empty one."""
@@ -76,7 +76,7 @@ class Reader:
     def money(self, amount: float) -> str:
         return f"{rounded(amount)}\N{NO-BREAK SPACE}{self.plant.currency}".strip()
 
-    def priced(self, heading: str) -> str:
+    def heading_with_currency(self, heading: str) -> str:
         return f"{heading} ({self.plant.currency})" if self.plant.currency else heading
 
     def day(self, moment: datetime) -> str:

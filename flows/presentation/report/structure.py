@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 
 from flows.presentation.report.blocks import Block, Node, Note
-from flows.presentation.report.like_units import alike, stem, units_named
+from flows.presentation.report.like_units import group_like_units, stem, units_named
 from flows.presentation.report.reader import Reader, Row
 from transforms.common.wording import uptime
 from warehouse.tables.common import BASE_SCENARIO
@@ -71,7 +71,9 @@ def _members(
         """,
         *(BASE_SCENARIO, system, block),
     )
-    groups = alike(rows, "member", lambda row: (row["is_block"] and row["member"], row["component"]))
+    groups = group_like_units(
+        rows, "member", lambda row: (row["is_block"] and row["member"], row["component"])
+    )
     return [
         (_block(blocks[group[0]["member"]]), True) if group[0]["is_block"] else (_units(group, weak), False)
         for group in groups

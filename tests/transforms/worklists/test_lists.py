@@ -13,7 +13,7 @@ from flows.project import Configuration, Project
 from flows.run.analysis import Analysis
 from flows.run.pipeline import advance
 from flows.run.steps import Steps, directly
-from transforms.common.formulas import escaped
+from transforms.common.formulas import escape_formula
 from transforms.common.frames import frame_of
 from transforms.inputs.window import Window
 from warehouse.tables.audit import FINDINGS
@@ -194,5 +194,8 @@ def test_two_changes_may_not_share_a_name():
 
 @pytest.mark.parametrize("name", ["=A1+B2", "'-pump", "it's"])
 def test_a_name_escaped_for_a_spreadsheet_is_read_back_as_it_was(read, name):
-    assert escaped(name)[0] not in "=-"
-    assert read(f"component,pm_cost,note\n{escaped(name)},1,x\n", "components").kept["component"][0] == name
+    assert escape_formula(name)[0] not in "=-"
+    assert (
+        read(f"component,pm_cost,note\n{escape_formula(name)},1,x\n", "components").kept["component"][0]
+        == name
+    )

@@ -32,7 +32,10 @@ class _Outline:
 
 
 def change_findings(sheets: pl.DataFrame, files: pl.DataFrame) -> list[Finding]:
-    """`sheets` covers the versions in use, and the last that each file replaced."""
+    """Findings on what changed between a source's exports.
+
+    `sheets` covers the versions in use, and the last that each file replaced.
+    """
     known = files.select("load_id", "source", "kind", is_used=pl.col("status") == "used")
     sheets = sheets.join(known, on=["load_id", "source"], maintain_order="left")
     findings = list(_unread_sheets(sheets.filter("is_used")))
@@ -57,13 +60,13 @@ def _successions(outlines: list[_Outline]) -> Iterator[tuple[_Outline, _Outline]
             yield old, new
 
 
-def _quoted(names: list[str]) -> str:
+def _quote_names(names: list[str]) -> str:
     return listed(f"'{name}'" for name in names)
 
 
 def _differences(old: dict[str, str], new: dict[str, str]) -> str:
     lost, gained = ([one[key] for key in one if key not in other] for one, other in ((old, new), (new, old)))
-    parts = [f"{verb} {_quoted(names)}" for verb, names in (("lacks", lost), ("adds", gained)) if names]
+    parts = [f"{verb} {_quote_names(names)}" for verb, names in (("lacks", lost), ("adds", gained)) if names]
     return ", and ".join(parts)
 
 
@@ -122,7 +125,7 @@ def _unread_sheets(sheets: pl.DataFrame) -> Iterator[Finding]:
     unread = latest.filter(status == "suits", ~is_settled).group_by("file", maintain_order=True)
     for file, names in unread.agg(pl.col("sheet").unique(maintain_order=True)).rows():
         message = (
-            f"No source reads the sheet(s) {_quoted(names)}, which have the columns of a sheet that is read. "
-            "Write a [[source]] for each, or list it under `skip_sheets`."
+            f"No source reads the sheet(s) {_quote_names(names)}, which have the columns of a sheet "
+            "that is read. Write a [[source]] for each, or list it under `skip_sheets`."
         )
         yield Finding("warning", "unread_sheet", file, message)

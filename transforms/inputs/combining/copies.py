@@ -36,7 +36,7 @@ def entries_of(rivals: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def paired(entries: pl.DataFrame, *names: str) -> pl.DataFrame:
+def pair_with_later_entries(entries: pl.DataFrame, *names: str) -> pl.DataFrame:
     """Each entry beside those that agree in these columns and last in a later export, suffixed `_later`."""
     few = entries.filter(pl.len().over(names).is_between(2, MOST_RIVALS))
     pairs = few.join(few, on=names, suffix="_later", coalesce=False)
@@ -78,14 +78,16 @@ def latest_copies(orders: pl.DataFrame, rivals: pl.DataFrame) -> pl.DataFrame:
         return orders
     kept = ranked.filter("is_kept")
     carried = [
-        _carried(orders, name, kept, dropped)
+        _fill_from_other_copies(orders, name, kept, dropped)
         for name in orders.columns
         if kept[name].has_nulls() and dropped[name].count()
     ]
     return orders.with_columns(carried).filter(~pl.row_index().is_in(dropped["row"].implode()))
 
 
-def _carried(orders: pl.DataFrame, name: str, kept: pl.DataFrame, dropped: pl.DataFrame) -> pl.Series:
+def _fill_from_other_copies(
+    orders: pl.DataFrame, name: str, kept: pl.DataFrame, dropped: pl.DataFrame
+) -> pl.Series:
     """The column, where an export that lacks it altogether takes the values of the next best copy."""
     value = pl.col(name)
     lacking = kept.filter(~pl.col("export").is_in(exports_with(orders, name).implode()))

@@ -17,7 +17,10 @@ from warehouse.tables.inputs import ASSETS, INPUTS_BY_KIND, LIFE_DATA, METERS, W
 
 
 def combine(read: Tables, files: pl.DataFrame, max_rejected_share: float) -> Tables:
-    """`read` has the tables of each reading in load order, with each row's `load_id` and `source` number."""
+    """Join the exports into one table of each kind.
+
+    `read` has the tables of each reading in load order, with each row's `load_id` and `source` number.
+    """
     inputs, spellings = unify_spelling({table: read[table] for table in INPUTS_BY_KIND.values()})
     orders, repeats = _distinct_orders(inputs.pop(WORK_ORDERS))
     inputs[WORK_ORDERS], rejections = settle_rejections(read[REJECTED_ROWS], orders, files)

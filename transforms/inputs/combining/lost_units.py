@@ -4,7 +4,7 @@ import polars as pl
 
 from transforms.common.findings import finding_per_row
 from transforms.common.frames import Tables
-from transforms.inputs.combining.spelling import folded
+from transforms.inputs.combining.spelling import fold_name
 
 
 def without_lopsided_lives(
@@ -15,7 +15,7 @@ def without_lopsided_lives(
     Large groups are nearly always the survivors, and a fit of the failures alone gives far too short a life.
     A rejected row whose component is unknown counts against every component of its file.
     """
-    name = folded(pl.col("component")).alias("name")
+    name = fold_name(pl.col("component")).alias("name")
     held = lives.select("component", name, "load_id", "source", kept="count")
     rows = rejected.with_columns(name).join(held, on=["load_id", "source"], how="semi")
     owners = held.select("load_id", "source", "name").unique()

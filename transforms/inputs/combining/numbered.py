@@ -17,7 +17,7 @@ from transforms.inputs.combining.copies import (
     entries_of,
     is_same,
     latest_copies,
-    paired,
+    pair_with_later_entries,
     rivals_at,
     with_orders,
 )
@@ -50,7 +50,9 @@ def one_copy_of_each_number(orders: pl.DataFrame) -> tuple[pl.DataFrame, Tables]
         .filter(pl.col("export").min().over("key") < pl.col("export").max().over("key"))
         .with_columns(entry=pl.col("row").min().over("key", "asset_id", "occurred_at"))
     )
-    pairs = _judged(_pairs(entries_of(rivals).select(*_COMPARED, "description", "cost", "is_open")), orders)
+    pairs = _mark_revisions(
+        _pairs(entries_of(rivals).select(*_COMPARED, "description", "cost", "is_open")), orders
+    )
     revisions = (
         pairs.filter("is_revision")
         .sort(~is_same("asset_id"), "gap", "export_later", "entry_later")
@@ -76,11 +78,13 @@ def _pairs(entries: pl.DataFrame) -> pl.DataFrame:
     next_ones = entries.join(
         following, left_on=["key", "export"], right_on=["key_later", "earlier"], coalesce=False
     ).drop("earlier")
-    apart = pl.concat([paired(entries, "key", "asset_id"), next_ones], how="diagonal").filter(NEVER_TOGETHER)
-    return pl.concat([apart, paired(entries, "key", "occurred_at")], how="diagonal")
+    apart = pl.concat(
+        [pair_with_later_entries(entries, "key", "asset_id"), next_ones], how="diagonal"
+    ).filter(NEVER_TOGETHER)
+    return pl.concat([apart, pair_with_later_entries(entries, "key", "occurred_at")], how="diagonal")
 
 
-def _judged(pairs: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:
+def _mark_revisions(pairs: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:
     """Adds `is_revision`: whether the later entry is the earlier one, changed."""
     time, later_time = pl.col("occurred_at"), pl.col("occurred_at_later")
     gap = (later_time - time).abs()
@@ -89,7 +93,7 @@ def _judged(pairs: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:
     pairs = pairs.with_columns(gap=gap, is_related=is_related).with_columns(
         is_stranger=~pl.col("is_related").any().over("entry")
     )
-    separate = _separately_numbered(_with_suspects(pairs, orders)).implode()
+    separate = _exports_with_own_numbering(_mark_suspect_pairs(pairs, orders)).implode()
     is_reused = pl.col("export").is_in(separate) & pl.col("export_later").is_in(separate)
     return pairs.with_columns(
         is_revision=pl.when(is_reused)
@@ -98,8 +102,8 @@ def _judged(pairs: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _with_suspects(pairs: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:
-    """Also unpairs a finished job whose period or asset the later export lacks."""
+def _mark_suspect_pairs(pairs: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:
+    """Unpair a finished job from its namesake in a later export that lacks the job's period or asset."""
     later = (orders if pairs.height else orders.clear()).select(
         "asset_id", "occurred_at", export_later=EXPORT
     )
@@ -115,7 +119,7 @@ def _with_suspects(pairs: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _separately_numbered(pairs: pl.DataFrame) -> pl.Series:
+def _exports_with_own_numbering(pairs: pl.DataFrame) -> pl.Series:
     """Exports where unrelated jobs share two numbers or more, and a third of the numbers in dispute."""
     sides = pl.concat(
         pairs.select("key", "is_stranger", export=side) for side in ("export", "export_later")
@@ -132,7 +136,10 @@ _EXAMPLE = pl.format("{} is for {} here, and for {} in {}", "work_order_id", _jo
 
 
 def _findings(pairs: pl.DataFrame, severity: Severity, code: str, message: str) -> Tables:
-    """One for each later file. `message` has places for the count of its numbers and for an example."""
+    """One finding for each later file.
+
+    `message` has places for the count of its numbers and for an example.
+    """
     by_file = pairs.sort("entry", "entry_later").group_by("file_later", maintain_order=True)
     counted = by_file.agg(pl.exclude("key", "exports", "exports_later").first(), numbers=pl.n_unique("key"))
     return finding_per_row(counted, severity, code, "file_later", pl.format(message, "numbers", _EXAMPLE))

@@ -5,7 +5,7 @@ import polars as pl
 from transforms.common.findings import finding_per_row
 from transforms.common.frames import Tables
 from transforms.inputs.combining.numbered import ANOTHER_SEASON
-from transforms.inputs.combining.spelling import folded_id, order_keys
+from transforms.inputs.combining.spelling import fold_id, order_keys
 from warehouse.tables.audit import REJECTED_ROWS, SUPERSEDED_REJECTIONS
 
 
@@ -16,7 +16,7 @@ def _copies(rejected: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:
     """
     cells = ("work_order_id", "asset_id", "occurred_at", "load_id", "source", "file", "line")
     keys = order_keys(pl.concat([rejected["work_order_id"], orders["work_order_id"]]))
-    asset = folded_id(pl.col("asset_id").cast(pl.String))
+    asset = fold_id(pl.col("asset_id").cast(pl.String))
     bad = rejected.select(*cells, key=keys[: rejected.height], asset=asset, rejection=pl.row_index())
     times = bad.filter(pl.col("key").is_null())["occurred_at"]
     good = (

@@ -15,7 +15,7 @@ _SHARP_SHARE, _FEW_ROWS, _SHARP_SHARE_OF_FEW = 0.1, 5, 0.4
 _TIME = {WORK_ORDERS: "occurred_at", METERS: "read_at"}
 
 
-def _missing(table: Table, earlier: pl.DataFrame, latest: pl.DataFrame) -> pl.DataFrame:
+def _rows_missing_from_latest(table: Table, earlier: pl.DataFrame, latest: pl.DataFrame) -> pl.DataFrame:
     given = latest.select(IDENTITY[table]).to_series()
     return earlier.filter(~IDENTITY[table].is_in(given.implode()))
 
@@ -30,7 +30,7 @@ def lost_rows(
     table: Table, earlier: pl.DataFrame, latest: pl.DataFrame, file: str, earlier_name: str, fix: str
 ) -> list[Finding]:
     """What the snapshot `file` lacks of an earlier one. `fix` says how to go back to that."""
-    lost = _missing(table, earlier, latest)
+    lost = _rows_missing_from_latest(table, earlier, latest)
     if lost.is_empty():
         return []
     share = lost.height / earlier.height
@@ -59,7 +59,7 @@ def snapshot_suggestion(tables: Tables, file: str) -> list[Finding]:
         return []
     is_latest = orders["load_id"] == last["load_id"]
     latest = orders.select("work_order_id", "asset_id", "occurred_at").filter(is_latest)
-    lost = _missing(WORK_ORDERS, orders.filter(~is_latest), latest).unique(
+    lost = _rows_missing_from_latest(WORK_ORDERS, orders.filter(~is_latest), latest).unique(
         IDENTITY[WORK_ORDERS], keep="last", maintain_order=True
     )
     has_lost_the_start = (lost["occurred_at"] < latest["occurred_at"].min()).any()

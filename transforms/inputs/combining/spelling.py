@@ -13,24 +13,24 @@ from warehouse.tables.inputs import ASSETS, WORK_ORDERS
 _PADDING = r"(^|[^0-9.,])0+([0-9])"
 
 
-def folded(name: pl.Expr) -> pl.Expr:
+def fold_name(name: pl.Expr) -> pl.Expr:
     return name.str.to_lowercase().str.replace_all(r"\s+", "")
 
 
-def _unpadded(name: pl.Expr) -> pl.Expr:
+def _strip_zero_padding(name: pl.Expr) -> pl.Expr:
     return name.str.replace_all(_PADDING, "${1}${2}")
 
 
-def folded_id(name: pl.Expr) -> pl.Expr:
-    """As `folded`, and without the zeros that pad its numbers: 007 is 7, and P-01 is P-1."""
-    return folded(_unpadded(name))
+def fold_id(name: pl.Expr) -> pl.Expr:
+    """As `fold_name`, and without the zeros that pad its numbers: 007 is 7, and P-01 is P-1."""
+    return fold_name(_strip_zero_padding(name))
 
 
 def order_keys(numbers: pl.Series) -> pl.Series:
     """One spelling for each order number. Numbers of one length are padded alike, and need no unpadding."""
     lengths = numbers.str.len_bytes()
     is_mixed = lengths.min() != lengths.max() and numbers.str.contains(_PADDING).any()
-    key = _unpadded(pl.first()) if is_mixed else pl.first()
+    key = _strip_zero_padding(pl.first()) if is_mixed else pl.first()
     return numbers.to_frame().lazy().select(key.str.to_lowercase()).collect(engine="streaming").to_series()
 
 
@@ -41,9 +41,9 @@ def _asset_key(register: pl.DataFrame) -> pl.Expr:
     """
     name = pl.col("name")
     ids = register.select("load_id", "source", name="asset_id")
-    rivals = ids.filter(folded(name).n_unique().over("load_id", "source", folded_id(name)) > 1)
-    is_rival = folded_id(name).is_in(rivals.select(folded_id(name)).to_series().implode())
-    return pl.when(is_rival).then(folded(name)).otherwise(folded_id(name))
+    rivals = ids.filter(fold_name(name).n_unique().over("load_id", "source", fold_id(name)) > 1)
+    is_rival = fold_id(name).is_in(rivals.select(fold_id(name)).to_series().implode())
+    return pl.when(is_rival).then(fold_name(name)).otherwise(fold_id(name))
 
 
 def _respellings(inputs: Tables, column: str, key: pl.Expr, *preferred: pl.Series) -> dict[str, str]:
@@ -66,7 +66,7 @@ def _holders(inputs: Tables, column: str) -> list[Table]:
     return [table for table in inputs if column in table.column_names]
 
 
-def _replaced(inputs: Tables, column: str, changes: dict[str, str]) -> Tables:
+def _replace_names(inputs: Tables, column: str, changes: dict[str, str]) -> Tables:
     return inputs | {
         table: inputs[table].with_columns(
             pl.col(column).cast(pl.String).replace(changes).cast(inputs[table][column].dtype)
@@ -76,8 +76,8 @@ def _replaced(inputs: Tables, column: str, changes: dict[str, str]) -> Tables:
     }
 
 
-def _respelled(inputs: Tables, column: str, *preferred: pl.Series) -> Tables:
-    return _replaced(inputs, column, _respellings(inputs, column, folded(pl.col("name")), *preferred))
+def _respell_column(inputs: Tables, column: str, *preferred: pl.Series) -> Tables:
+    return _replace_names(inputs, column, _respellings(inputs, column, fold_name(pl.col("name")), *preferred))
 
 
 def _padding_findings(changes: dict[str, str]) -> Tables:
@@ -105,10 +105,10 @@ def _components_in_history(inputs: Tables) -> pl.Series:
 def unify_spelling(inputs: Tables) -> tuple[Tables, Tables]:
     """The inputs respelled, and the findings."""
     changes = _respellings(inputs, "asset_id", _asset_key(inputs[ASSETS]))
-    inputs = _replaced(inputs, "asset_id", changes)
+    inputs = _replace_names(inputs, "asset_id", changes)
     for column in ("asset_class", "part", "site", "failure_mode"):
-        inputs = _respelled(inputs, column)
-    inputs = _respelled(inputs, "scenario", pl.Series([BASE_SCENARIO]))
+        inputs = _respell_column(inputs, column)
+    inputs = _respell_column(inputs, "scenario", pl.Series([BASE_SCENARIO]))
     if not all(frame.is_empty() for frame in inputs.values() if "component" in frame.columns):
-        inputs = _respelled(inputs, "component", _components_in_history(inputs))
+        inputs = _respell_column(inputs, "component", _components_in_history(inputs))
     return inputs, _padding_findings(changes)

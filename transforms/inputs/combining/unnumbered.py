@@ -17,7 +17,7 @@ from transforms.inputs.combining.copies import (
     exports_with,
     is_same,
     latest_copies,
-    paired,
+    pair_with_later_entries,
     rivals_at,
     with_orders,
 )
@@ -58,7 +58,7 @@ def one_copy_of_each_job(orders: pl.DataFrame) -> tuple[pl.DataFrame, Tables]:
 def _pairs(entries: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:
     """Entries of one asset and time, with `is_revision`: whether the later could be the earlier, changed."""
     numbers = [pl.col("work_order_id").is_null(), pl.col("work_order_id_later").is_null()]
-    pairs = paired(entries, *_MOMENT).filter(
+    pairs = pair_with_later_entries(entries, *_MOMENT).filter(
         NEVER_TOGETHER, pl.all_horizontal(numbers) | pl.col("is_numberless") | pl.col("is_numberless_later")
     )
     # An export that lists this type of work would still list the row, had its type not been changed.
@@ -100,7 +100,7 @@ def _one_to_one(pairs: pl.DataFrame) -> pl.DataFrame:
 
 
 def _findings(revisions: pl.DataFrame, unmatched: pl.DataFrame) -> Tables:
-    def counted(pairs: pl.DataFrame) -> pl.DataFrame:
+    def count_by_file(pairs: pl.DataFrame) -> pl.DataFrame:
         by_file = pairs.sort("entry_later", "entry").group_by("file_later", maintain_order=True)
         return by_file.agg(pl.first("file", "line", "line_later"), rows=pl.n_unique("entry_later"))
 
@@ -115,6 +115,6 @@ def _findings(revisions: pl.DataFrame, unmatched: pl.DataFrame) -> Tables:
     once = opening + ". They are taken for the same orders, changed, and count once."
     twice = opening + ", but another description. Both count. To tell copies apart, export order numbers."
     return merged(
-        finding_per_row(counted(revisions), "info", "revised_order", "file_later", once),
-        finding_per_row(counted(unmatched), "warning", "possible_repeat", "file_later", twice),
+        finding_per_row(count_by_file(revisions), "info", "revised_order", "file_later", once),
+        finding_per_row(count_by_file(unmatched), "warning", "possible_repeat", "file_later", twice),
     )

@@ -24,7 +24,10 @@ IDENTITY = {
 
 
 def with_later_exports(table: Table, earlier: Tables, later: list[Tables]) -> Tables:
-    """`earlier` is one export's tables, or a result of this function. Batching does not affect it."""
+    """Stack later exports on `earlier`, and drop the rows that they repeat.
+
+    `earlier` is one export's tables, or a result of this function. Batching does not affect it.
+    """
     tables = merged(earlier, *later)
     if table not in IDENTITY or not later:
         return tables
@@ -33,11 +36,11 @@ def with_later_exports(table: Table, earlier: Tables, later: list[Tables]) -> Ta
     tables[REJECTED_ROWS] = _first_and_last_rejections(tables[REJECTED_ROWS])
     if tables[table].height > 0.75 * given:
         return tables
-    return {each: _copied(frame) for each, frame in tables.items()}
+    return {each: _deep_copy(frame) for each, frame in tables.items()}
 
 
-def _copied(frame: pl.DataFrame) -> pl.DataFrame:
-    """A deep copy. A filtered column of text would otherwise keep its export's whole text in memory."""
+def _deep_copy(frame: pl.DataFrame) -> pl.DataFrame:
+    """Copy the frame, since a filtered column of text keeps its export's whole text in memory."""
     return frame.with_columns(pl.col(pl.String).str.pad_end(0)).rechunk()
 
 

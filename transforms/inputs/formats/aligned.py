@@ -36,7 +36,7 @@ def with_tabs(text: pl.Series) -> pl.Series:
         words = len(top[at].split())
         if _is_one_word_a_cell(words, body) and (best is None or words > len(cuts[best]) + 1):
             return text.str.strip_chars().str.replace_all(" +", "\t")
-    return _cut(text, cuts[best]) if best is not None and cuts[best] else text
+    return _insert_tabs(text, cuts[best]) if best is not None and cuts[best] else text
 
 
 def _is_comma_separated(lines: list[str]) -> bool:
@@ -82,7 +82,9 @@ def _cuts(header: str, body: list[str]) -> list[int]:
     in_header, in_body = letters[0] != " ", (letters[1:] != " ").sum(axis=0)
     is_used = in_header | (in_body > _SHARE_ASTRIDE * len(rows))
     edges = np.flatnonzero(np.diff(np.concatenate([[0], is_used, [0]]))).reshape(-1, 2).tolist()
-    fields = _merged([_Field(a, b, bool(in_header[a:b].any()), bool(in_body[a:b].any())) for a, b in edges])
+    fields = _merge_fields(
+        [_Field(a, b, bool(in_header[a:b].any()), bool(in_body[a:b].any())) for a, b in edges]
+    )
     cuts = []
     for left, right in pairwise(fields):
         crossings = in_body[left.end : right.start]
@@ -91,8 +93,8 @@ def _cuts(header: str, body: list[str]) -> list[int]:
     return cuts
 
 
-def _merged(fields: list[_Field]) -> list[_Field]:
-    """Words of one value, such as a date and its time, and words of one heading, as one field."""
+def _merge_fields(fields: list[_Field]) -> list[_Field]:
+    """Join the words of one heading, or of one value such as a date and its time, into one field."""
     merged = fields[:1]
     for field in fields[1:]:
         last = merged[-1]
@@ -104,8 +106,11 @@ def _merged(fields: list[_Field]) -> list[_Field]:
     return merged
 
 
-def _cut(text: pl.Series, cuts: list[int]) -> pl.Series:
-    """A line with a word across a cut is left whole, so that it is taken for a title or rejected."""
+def _insert_tabs(text: pl.Series, cuts: list[int]) -> pl.Series:
+    """Put a tab at each cut.
+
+    A line with a word across a cut is left whole, so that it is taken for a title or rejected.
+    """
     line = pl.first()
     starts = [0, *(cut + 1 for cut in cuts)]
     cells = [line.str.slice(start, cut - start) for start, cut in zip(starts, cuts, strict=False)]

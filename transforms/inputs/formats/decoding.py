@@ -53,7 +53,7 @@ class RawExport:
 
 
 def decode_export(file: str, data: bytes, encoding: str | None) -> RawExport:
-    """The content decides the format, and the file's name does not."""
+    """Decode a file into lines. Its content decides the format, and its name does not."""
     check_file_size(file, len(data))
     raw = _decode_archive(file, data, encoding) if is_archive(data) else _decode_file(file, data, encoding)
     if not any(part["text"].str.contains(r"\S").any() for part in raw.lines.iter_slices()):

@@ -34,7 +34,10 @@ def wide_encoding(data: bytes) -> str | None:
 
 
 def decode_reversibly(data: bytes, encoding: str | None) -> tuple[str, str]:
-    """An `encoding` that does not suit is passed over here, and reported when the lines are read."""
+    """Decode bytes so that they can be recovered from the text.
+
+    An `encoding` that does not suit is passed over here, and reported when the lines are read.
+    """
     if encoding and "\n".encode(encoding) == b"\n":
         try:
             text = data.decode(encoding)

@@ -21,7 +21,10 @@ def is_markup(data: bytes) -> bool:
 
 
 def markup_lines(file: str, data: bytes, encoding: str | None) -> pl.DataFrame:
-    """The tables of a page are one sheet, since a long list is often one table to each printed page."""
+    """The lines of a page's tables.
+
+    They are one sheet, since a long list is often one table to each printed page.
+    """
     if data.lstrip()[:4].upper() == b"MIME":
         parts = [
             part

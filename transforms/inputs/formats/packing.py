@@ -86,7 +86,7 @@ def column_number(letters: str) -> int:
 
 
 def _check_sheet(file: str, pieces: Iterator[pl.Series], text_lengths: pl.Series) -> int:
-    """Returns the size of the shared texts that its cells repeat."""
+    """Check a sheet against the limits, and return the size of the shared texts that its cells repeat."""
     rows = columns = values = repeated = 0
     for piece in pieces:
         cells = matches_in(piece, _FILLED_CELL)

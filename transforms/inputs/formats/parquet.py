@@ -36,19 +36,21 @@ def parquet_lines(file: str, data: bytes) -> pl.DataFrame:
         raise InputError(
             f"{file} cannot be read as Parquet ({str(error).strip().splitlines()[0]}). Export it again."
         ) from None
-    cells = pl.DataFrame([column for whole in table for column in _spelled(whole)])
+    cells = pl.DataFrame([column for whole in table for column in _column_as_text(whole)])
     # A text that many rows repeat is stored once, and takes its full size only in the lines.
     check_expansion(file, len(data), sum(int(each.str.len_bytes().cast(pl.Int64).sum()) for each in cells))
     header = pl.DataFrame({name: [name] for name in cells.columns})
     return sheet_lines([(ONLY_SHEET, as_rows(pl.concat([header, cells])))])
 
 
-def _spelled(column: pl.Series) -> list[pl.Series]:
-    """As text that no setting can misread. A list or a blob is no cell, and is left empty."""
+def _column_as_text(column: pl.Series) -> list[pl.Series]:
+    """The column as text that no setting can misread. A list or a blob is no cell, and is left empty."""
     name, dtype = column.name, column.dtype
     if isinstance(dtype, pl.Struct):
         return [
-            each for part in column.struct.unnest() for each in _spelled(part.alias(f"{name}.{part.name}"))
+            each
+            for part in column.struct.unnest()
+            for each in _column_as_text(part.alias(f"{name}.{part.name}"))
         ]
     if dtype.is_nested() or dtype in (pl.Binary, pl.Object):
         return [pl.repeat(None, len(column), dtype=pl.String, eager=True).alias(name)]

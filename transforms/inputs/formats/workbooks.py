@@ -53,7 +53,7 @@ def workbook_lines(file: str, data: bytes, form: str) -> pl.DataFrame:
 
 
 def sheet_lines(sheets: Iterable[tuple[str, pl.Series]]) -> pl.DataFrame:
-    """An empty sheet keeps one line, so that the others keep their numbers."""
+    """A workbook's rows as lines. An empty sheet keeps one line, so that the others keep their numbers."""
     frames = [
         (rows if len(rows) else pl.Series([""]))
         .to_frame("text")
@@ -93,7 +93,7 @@ def _rows(file: str, book: "fastexcel.ExcelReader", name: str, looks: Looks) -> 
     texts = _with_errors(pl.DataFrame(batch), errors.errors if errors else [])
     # The parser gives a column one type. Which types a cell can take shows what it is.
     numbers, flags, spans = (load(dtype).to_polars() for dtype in ("float", "boolean", "duration"))
-    columns = [_spelled(*each) for each in zip(texts, numbers, flags, spans, strict=True)]
+    columns = [_cells_as_text(*each) for each in zip(texts, numbers, flags, spans, strict=True)]
     return as_rows(pl.DataFrame(_as_shown(dict(enumerate(columns, first_column)), looks)))
 
 
@@ -122,7 +122,7 @@ def _with_errors(texts: pl.DataFrame, errors: list["fastexcel.CellError"]) -> li
     return columns
 
 
-def _spelled(texts: pl.Series, numbers: pl.Series, flags: pl.Series, spans: pl.Series) -> pl.Series:
+def _cells_as_text(texts: pl.Series, numbers: pl.Series, flags: pl.Series, spans: pl.Series) -> pl.Series:
     text, number = pl.col("text"), pl.col("number")
     seconds = (pl.col("span").dt.total_milliseconds() / 1000).round().cast(pl.Int64)
     hours, minutes, rest = (

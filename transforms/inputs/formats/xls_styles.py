@@ -14,7 +14,10 @@ _OPEN, _CLOSE, _SHEET, _MERGED_CELLS = 0x0809, 0x000A, 0x0085, 0x00E5
 
 
 def xls_looks(data: bytes, sheet_names: list[str]) -> dict[str, Looks]:
-    """By sheet name. The parser has read the file by now, so its sectors are in order."""
+    """The merged cells of each sheet, by its name.
+
+    The parser has read the file by now, so its sectors are in order.
+    """
     stream = _workbook_stream(data)
     starts = [struct.unpack_from("<I", body)[0] for kind, body in _records(stream, 0) if kind == _SHEET]
     return {

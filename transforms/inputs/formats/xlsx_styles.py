@@ -33,7 +33,10 @@ class Looks:
 
 
 def xlsx_looks(data: bytes) -> dict[str, Looks]:
-    """By sheet name. The file must have passed `check_packed_workbook`."""
+    """The merged cells and zero-padding formats of each sheet, by its name.
+
+    The file must have passed `check_packed_workbook`.
+    """
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
 

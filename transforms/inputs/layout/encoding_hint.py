@@ -24,7 +24,10 @@ _USUAL_ENCODINGS = (
 
 
 def encoding_hint(wanted: Iterable[str], top: list[str], encoding: str | None) -> str:
-    """A sentence, or nothing. `top` has the file's first lines, read as `encoding` or Windows-1252."""
+    """A sentence that suggests another encoding, or nothing.
+
+    `top` has the file's first lines, read as `encoding` or Windows-1252.
+    """
     lines = [line for line in top if not line.isascii() or "?" in line]
     present = heading_key("\n".join(lines))
     keys = {

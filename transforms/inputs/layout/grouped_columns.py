@@ -3,7 +3,7 @@
 import polars as pl
 
 from transforms.common.findings import Finding
-from transforms.inputs.layout.groups import filled_down, looks_grouped
+from transforms.inputs.layout.groups import fill_blanks_down, looks_grouped
 from transforms.inputs.layout.records import Records
 from transforms.inputs.layout.table import Layout
 from transforms.inputs.sources.source import Source
@@ -19,17 +19,17 @@ def fill_groups(file: str, records: Records, layout: Layout, source: Source) -> 
     cells, findings = records.cells, []
     names = source.fill_down
     if names is None:
-        names = _grouped(cells, layout, source)
+        names = _grouped_column_names(cells, layout, source)
         is_filled = any(name in _NEEDED and source.mappable[name].is_required for name in names)
-        findings = [_finding(file, names, is_filled)] if names else []
+        findings = [_grouped_rows_finding(file, names, is_filled)] if names else []
         names = names if is_filled else []
     for name in names:
         for position in layout.positions.get(name, []):
-            cells[position] = filled_down(cells[position])
+            cells[position] = fill_blanks_down(cells[position])
     return bool(names), findings
 
 
-def _grouped(cells: dict[int, pl.Series], layout: Layout, source: Source) -> list[str]:
+def _grouped_column_names(cells: dict[int, pl.Series], layout: Layout, source: Source) -> list[str]:
     """The columns that are given only on each group's first row, tested from the outermost, on the left."""
     has_other_value = {*source.defaults, *layout.fallbacks, *(["asset_id"] * (source.kind == "assets"))}
     candidates = sorted(
@@ -40,7 +40,7 @@ def _grouped(cells: dict[int, pl.Series], layout: Layout, source: Source) -> lis
     outer: dict[str, pl.Series] = {}
     for position, name in candidates:
         if looks_grouped(cells[position], outer.values()):
-            filled = filled_down(cells[position])
+            filled = fill_blanks_down(cells[position])
             # A group that starts with a blank would take its value from the group before.
             starts = [each != each.shift() for each in outer.values()]
             if not any((start & (cells[position].fill_null("") == "")).any() for start in starts):
@@ -54,7 +54,7 @@ def _grouped(cells: dict[int, pl.Series], layout: Layout, source: Source) -> lis
     return [name for _, name in candidates if name in outer]
 
 
-def _finding(file: str, names: list[str], is_filled: bool) -> Finding:
+def _grouped_rows_finding(file: str, names: list[str], is_filled: bool) -> Finding:
     setting = "`fill_down = [" + ", ".join(f'"{name}"' for name in names) + "]`"
     what = (
         "take the value above them. To confirm that" if is_filled else "stay empty. To fill them from above"

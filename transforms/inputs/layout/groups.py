@@ -28,11 +28,11 @@ class GroupTitle(NamedTuple):
     column: int = 0
 
 
-def _filled(line: str, dialect: Dialect) -> dict[int, str]:
+def _filled_cells(line: str, dialect: Dialect) -> dict[int, str]:
     return {at: cell.strip() for at, cell in enumerate(dialect.split(line)) if re.search(r"\w", cell)}
 
 
-def _labelled(filled: dict[int, str]) -> re.Match[str] | None:
+def _match_label_and_value(filled: dict[int, str]) -> re.Match[str] | None:
     """The label and value of a line such as "Equipment: P-1", in one cell or two."""
     cells = list(filled.values())
     is_alone = len(cells) == 1 or (len(cells) == 2 and cells[0].endswith(":"))
@@ -44,10 +44,12 @@ def find_groups(
     above: list[str], below: list[str], dialect: Dialect, headings: list[str]
 ) -> list[GroupTitle]:
     """The titles that open the table, above or below its header, and of which more follow."""
-    rows = [filled for line in below if (filled := _filled(line, dialect))]
-    titles = [_labelled(filled) for filled in rows]
+    rows = [filled for line in below if (filled := _filled_cells(line, dialect))]
+    titles = [_match_label_and_value(filled) for filled in rows]
     first_row = next((at for at, title in enumerate(titles) if not title), len(rows))
-    leading = [_labelled(filled) for line in above if (filled := _filled(line, dialect))][-_MOST_LEVELS:]
+    leading = [_match_label_and_value(filled) for line in above if (filled := _filled_cells(line, dialect))][
+        -_MOST_LEVELS:
+    ]
     following = {title[1] for title in titles if title}
     labels = [title[1] for title in (*leading, *titles[:first_row]) if title and title[1] in following]
     if len(headings) < 2 or first_row == len(rows):
@@ -88,8 +90,8 @@ def group_titles(lines: pl.DataFrame, dialect: Dialect, groups: list[GroupTitle]
     sparse = lines.filter(pl.col("text").str.contains(rf"^{gap}{cell}(?::{gap}{cell})?{gap}$"))
     titles = []
     for line, text in sparse.select("line", "text").iter_rows():
-        filled = _filled(text, dialect)
-        title = _labelled(filled)
+        filled = _filled_cells(text, dialect)
+        title = _match_label_and_value(filled)
         for group in groups:
             if title and title[1] == group.label:
                 titles.append((line, group.position, title[2]))
@@ -117,7 +119,7 @@ def _without_blanks(cells: pl.Series) -> pl.Series:
     return cells.replace("", None)
 
 
-def filled_down(cells: pl.Series) -> pl.Series:
+def fill_blanks_down(cells: pl.Series) -> pl.Series:
     return _without_blanks(cells).fill_null(strategy="forward")
 
 
@@ -129,7 +131,7 @@ def looks_grouped(cells: pl.Series, outer: Collection[pl.Series] = ()) -> bool:
     cells = _without_blanks(cells)
     if (cells.is_not_null() & cells.is_null().shift(-1)).sum() < 2:
         return False
-    rows = pl.DataFrame([each.alias(str(at)) for at, each in enumerate((*outer, filled_down(cells)))])
+    rows = pl.DataFrame([each.alias(str(at)) for at, each in enumerate((*outer, fill_blanks_down(cells)))])
     rows = rows.filter(~pl.last().str.contains(rf"(?i)\b(?:{TOTAL_WORD})\b"))
     runs = rows.filter(pl.struct(pl.all()).rle_id().is_first_distinct())
     return not runs.is_duplicated().any()

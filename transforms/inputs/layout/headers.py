@@ -10,7 +10,7 @@ _NO_FIGURE = re.compile(r"(?i)\W*(?:unk\w*|unbekannt|none|null|n/?a|nan|tb[acd]|
 _LONGEST_LABEL = 60
 
 
-def _padded(row: list[str], width: int) -> list[str]:
+def _pad_row(row: list[str], width: int) -> list[str]:
     return (row + [""] * width)[:width]
 
 
@@ -29,7 +29,11 @@ def is_one_header(upper: list[str], lower: list[str], rows: list[list[str]], *, 
     A lower row that is known to hold headings needs the upper one only if it has gaps or repeats.
     """
     width = max(len(upper), len(lower))
-    upper, lower, rows = _padded(upper, width), _padded(lower, width), [_padded(row, width) for row in rows]
+    upper, lower, rows = (
+        _pad_row(upper, width),
+        _pad_row(lower, width),
+        [_pad_row(row, width) for row in rows],
+    )
     rows = [row for row in rows if row not in (upper, lower)]
     if min(sum(map(bool, row)) for row in (upper, lower)) < 2:
         return False
@@ -56,8 +60,8 @@ def _is_figure(cell: str) -> bool:
 def joined_headings(upper: list[str], lower: list[str]) -> tuple[list[str], dict[str, list[int]]]:
     """Each column's two headings as one, and the positions that each of them names alone."""
     width = max(len(upper), len(lower))
-    lower = _padded(lower, width)
-    spread = _spans(_padded(upper, width), lower)
+    lower = _pad_row(lower, width)
+    spread = _spans(_pad_row(upper, width), lower)
     aliases: dict[str, list[int]] = {}
     for row in (spread, lower):
         seen: Counter[str] = Counter()

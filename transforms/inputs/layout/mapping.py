@@ -31,7 +31,7 @@ def find_layout(file: str, text: pl.Series, source: Source, *, is_sheet: bool = 
     top = text.head(2 * LINES_SEARCHED).to_list()
     layout = layout_at(top, *_find_header(file, top, source, is_sheet), is_sheet=is_sheet)
     _require_headings(file, top, layout, source)
-    columns, fallbacks = _mapping(layout, source)
+    columns, fallbacks = _headings_and_fallbacks(layout, source)
     positions = {
         name: _positions(layout, headings, source.mappable[name].type) for name, headings in columns.items()
     }
@@ -131,7 +131,7 @@ def _find_header(file: str, top: list[str], source: Source, is_sheet: bool) -> t
     return best
 
 
-def _mapping(layout: Layout, source: Source) -> tuple[dict[str, list[str]], dict[str, str]]:
+def _headings_and_fallbacks(layout: Layout, source: Source) -> tuple[dict[str, list[str]], dict[str, str]]:
     """Each column's headings and its fallback: the source's own, else the preset's, else our name."""
     columns = {name: [name] for name in source.mappable if layout.has(name)}
     fallbacks = {}

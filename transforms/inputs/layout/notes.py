@@ -74,7 +74,7 @@ def _shape(text: str) -> str:
     return re.sub(r"[\d\s]+", "", text)
 
 
-def _filled(text: str, layout: Layout) -> dict[int, str]:
+def _filled_cells(text: str, layout: Layout) -> dict[int, str]:
     return {at: cell.strip() for at, cell in enumerate(layout.dialect.split(text)) if cell.strip()}
 
 
@@ -91,7 +91,7 @@ def _total_label(filled: dict[int, str], layout: Layout, source: Source) -> str:
 
 
 def _is_note(text: str, may_be_sum: bool, layout: Layout, source: Source) -> bool:
-    filled = _filled(text, layout)
+    filled = _filled_cells(text, layout)
     if not filled or _COMMENT.match(text) or (layout.dialect.is_ruled and "|" not in text):
         return True
     if len(filled) == 1 and (_FOOTER.match(text) or re.match(r"#[^\W\d]", text)):
@@ -104,7 +104,7 @@ def _is_note(text: str, may_be_sum: bool, layout: Layout, source: Source) -> boo
 
 
 def _closes_the_table(text: str, every_line: pl.Series, layout: Layout, source: Source) -> bool:
-    filled = _filled(text, layout)
+    filled = _filled_cells(text, layout)
     if not filled:
         return False
     if len(filled) == 1 and _FOOTER.match(text):

@@ -22,7 +22,7 @@ _LEAST_DISTINCT_TOTALS = 3
 _EARLIEST, _LARGEST = ("occurred_at", "started_at"), ("finished_at", "downtime_hours", "updated_at")
 
 
-def _folded(name: str) -> pl.Expr:
+def _fold_column(name: str) -> pl.Expr:
     return pl.col(name).cast(pl.String).str.to_lowercase().str.replace_all(" ", "", literal=True)
 
 
@@ -36,21 +36,28 @@ def possible_repeats(hashes: pl.Series, is_candidate: pl.Series) -> pl.Series:
 def one_row_for_each_job(
     file: str, orders: pl.DataFrame, lines: pl.DataFrame, source: Source
 ) -> tuple[pl.DataFrame, list[Finding]]:
-    """The exported text in `lines` tells two like crafts from one row given twice."""
+    """Merge the rows that an export gives for one job.
+
+    The exported text in `lines` tells two like crafts from one row given twice.
+    """
     numbers = orders["work_order_id"].str.to_lowercase()
     at = possible_repeats(numbers.hash(), numbers.is_not_null())
     if at.is_empty():
         return orders, []
-    rows = _numbered(orders[at].with_columns(row=at, number=numbers.gather(at)))
+    rows = _number_orders_and_places(orders[at].with_columns(row=at, number=numbers.gather(at)))
     distinct = rows.filter(
         pl.struct("number", text=lines["text"].gather(rows["line"] - 1)).is_first_distinct()
     )
-    current = _current(distinct).with_columns(job=pl.col("row").min().over("place", "work_type", "status"))
+    current = _drop_earlier_states(distinct).with_columns(
+        job=pl.col("row").min().over("place", "work_type", "status")
+    )
     totals = _totals(current) if source.order_totals is None else source.order_totals
     # A total is shared equally among the rows that repeat it. Unless told, each asset is given its own.
     within = ["order", "asset"] if source.order_totals is None else ["order"]
     shares = current.with_columns(pl.col(name) / pl.len().over(*within, name) for name in totals)
-    jobs = shares.group_by("job").agg(_combined(name).alias(name) for name in orders.columns).drop("job")
+    jobs = (
+        shares.group_by("job").agg(_combine_column(name).alias(name) for name in orders.columns).drop("job")
+    )
     others = orders.filter(~pl.row_index().is_in(at.implode()))
     findings = _findings(file, rows, distinct, current)
     if source.order_totals is None:
@@ -58,7 +65,7 @@ def one_row_for_each_job(
     return others.merge_sorted(jobs.sort("line"), "line"), findings
 
 
-def _numbered(rows: pl.DataFrame) -> pl.DataFrame:
+def _number_orders_and_places(rows: pl.DataFrame) -> pl.DataFrame:
     """Adds `order`, for one use of a number, and `place`, for one asset and part within it."""
     first_row = pl.col("row").min()
     is_new = (pl.col("occurred_at").diff() > _LONGEST_PAUSE) | (pl.col("number") != pl.col("number").shift())
@@ -67,14 +74,16 @@ def _numbered(rows: pl.DataFrame) -> pl.DataFrame:
     is_new_day = time.dt.date() != time.dt.date().shift()
     return (
         rows.sort("number", "occurred_at")
-        .with_columns(order=is_new.fill_null(True).cum_sum(), asset=_folded("asset_id"), of=_folded("part"))
+        .with_columns(
+            order=is_new.fill_null(True).cum_sum(), asset=_fold_column("asset_id"), of=_fold_column("part")
+        )
         .with_columns(order=(is_new | (is_standing & is_new_day)).fill_null(True).cum_sum())
         .with_columns(place=first_row.over("order", "asset", "of"))
         .sort("row")
     )
 
 
-def _current(rows: pl.DataFrame) -> pl.DataFrame:
+def _drop_earlier_states(rows: pl.DataFrame) -> pl.DataFrame:
     """The rows without an order's earlier states, which a file holds when exports were pasted together."""
     changed_at, is_cancelled = pl.col("updated_at"), (pl.col("status") == "cancelled").fill_null(False)
     is_older = ~changed_at.has_nulls() & (changed_at < changed_at.max())
@@ -107,7 +116,7 @@ def _totals(rows: pl.DataFrame) -> list[str]:
     return [name for name in ADDITIVE if is_total and len(_repeated_figures(rows, name, "order", "asset"))]
 
 
-def _combined(name: str) -> pl.Expr:
+def _combine_column(name: str) -> pl.Expr:
     value = pl.col(name)
     if name in ADDITIVE:
         return pl.when(value.count() > 0).then(value.sum())
@@ -124,7 +133,7 @@ def _findings(file: str, rows: pl.DataFrame, distinct: pl.DataFrame, current: pl
         message = f"{file}: {len(numbers):,} order number(s), such as {listed(numbers.head(3))}, {what}"
         return [Finding(severity, code, file, message)] if len(numbers) else []
 
-    def having(name: str, within: str) -> pl.DataFrame:
+    def rows_that_differ_in(name: str, within: str) -> pl.DataFrame:
         return current.filter(pl.col(name).min().over(within) < pl.col(name).max().over(within))
 
     time = pl.col("occurred_at")
@@ -149,14 +158,19 @@ def _findings(file: str, rows: pl.DataFrame, distinct: pl.DataFrame, current: pl
             "have rows for one asset on several days, which count as one job. If each day is a job of its "
             "own, join the date to work_order_id in `columns`.",
         ),
-        *finding("info", "summed_order", having("row", "job"), "have several rows, which are summed."),
         *finding(
-            "info", "split_order", having("job", "order"), "cover several assets or parts, and each counts."
+            "info", "summed_order", rows_that_differ_in("row", "job"), "have several rows, which are summed."
+        ),
+        *finding(
+            "info",
+            "split_order",
+            rows_that_differ_in("job", "order"),
+            "cover several assets or parts, and each counts.",
         ),
         *finding(
             "info",
             "reused_order_number",
-            having("order", "number"),
+            rows_that_differ_in("order", "number"),
             "have rows far apart in time, which count as different orders.",
         ),
     ]

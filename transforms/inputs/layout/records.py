@@ -11,7 +11,7 @@ from transforms.inputs.layout.groups import group_titles, titles_over, without_d
 from transforms.inputs.layout.notes import filler_pattern
 from transforms.inputs.layout.table import Layout
 from transforms.inputs.sources.source import ADDITIVE
-from transforms.inputs.values.cells import trimmed
+from transforms.inputs.values.cells import trim_cells
 
 _SLICE_LINES = 250_000
 _MOST_LINES_IN_A_CELL = 2000
@@ -170,7 +170,7 @@ def _cells(
             infer_schema=False,
             truncate_ragged_lines=True,
         )
-        slices.append(trimmed(cells, csv).rechunk())
+        slices.append(trim_cells(cells, csv).rechunk())
     cells = pl.concat(slices, rechunk=False)
     if not layout.is_sheet:
         return {position: cells[str(position)] for position in wanted}

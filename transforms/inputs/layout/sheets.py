@@ -58,7 +58,7 @@ def chosen_sheet(file: str, sheets: list[Sheet], source: Source) -> tuple[Sheet,
         return sheets[0], []
     by_name = {str(sheet.name): sheet for sheet in sheets}
     if source.sheet is not None:
-        return by_name[_named(file, list(by_name), source.sheet)], []
+        return by_name[_find_sheet_by_name(file, list(by_name), source.sheet)], []
     filled = {name: sheet for name, sheet in by_name.items() if sheet.is_filled}
     filled = {name: sheet for name, sheet in filled.items() if not _is_skipped(sheet, source)} or filled
     if len(filled) == 1:
@@ -113,7 +113,7 @@ def _names(sheets: list[str] | dict[str, int]) -> str:
     return listed((f"'{name}'" for name in sheets), 30)
 
 
-def _named(file: str, names: list[str], wanted: str | int) -> str:
+def _find_sheet_by_name(file: str, names: list[str], wanted: str | int) -> str:
     alike = [name for name in names if heading_key(name) == heading_key(str(wanted))]
     if alike:
         return str(wanted) if str(wanted) in alike else alike[0]

@@ -11,7 +11,7 @@ import polars as pl
 from transforms.errors import InputError
 from transforms.inputs.formats.decoding import RawExport
 from transforms.inputs.layout.dialect import Dialect
-from transforms.inputs.layout.groups import filled_down, looks_grouped
+from transforms.inputs.layout.groups import fill_blanks_down, looks_grouped
 from transforms.inputs.layout.records import split_records
 from transforms.inputs.layout.sheets import Sheet, sheets_of_export
 from transforms.inputs.layout.table import (
@@ -24,7 +24,7 @@ from transforms.inputs.layout.table import (
 from transforms.inputs.proposal.field import Field
 from transforms.inputs.proposal.vocabulary import LIKELY, SPELLINGS, USUAL, heading_strength
 from transforms.inputs.sources.words import heading_key
-from transforms.inputs.values.cells import as_shown, blanked
+from transforms.inputs.values.cells import as_shown, blanks_as_null
 
 _SAMPLE_ROWS = 50_000
 
@@ -64,7 +64,7 @@ class Survey:
             seen[key := heading_key(heading)] += 1
             # A run fills these too, and left blank each asset would seem to have one row.
             if heading_strength(heading, "asset_id", "") >= LIKELY and looks_grouped(cells[at]):
-                cells[at] = filled_down(cells[at])
+                cells[at] = fill_blanks_down(cells[at])
             fields.append(
                 Field(at, heading, f"{heading} ({seen[key]})" if counts[key] > 1 else heading, cells[at])
             )
@@ -98,7 +98,9 @@ class Survey:
             self.lines.slice(0, most_lines), replace(self.layout, positions={"": positions})
         )
         is_sound = ~records.line.is_in(records.irregular.drop_nulls("fault")["line"].implode())
-        tidied = {at: blanked(cells.filter(is_sound), keeps_na=False) for at, cells in records.cells.items()}
+        tidied = {
+            at: blanks_as_null(cells.filter(is_sound), keeps_na=False) for at, cells in records.cells.items()
+        }
         return {
             at: as_shown(cells) if self.layout.is_sheet and not is_exact else cells
             for at, cells in tidied.items()

@@ -31,8 +31,8 @@ def top_cells(lines: pl.DataFrame) -> Top:
     }
 
 
-def as_read_before(source: Source, mapping: str, top: Top) -> Iterator[Source]:
-    """The source with the earlier mapping of just the columns that the file lacks, and then of all."""
+def sources_with_earlier_mapping(source: Source, mapping: str, top: Top) -> Iterator[Source]:
+    """Yield the source with its earlier mapping: first of the columns that the file lacks, then of all."""
     earlier, now, present = json.loads(mapping), source.model_dump(), _keys(top)
     lacking = {
         name

@@ -25,14 +25,16 @@ def stated_guess(source: Source, key: str) -> str:
     table, _, name = key.partition(".")
     if key in ("work_types", "outcomes"):
         headings = source.columns.get("work_type" if key == "work_types" else "failed", [])
-        return _meanings(source.work_types or source.outcomes, f" in {_quoted(headings)}" * bool(headings))
+        return _meanings(
+            source.work_types or source.outcomes, f" in {_quote_texts(headings)}" * bool(headings)
+        )
     if key in ("defaults.work_type", "defaults.failed"):
         value = source.defaults.get(name)
         meaning = {"true": "failure", "false": "survivor"}.get(str(value).lower(), value)
         rows = "Rows with no code count" if source.columns.get(name) else "Every row counts"
         return f"{rows} as '{meaning}'"
     if table == "columns":
-        return f"{name} is read from {_quoted(source.columns.get(name, [])) or 'no column'}"
+        return f"{name} is read from {_quote_texts(source.columns.get(name, [])) or 'no column'}"
     if table == "units":
         return f"{name} is taken to be in {source.units.get(name, 'hours')}"
     return f"{name} is taken to be '{source.defaults.get(name, '')}' where no column gives it"
@@ -42,10 +44,10 @@ def _meanings(codes: dict[str, list[str]], where: str) -> str:
     failures = codes.get("failure", []) + codes.get("failed", [])
     renewals = codes.get("replacement", [])
     others = [code for listing in codes.values() for code in listing if code not in failures + renewals]
-    sentence = f"Counted as failures{where}: {_quoted(failures) or 'no code'}"
-    sentence += f". As planned replacements: {_quoted(renewals)}" if renewals else ""
-    return sentence + (f". Not as failures: {_quoted(others)}" if others else "")
+    sentence = f"Counted as failures{where}: {_quote_texts(failures) or 'no code'}"
+    sentence += f". As planned replacements: {_quote_texts(renewals)}" if renewals else ""
+    return sentence + (f". Not as failures: {_quote_texts(others)}" if others else "")
 
 
-def _quoted(texts: list[str]) -> str:
+def _quote_texts(texts: list[str]) -> str:
     return listed((f"'{text[:40]}'" for text in texts), 8)

@@ -24,7 +24,7 @@ ADDITIVE = ("cost", "labour_hours")
 
 
 def _as_texts(given: object) -> object:
-    """A code may be written without quotes."""
+    """Turn codes into text, since the settings may give one without quotes."""
     return [str(value) if isinstance(value, int | float) else value for value in as_list(given)]
 
 

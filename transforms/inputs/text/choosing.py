@@ -13,7 +13,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 from transforms.common.frames import as_text
 from transforms.inputs.text.features import Features
-from transforms.inputs.text.normalising import description_key, normalised
+from transforms.inputs.text.normalising import description_key, normalise_description
 from transforms.inputs.text.reader import TextReader
 from transforms.inputs.text.site_labels import NONE, SEPARATOR
 from warehouse.tables.labels import FIELDS
@@ -35,7 +35,7 @@ def prefilled_labels(order_labels: pl.DataFrame, count: int, reader: TextReader)
             doubt=1 - pl.col("part_confidence").fill_null(0).mean(),
         )
         .sort("orders", "description", descending=[True, False])
-        .group_by(text=normalised(pl.col("description")), maintain_order=True)
+        .group_by(text=normalise_description(pl.col("description")), maintain_order=True)
         .agg(pl.first("description", "doubt"), pl.sum("orders"))
         .filter(pl.col("text").str.contains(r"[^\W\d]"))
         .sample(fraction=1, shuffle=True, seed=0)
@@ -73,12 +73,12 @@ def _cells(items: pl.DataFrame) -> pl.DataFrame:
     first = items.filter(order == order.first().over("description"))
     filled = first.with_columns(pl.col(FIELDS).fill_null(pl.when("is_understood").then(pl.lit(NONE))))
 
-    def listed(name: str) -> pl.Expr:
+    def join_distinct(name: str) -> pl.Expr:
         return pl.col(name).unique(maintain_order=True).str.join(f"{SEPARATOR} ").replace("", None)
 
     is_every_pair = pl.struct("part", "location").n_unique() == pl.n_unique("part") * pl.n_unique("location")
     return filled.group_by("description").agg(
-        listed("part"),
-        pl.when(is_every_pair).then(listed("location")),
+        join_distinct("part"),
+        pl.when(is_every_pair).then(join_distinct("location")),
         *(pl.when(pl.n_unique(name) == 1).then(pl.first(name)) for name in ("action", "failure_mode")),
     )

@@ -55,11 +55,11 @@ class _ClauseBuilder:
     def parse(self) -> list[Clause]:
         at, end = 0, len(self.terms) - 2
         while at < end:
-            at = self._take(at) + 1
+            at = self._take_term(at) + 1
         return self.clauses
 
-    def _take(self, at: int) -> int:
-        """Returns the index of the last term used."""
+    def _take_term(self, at: int) -> int:
+        """Add the term at `at` to its clause, and return the index of the last term used."""
         term, following = self.terms[at], self.terms[at + 1]
         roles = term.roles
         if "numbers" in roles and "digits" in following.roles:
@@ -90,7 +90,7 @@ class _ClauseBuilder:
         self.is_conjoined = self.is_counting = False
 
     def _is_verb(self, at: int) -> bool:
-        """In "grease pump leaking" and "replace grease pump" it is a noun; in "grease pins", work."""
+        """Whether a word names work: "grease" does in "grease pins", but not in "replace grease pump"."""
         term, following = self.terms[at], self.terms[at + 1]
         if not term.noun:
             return not (term.work == "prepare" and (self.group or self.clause.work))
@@ -104,7 +104,7 @@ class _ClauseBuilder:
         return is_alone or "conjunctions" in following.roles
 
     def _is_fault(self, term: Term, following: Term) -> bool:
-        """In "pump alarm" it is a fault; in "replace pump alarm" and "wear plate", a noun."""
+        """Whether a word names a fault: "alarm" does in "pump alarm", but not in "replace pump alarm"."""
         if term.noun == "part":
             return not self.clause.work and self.group is not None and self.group.nouns[-1].noun == "part"
         return not (term.noun and following.noun == "part")

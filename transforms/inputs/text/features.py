@@ -68,13 +68,13 @@ class Features:
     def matrix(self, field: str) -> Matrix:
         readings = [value_of(item, field) or "" for item in self.items]
         if field != "part":
-            return _joined([self._all_grams, _tags([reading] for reading in readings)])
+            return _stack_features([self._all_grams, _tags([reading] for reading in readings)])
         nouns = [[term for term in text.terms if term.noun or term.system] for text in self._texts]
         kinds = (
             [term.system or term.family or "" for term in terms if term.family != MACHINE_FAMILY]
             for terms in nouns
         )
-        return _joined(
+        return _stack_features(
             [
                 self._all_grams,
                 _tags([word for term in terms for word in term.name.split()] for terms in nouns),
@@ -89,5 +89,5 @@ def _tags(rows: Iterable[list[str]]) -> Matrix:
     return _TAGS.transform(rows)
 
 
-def _joined(blocks: list[Matrix]) -> Matrix:
+def _stack_features(blocks: list[Matrix]) -> Matrix:
     return normalize(sparse.hstack(blocks, format="csr"))

@@ -31,7 +31,7 @@ def _shorter_names(name: str, vocabulary: Vocabulary) -> Iterator[str]:
             yield shorter
 
 
-def _shortened(
+def _shorten_rare_names(
     stops: Counter[str], fixed: Collection[str], fewest: int, vocabulary: Vocabulary
 ) -> dict[str, str]:
     """Each rare name's longest ending that is common, counting the other rare names which end in it."""
@@ -52,7 +52,7 @@ def _shortened(
     return shortened
 
 
-def _of_one_kind(stops: Counter[str], fixed: Collection[str], vocabulary: Vocabulary) -> dict[str, str]:
+def _merge_sole_kinds(stops: Counter[str], fixed: Collection[str], vocabulary: Vocabulary) -> dict[str, str]:
     """Where "mechanical seal" is nearly the only kind of seal, it and "seal" take the commoner name.
 
     "motor bearing" is no kind of bearing, but another part's.
@@ -97,8 +97,8 @@ def group_parts(
     kept. `guessed` names are words that the vocabulary does not list; they count only if they are common.
     """
     stops = dict.fromkeys(fixed, 0) | dict(stops)
-    names = _shortened(Counter(stops), fixed, fewest, vocabulary)
-    kinds = _of_one_kind(_totals(stops, names), fixed, vocabulary)
+    names = _shorten_rare_names(Counter(stops), fixed, fewest, vocabulary)
+    kinds = _merge_sole_kinds(_totals(stops, names), fixed, vocabulary)
     names = {name: kinds.get(short, short) for name, short in names.items()}
     totals = _totals(stops, names)
     rare = {name: count for name, count in totals.items() if count < fewest and name not in fixed}

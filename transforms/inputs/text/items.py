@@ -40,7 +40,7 @@ def _work_of(clause: Clause) -> str | None:
     return min(clause.work, key=_RANK.__getitem__) if clause.work else None
 
 
-def _tell(mention: Mention, work: str | None, fault: str | None, places: list[Place]) -> None:
+def _add_to_mention(mention: Mention, work: str | None, fault: str | None, places: list[Place]) -> None:
     """Adds what else is said of the part. A failure mode is kept over a fault of no stated kind."""
     if _RANK[work] < _RANK[mention.work]:
         mention.work = work
@@ -60,7 +60,7 @@ def _mentions(clauses: list[Clause]) -> list[Mention]:
         fault = next(filter(None, clause.faults), "") if clause.faults else None
         if parts and not mentions:
             for part in parts:
-                _tell(part, waiting.work, waiting.fault, part.places or waiting.places)
+                _add_to_mention(part, waiting.work, waiting.fault, part.places or waiting.places)
         elif parts and clause.follows_comma and not (work or clause.faults or roles - {"plain"}):
             # The rest of a list: "replace seal, bearing and shaft".
             is_list = any(group.is_conjoined for each in clauses for group in each.groups)
@@ -68,7 +68,7 @@ def _mentions(clauses: list[Clause]) -> list[Mention]:
         mentions += parts
         latest = parts or latest
         for mention in latest:
-            _tell(mention, work, fault, clause.places)
+            _add_to_mention(mention, work, fault, clause.places)
             if "deferrals" in roles:
                 mention.work = None
             if clause.denied_faults or "sound" in roles or "no_fault" in roles:
@@ -94,7 +94,7 @@ def _most_telling(mentions: list[Mention]) -> list[Mention]:
 
 
 def _without_symptoms(mentions: list[Mention]) -> list[Mention]:
-    """In "pump noisy, replaced bearing" the pump only shows the fault, which is the bearing's.
+    """Drop parts that only show another's fault, as the pump does in "pump noisy, replaced bearing".
 
     In "bearing failed, replaced pump" the bearing is the cause, and is kept.
     """
@@ -111,7 +111,7 @@ def _without_symptoms(mentions: list[Mention]) -> list[Mention]:
             kept.append(other)
             continue
         for mention in same or ([] if other.is_sound else mended):
-            _tell(mention, None, other.fault, other.places)
+            _add_to_mention(mention, None, other.fault, other.places)
         if len(same) == 1 and len(other.name or "") > len(same[0].name or ""):
             same[0].name = other.name
     return kept
@@ -142,7 +142,7 @@ def _locations(places: list[Place], vocabulary: Vocabulary) -> list[str | None]:
 
 
 def items_of(clauses: list[Clause], vocabulary: Vocabulary) -> list[Item]:
-    """At least one item, the most telling first."""
+    """A description's items: at least one, and the most telling first."""
     roles: set[str] = set()
     has_nouns = has_denial = False
     for clause in clauses:

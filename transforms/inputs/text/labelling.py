@@ -43,7 +43,10 @@ def label_orders(
     fewest_stops: int,
     parser: Parser,
 ) -> Labelling:
-    """`readings` cover the orders that are to be read, and any other replacement that names no part."""
+    """Label the orders from their descriptions.
+
+    `readings` cover the orders that are to be read, and any other replacement that names no part.
+    """
     classes = asset_classes(orders, register)
     fixed = _site_names(orders, classes, listed_components)
     carried = (
@@ -70,7 +73,11 @@ def label_orders(
     )
     unread = orders.with_row_index("row").filter(~is_read)
     unread = unread.with_columns(renews_asset=pl.col("row").is_in(whole_rows.implode()))
-    rewritten = pl.concat([_rewritten(orders, items), unread], how="diagonal") if items.height else unread
+    rewritten = (
+        pl.concat([_split_orders_by_position(orders, items), unread], how="diagonal")
+        if items.height
+        else unread
+    )
     return Labelling(
         rewritten.drop("row"),
         components.to_series(),
@@ -90,7 +97,7 @@ def _site_names(orders: pl.DataFrame, classes: pl.DataFrame, listed: pl.Series) 
     return names
 
 
-def _rewritten(orders: pl.DataFrame, items: pl.DataFrame) -> pl.DataFrame:
+def _split_orders_by_position(orders: pl.DataFrame, items: pl.DataFrame) -> pl.DataFrame:
     """One order for each position that an order names. They share its cost and labour evenly."""
     distinct = items.filter(pl.struct("row", "counted_part").is_first_distinct())
     shares = distinct.select(pl.len().over("row")).to_series()

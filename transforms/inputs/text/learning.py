@@ -105,14 +105,14 @@ class FieldModel:
         """For each text, the value and its confidence, or None where the vocabulary's reading stands."""
         texts = _Examples.of(features, self._field)
         guesses = self._classifier.guess(texts)
-        is_new = self._believed(guesses, texts.readings, self._enough) != texts.readings
+        is_new = self._accept_confident_guesses(guesses, texts.readings, self._enough) != texts.readings
         confidence = 0.9 * guesses.likeness
         if self._calibration:
             confidence = self._calibration.predict_proba(guesses.score[:, None])[:, 1]
         rows = zip(is_new, guesses.values, confidence.round(2).tolist(), strict=True)
         return [(value, sureness) if is_used else None for is_used, value, sureness in rows]
 
-    def _believed(self, guesses: _Guesses, readings: Values, enough: float) -> Values:
+    def _accept_confident_guesses(self, guesses: _Guesses, readings: Values, enough: float) -> Values:
         if self._field == "part":
             needed = np.where(readings == NONE, np.clip(enough, *_WHERE_NO_PART_IS_READ), enough)
             is_believed = guesses.likeness >= needed
@@ -135,7 +135,10 @@ class FieldModel:
             classifier = _Classifier(examples.rows(is_taught), values[is_taught], parser)
             for whole, part in zip(held_out, classifier.guess(examples.rows(is_held)), strict=True):
                 whole[is_held] = part
-        is_right = {each: self._believed(held_out, examples.readings, each) == values for each in _CHOICES}
+        is_right = {
+            each: self._accept_confident_guesses(held_out, examples.readings, each) == values
+            for each in _CHOICES
+        }
         # Of equals the strictest is taken, unless the usual one is among them.
         self._enough = max((_USUAL, *_CHOICES), key=lambda each: is_right[each].sum())
         self.accuracy = float(is_right[self._enough][is_label].mean())

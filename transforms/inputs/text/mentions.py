@@ -30,7 +30,10 @@ class Mention:
 
 
 def _head_index(nouns: list[Term], clause: Clause) -> int | None:
-    """An English compound ends in its head: a "cooler fan" is a fan. "engine oil leak" is the engine's."""
+    """The index of a compound's head noun.
+
+    An English compound ends in its head: a "cooler fan" is a fan. "engine oil leak" is the engine's.
+    """
     last = len(nouns) - 1
     if nouns[last].noun == "substance" and not clause.faults and {"replace", "service"} & set(clause.work):
         return last
@@ -61,7 +64,7 @@ def _share_head(groups: list[NounGroup]) -> None:
                 earlier.nouns.append(head)
 
 
-def _named(nouns: list[Term], head: int) -> str:
+def _compound_name(nouns: list[Term], head: int) -> str:
     own = nouns[head].name
     if not head:
         return own
@@ -72,7 +75,7 @@ def _named(nouns: list[Term], head: int) -> str:
 def _mention(nouns: list[Term], head: int, places: list[Place], has_rival: bool) -> Mention:
     is_sure = not has_rival and head == len(nouns) - 1
     confidence = UNLISTED if nouns[head].noun == "unknown" else SURE if is_sure else _ONE_OF_SEVERAL
-    return Mention(_named(nouns, head), nouns[head], confidence, places)
+    return Mention(_compound_name(nouns, head), nouns[head], confidence, places)
 
 
 def parts_of(clause: Clause) -> list[Mention]:
@@ -98,7 +101,7 @@ def parts_of(clause: Clause) -> list[Mention]:
     mention = _mention(group.nouns, head, places, bool(rival))
     if rival and not rival[0].is_object and " " not in (mention.name or ""):
         # "bearing on motor" is the "motor bearing".
-        mention.name = _named([rival[0].nouns[rival[1]], group.nouns[head]], 1)
+        mention.name = _compound_name([rival[0].nouns[rival[1]], group.nouns[head]], 1)
     return [mention]
 
 
@@ -109,5 +112,5 @@ def guessed_part(clauses: list[Clause], has_work_or_fault: bool) -> Mention:
     unlisted = [group.nouns for group in groups if group.is_object and group.nouns[-1].noun == "unknown"]
     system = next((noun.system for group in groups for noun in group.nouns if noun.system), None)
     if unlisted and has_work_or_fault and (unlisted[0][0].noun != "unknown" or not system):
-        return Mention(_named(unlisted[0], len(unlisted[0]) - 1), None, UNLISTED, places)
+        return Mention(_compound_name(unlisted[0], len(unlisted[0]) - 1), None, UNLISTED, places)
     return Mention(system, None, _IMPLIED, places if system else [])

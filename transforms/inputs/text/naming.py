@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import polars as pl
 
 from transforms.common.frames import Tables
-from transforms.inputs.combining.spelling import folded
+from transforms.inputs.combining.spelling import fold_name
 from transforms.inputs.text.parsing import Parser
 from transforms.inputs.text.vocabulary import MACHINE_FAMILY
 from warehouse.tables.inputs import INPUTS_BY_KIND
@@ -22,7 +22,10 @@ def usual_names(names: Iterable[str], parser: Parser) -> dict[str, str]:
 
 
 def within_class(part: str, class_name: str, parser: Parser) -> str | None:
-    """On a pump, "pump seal" is the seal and "pump" is None, the asset itself. "oil pump" is a part."""
+    """A part's name without its asset's class.
+
+    On a pump, "pump seal" is the seal and "pump" is None, the asset itself. "oil pump" is a part.
+    """
     vocabulary = parser.vocabulary
     words, own = part.lower().split(), class_name.split()
     if set(words) <= set(own) and words[-1:] == own[-1:]:
@@ -39,10 +42,10 @@ def within_class(part: str, class_name: str, parser: Parser) -> str | None:
 def with_component_spellings(inputs: Tables, components: pl.Series) -> Tables:
     """The sheets' components in the spelling of those that were read, whatever their case and spacing."""
     spellings = dict(
-        components.sort().to_frame("name").select(key=folded(pl.col("name")), name="name").rows()
+        components.sort().to_frame("name").select(key=fold_name(pl.col("name")), name="name").rows()
     )
     name = pl.col("component")
-    respelled = folded(name).replace_strict(spellings, default=name, return_dtype=pl.String)
+    respelled = fold_name(name).replace_strict(spellings, default=name, return_dtype=pl.String)
     return {
         table: frame.with_columns(respelled)
         if spellings and table in INPUTS_BY_KIND.values() and "component" in frame

@@ -23,7 +23,7 @@ _REWRITES = (
 )
 
 
-def normalised(text: pl.Expr) -> pl.Expr:
+def normalise_description(text: pl.Expr) -> pl.Expr:
     words = text.str.slice(0, _LONGEST_TEXT).str.normalize("NFKC").str.to_lowercase()
     for pattern, replacement in _REWRITES:
         words = words.str.replace_all(pattern, replacement)
@@ -31,7 +31,7 @@ def normalised(text: pl.Expr) -> pl.Expr:
 
 
 def normalise_all(texts: list[str]) -> list[str]:
-    return pl.select(normalised(pl.lit(pl.Series(texts, dtype=pl.String)))).to_series().to_list()
+    return pl.select(normalise_description(pl.lit(pl.Series(texts, dtype=pl.String)))).to_series().to_list()
 
 
 def description_key(text: pl.Expr) -> pl.Expr:

@@ -30,7 +30,7 @@ def with_lookup(rows: pl.DataFrame, keys: list[str], values: pl.DataFrame) -> pl
     )
 
 
-def _named_within_class(rows: pl.DataFrame, site_names: Collection[str], parser: Parser) -> pl.DataFrame:
+def _name_parts_within_class(rows: pl.DataFrame, site_names: Collection[str], parser: Parser) -> pl.DataFrame:
     """A part that the site's columns, sheets or labels also name takes their spelling."""
     pairs = as_text(rows.select("asset_class", "part", "part_basis").unique().drop_nulls())
     classes = usual_names(pairs["asset_class"], parser)
@@ -51,7 +51,7 @@ def _named_within_class(rows: pl.DataFrame, site_names: Collection[str], parser:
 
 
 def _without_own_number(rows: pl.DataFrame) -> pl.DataFrame:
-    """On the asset "Pump 3", the 3 of "pump 3 seal" is no location."""
+    """Drop a location that is the asset's own number, as the 3 of "pump 3 seal" is on "Pump 3"."""
     numbered = rows.with_row_index("at").filter(pl.col("location").cast(pl.String).str.contains("position"))
     number = pl.col("asset_id").cast(pl.String).str.extract(r"0*(\d+)\D?$")
     text = (
@@ -104,7 +104,7 @@ def order_items(
         pl.col("subject").fill_null(category("nothing")),
         given_action=pl.when(pl.col("work_type") == "replacement").then(category("replace")),
     )
-    rows = _without_own_number(_named_within_class(rows, site_names, parser))
+    rows = _without_own_number(_name_parts_within_class(rows, site_names, parser))
     if rows["given_part"].count():
         rows = _with_given_part(rows, parser)
     for name in ("part", "action", "failure_mode"):

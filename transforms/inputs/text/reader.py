@@ -12,7 +12,7 @@ import polars as pl
 from transforms.common.frames import category, frame_of
 from transforms.inputs.text.items import Item
 from transforms.inputs.text.mentions import SURE
-from transforms.inputs.text.normalising import description_key, normalised
+from transforms.inputs.text.normalising import description_key, normalise_description
 from transforms.inputs.text.parsing import ACTION_OF_WORK, Parsed, Parser
 from transforms.inputs.text.site_labels import NONE
 from transforms.inputs.text.vocabulary_file import VocabularyFile
@@ -34,7 +34,7 @@ _ITEM_SCHEMA = {name: pl.Categorical() for name in Item._fields} | {
 }
 
 
-def _overridden(rows: pl.DataFrame, name: str, basis: str, confidence: pl.Expr) -> pl.DataFrame:
+def _override_field(rows: pl.DataFrame, name: str, basis: str, confidence: pl.Expr) -> pl.DataFrame:
     """The field `name` takes the value of the column `given`, where that has one."""
     given = pl.col("given")
     says, value = given.is_not_null(), pl.when(given != NONE).then(given).cast(pl.Categorical)
@@ -90,13 +90,15 @@ class TextReader:
     def read(self, descriptions: pl.Series) -> pl.DataFrame:
         """One row for each item of each of these distinct descriptions, numbered by `item` from 0."""
         texts = (
-            descriptions.to_frame("description").lazy().with_columns(text=normalised(pl.col("description")))
+            descriptions.to_frame("description")
+            .lazy()
+            .with_columns(text=normalise_description(pl.col("description")))
         )
         given = texts.collect(engine="streaming")
         distinct = given["text"].unique(maintain_order=True)
         starts = range(0, max(len(distinct), 1), _TEXTS_PER_SLICE)
         items = pl.concat(self._read_slice(distinct.slice(start, _TEXTS_PER_SLICE)) for start in starts)
-        return self._as_labelled(given.join(items, on="text", maintain_order="left_right").drop("text"))
+        return self._apply_labels(given.join(items, on="text", maintain_order="left_right").drop("text"))
 
     def _read_slice(self, texts: pl.Series) -> pl.DataFrame:
         parsed = [self.parser.parse(text) for text in texts.to_list()]
@@ -148,10 +150,12 @@ class TextReader:
                 ]
             given = pl.Series("given", [each and each[0] for each in guesses], pl.String)
             confidence = pl.Series([each and each[1] for each in guesses], dtype=pl.Float64)
-            rows = _overridden(rows.with_columns(given), name, "learned", pl.lit(confidence)).drop("given")
+            rows = _override_field(rows.with_columns(given), name, "learned", pl.lit(confidence)).drop(
+                "given"
+            )
         return rows
 
-    def _as_labelled(self, rows: pl.DataFrame) -> pl.DataFrame:
+    def _apply_labels(self, rows: pl.DataFrame) -> pl.DataFrame:
         """The readings with the site's labels applied.
 
         Labels that name parts replace a description's items, and one that names none applies to them all.
@@ -177,7 +181,7 @@ class TextReader:
             )
         )
         for name in FIELDS:
-            paired = _overridden(
+            paired = _override_field(
                 paired.with_columns(given=pl.col(f"{name}_label")), name, "label", pl.lit(1.0)
             )
         return pl.concat([keyed.filter(~is_labelled).select(rows.columns), paired.select(rows.columns)])

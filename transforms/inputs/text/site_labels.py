@@ -5,7 +5,7 @@ import polars as pl
 from transforms.common.findings import Finding, finding_per_row, findings_table
 from transforms.common.formulas import UNESCAPING
 from transforms.common.frames import Tables
-from transforms.inputs.combining.spelling import folded
+from transforms.inputs.combining.spelling import fold_name
 from transforms.inputs.text.normalising import description_key
 from warehouse.tables.labels import FIELDS, LABEL_ACCURACY
 
@@ -16,7 +16,7 @@ SEPARATOR = ";"
 def _cell(name: str) -> pl.Expr:
     """One spelling for each value, without the apostrophe that keeps a spreadsheet from running it."""
     cell = pl.col(name).str.strip_chars().str.replace(*UNESCAPING).replace("", None)
-    return pl.when(folded(cell) == NONE).then(pl.lit(NONE)).otherwise(cell.first().over(folded(cell)))
+    return pl.when(fold_name(cell) == NONE).then(pl.lit(NONE)).otherwise(cell.first().over(fold_name(cell)))
 
 
 def tidy_labels(sheet: pl.DataFrame) -> tuple[pl.DataFrame, Tables]:

@@ -31,16 +31,16 @@ class Speller:
                 self._by_initial[word[0]].append(word)
                 self._by_skeleton[_skeleton(word)].append(word)
 
-    def corrected(self, word: str) -> Phrase | None:
+    def correct_word(self, word: str) -> Phrase | None:
         if len(word) < _SHORTEST or not word.isalpha():
             return None
-        if found := self._mistyped(word, 1):
+        if found := self._undo_typo(word, 1):
             return (found,)
         if pair := self._run_together(word):
             return pair
-        found = self._contracted(word) or self._cut_short(word)
+        found = self._undo_contraction(word) or self._undo_truncation(word)
         if not found and len(word) >= _SHORTEST_WITH_TWO_EDITS - 2:
-            found = self._mistyped(word, 2)
+            found = self._undo_typo(word, 2)
         return (found,) if found else None
 
     def _rank(self, word: str) -> tuple[bool, bool, int, str]:
@@ -48,7 +48,7 @@ class Speller:
         term = self._terms.get((word,), Term(roles=frozenset({"plain"})))
         return term.work != "replace", "plain" in term.roles, len(word), word
 
-    def _mistyped(self, word: str, edits: int) -> str | None:
+    def _undo_typo(self, word: str, edits: int) -> str | None:
         """The listed word within `edits` of this one.
 
         For a short word a changed letter does not count, since that often gives another real word.
@@ -81,14 +81,14 @@ class Speller:
                 return pair
         return None
 
-    def _contracted(self, word: str) -> str | None:
+    def _undo_contraction(self, word: str) -> str | None:
         for known in self._by_skeleton.get(_skeleton(word), ()):
             letters = iter(known)
             if all(letter in letters for letter in word):
                 return known
         return None
 
-    def _cut_short(self, word: str) -> str | None:
+    def _undo_truncation(self, word: str) -> str | None:
         """A listed word that begins with this one, since many systems cut descriptions at 40 characters."""
         if len(word) == _SHORTEST:
             return None

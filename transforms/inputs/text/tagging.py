@@ -70,7 +70,7 @@ class Tagger:
             term = self._terms.get(stem)
             if term and ("numbers" in term.roles or term.noun == "part"):
                 return (*stem, numbered[2]), False, False
-        corrected = self._speller.corrected(token)
+        corrected = self._speller.correct_word(token)
         return corrected or (token,), corrected is not None, len(token) < 3
 
     def _term_of_word(self, word: str) -> Term:

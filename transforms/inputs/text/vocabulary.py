@@ -136,7 +136,7 @@ def _terms(file: VocabularyFile, vocabulary: Vocabulary) -> dict[Phrase, Term]:
     listed: dict[Phrase, Term] = {}
     inflected: dict[Phrase, Term] = {}
     for (_, forms, meaning), text in zip(entries, normalise_all([each[0] for each in entries]), strict=True):
-        if not (phrase := expanded(text.split(), vocabulary)):
+        if not (phrase := expand_abbreviations(text.split(), vocabulary)):
             continue
         listed[phrase] = _with_meaning(listed.get(phrase, Term()), meaning)
         for form in forms(phrase):
@@ -154,12 +154,15 @@ def _terms(file: VocabularyFile, vocabulary: Vocabulary) -> dict[Phrase, Term]:
     return inflected | listed
 
 
-def expanded(words: Iterable[str], vocabulary: Vocabulary) -> Phrase:
+def expand_abbreviations(words: Iterable[str], vocabulary: Vocabulary) -> Phrase:
     return tuple(full for word in words for full in vocabulary.abbreviations.get(word, (word,)))
 
 
 def compile_vocabulary(files: Sequence[VocabularyFile]) -> Vocabulary:
-    """A later file's meaning of a phrase replaces an earlier file's."""
+    """Merge vocabulary files into one look-up.
+
+    A later file's meaning of a phrase replaces an earlier file's.
+    """
     vocabulary = Vocabulary()
     for file in files:
         for listed in normalise_all([name for entry in _entries(file, {}) for name in entry[:1]]):

@@ -21,7 +21,10 @@ def outcome_cells(records: Records, layout: Layout) -> pl.Series | None:
 
 
 def apply_censoring_words(outcomes: pl.Series | None, conversion: Conversion) -> None:
-    """The outcome "left" means found failed and never seen working; "interval" needs a `last_good`."""
+    """Apply the outcomes that name a kind of censoring.
+
+    "left" means found failed and never seen working; "interval" needs a `last_good`.
+    """
     if outcomes is None:
         return
     values = conversion.values

@@ -9,7 +9,7 @@ from transforms.inputs.layout.table import Layout
 from transforms.inputs.sources.source import Source
 from transforms.inputs.sources.words import listed
 from transforms.inputs.values.ambiguity import is_first_way
-from transforms.inputs.values.cells import as_id, as_shown, blanked
+from transforms.inputs.values.cells import as_id, as_shown, blanks_as_null
 from transforms.inputs.values.numbers import read_numbers
 from warehouse.registry import number
 
@@ -22,7 +22,7 @@ def read_attributes(
     """The `attributes` column, with one JSON object a row."""
     columns, findings = {}, []
     for name, position in layout.attributes.items():
-        cells = blanked(records.cells[position], keeps_na=False)
+        cells = blanks_as_null(records.cells[position], keeps_na=False)
         numbers = None if name == "site" else _numbers(file, name, cells, layout, source)
         if numbers is None:
             columns[name] = as_id(as_shown(cells) if layout.is_sheet else cells)
@@ -37,7 +37,7 @@ def read_attributes(
 
 
 def _numbers(file: str, name: str, cells: pl.Series, layout: Layout, source: Source) -> pl.Series | None:
-    """None for text, which includes codes with a leading zero."""
+    """The cells as numbers, or None if they are text, which includes codes with a leading zero."""
     if cells.str.contains(r"^0\d+$").any():
         return None
     both = read_numbers(cells, number(name, ""), 1.0)

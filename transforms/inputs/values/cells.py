@@ -45,8 +45,11 @@ def has_any(cells: pl.Series, pattern: str) -> bool:
     return cells.str.contains(pattern).any()
 
 
-def trimmed(cells: pl.DataFrame, csv: bytes) -> pl.DataFrame:
-    """`csv` is their text. In plain ASCII all padding is white space, which polars strips thrice as fast."""
+def trim_cells(cells: pl.DataFrame, csv: bytes) -> pl.DataFrame:
+    """Strip the padding from cells, whose text is `csv`.
+
+    In plain ASCII all padding is white space, which polars strips thrice as fast.
+    """
     is_plain = csv.isascii() and not any(control in csv for control in b"\0\x0b\x0c\x1a")
     return cells.select(pl.all().str.strip_chars(None if is_plain else _PADDING))
 
@@ -55,7 +58,7 @@ def _is_beyond_ascii(cells: pl.Series) -> pl.Series:
     return (cells.str.len_bytes() != cells.str.len_chars()).fill_null(False)
 
 
-def composed(cells: pl.Series) -> pl.Series:
+def compose_accents(cells: pl.Series) -> pl.Series:
     """One spelling for each accented letter. Only the cells that have any are put through this slow step."""
     rows = _is_beyond_ascii(cells).arg_true()
     return cells.clone().scatter(rows, cells.gather(rows).str.normalize("NFC")) if len(rows) else cells
@@ -66,7 +69,7 @@ def as_shown(cells: pl.Series) -> pl.Series:
     return cells.str.replace(rf"^(-?[0-9]*\.[0-9]+){EXACT}$", "$1")
 
 
-def blanked(cells: pl.Series, *, keeps_na: bool) -> pl.Series:
+def blanks_as_null(cells: pl.Series, *, keeps_na: bool) -> pl.Series:
     is_blank = cells.is_in(_NO_VALUE_IN_ANY_CASE if keeps_na else _NO_VALUE_IN_ANY_CASE + _NO_QUANTITY)
     return without(cells, is_blank)
 

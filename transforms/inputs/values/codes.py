@@ -58,7 +58,7 @@ def _replace(cells: pl.Series, values: dict[str, str] | dict[str, bool], dtype: 
     )
 
 
-def _counted(cells: pl.Series, codes: list[str]) -> str:
+def _list_code_counts(cells: pl.Series, codes: list[str]) -> str:
     counts = cells.filter(cells.is_in(codes)).alias("code").value_counts()
     rows = counts.sort("count", "code", descending=[True, False]).iter_rows()
     return listed((f"'{code}' ({count:,})" for code, count in rows), 30)
@@ -68,8 +68,8 @@ def _preset_findings(file: str, cells: pl.Series, assumed: dict[str, str]) -> li
     """Findings that list the codes whose meaning was taken from the preset, since sites differ."""
     failures = [code for code, word in assumed.items() if word == "failure"]
     others = [code for code in assumed if code not in failures]
-    parts = [f"{_counted(cells, failures)} as failures"] if failures else []
-    parts += [f"{_counted(cells, others)} as work that renews nothing"] if others else []
+    parts = [f"{_list_code_counts(cells, failures)} as failures"] if failures else []
+    parts += [f"{_list_code_counts(cells, others)} as work that renews nothing"] if others else []
     message = (
         f"{file}: the preset takes {', and '.join(parts)}. List the codes under `work_types` to confirm or "
         "change that; planned work that renews the part is a replacement."
@@ -83,7 +83,7 @@ def _status_findings(
     findings = []
     if unknown:
         message = (
-            f"{file}: rows with these statuses are kept with no status: {_counted(cells, unknown)}. "
+            f"{file}: rows with these statuses are kept with no status: {_list_code_counts(cells, unknown)}. "
             "List each under `statuses` as planned, open, closed or cancelled."
         )
         findings.append(Finding("warning", "unknown_status", file, message))

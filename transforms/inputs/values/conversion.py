@@ -19,8 +19,8 @@ from transforms.inputs.values.cells import (
     FREE_TEXT,
     as_id,
     as_shown,
-    blanked,
-    composed,
+    blanks_as_null,
+    compose_accents,
     is_name,
     without,
     without_point_zero,
@@ -50,7 +50,10 @@ class Conversion:
     day_first: bool | None = None
 
     def convert_words(self) -> None:
-        """Comes after the dates and numbers, which show whether the file writes NA for a gap."""
+        """Convert the columns of text and flags.
+
+        Call it after the dates and numbers, which show whether the file writes NA for a gap.
+        """
         for column in self.columns(Type.TEXT, Type.FLAG):
             self._convert_text(column)
 
@@ -67,7 +70,7 @@ class Conversion:
     def take(self, column: Column) -> list[pl.Series]:
         """The column's cells, one series for each heading, trimmed and NULL where they hold no value."""
         positions = self.layout.positions[column.name]
-        parts = self._tidied(column, positions)
+        parts = self._tidy_cells(column, positions)
         self.is_empty[column.name] = pl.Series(dtype=pl.Boolean)
         awaited = {
             at for name, ats in self.layout.positions.items() if name not in self.is_empty for at in ats
@@ -79,10 +82,10 @@ class Conversion:
     def or_fallback(self, column: Column, cells: pl.Series) -> pl.Series:
         if column.name not in self.layout.fallbacks or not cells.has_nulls():
             return cells
-        [other] = self._tidied(column, [self.layout.fallbacks[column.name]])
+        [other] = self._tidy_cells(column, [self.layout.fallbacks[column.name]])
         return cells.fill_null(join_date_and_time([other]) if column.type is Type.TIME else as_id(other))
 
-    def _tidied(self, column: Column, positions: list[int]) -> list[pl.Series]:
+    def _tidy_cells(self, column: Column, positions: list[int]) -> list[pl.Series]:
         parts = [self.records.cells[position] for position in positions]
         if self.layout.is_sheet and column.type not in NUMERIC:
             parts = [as_shown(part) for part in parts]
@@ -94,8 +97,8 @@ class Conversion:
             self._is_na_missing |= any((part == "NA").any() for part in parts)
         if codes := self.source.own_codes(column.name):
             own = [code for listing in codes.values() for code in listing]
-            return [part.zip_with(part.is_in(own), blanked(part, keeps_na=False)) for part in parts]
-        return [blanked(part, keeps_na=is_name(column) and not self._is_na_missing) for part in parts]
+            return [part.zip_with(part.is_in(own), blanks_as_null(part, keeps_na=False)) for part in parts]
+        return [blanks_as_null(part, keeps_na=is_name(column) and not self._is_na_missing) for part in parts]
 
     def store(self, column: Column, cells: pl.Series, values: pl.Series, fault: str | None) -> None:
         self.values[column.name] = values
@@ -134,9 +137,9 @@ class Conversion:
     def _convert_text(self, column: Column) -> None:
         parts = self.take(column)
         if column.name == FREE_TEXT:
-            cells = composed(self.or_fallback(column, _joined(parts, " ")))
+            cells = compose_accents(self.or_fallback(column, _join_cells(parts, " ")))
         elif column.allowed or column.type is Type.FLAG:
-            cells = self.or_fallback(column, _joined(parts, " " if column.name == "status" else "/"))
+            cells = self.or_fallback(column, _join_cells(parts, " " if column.name == "status" else "/"))
             values, findings = read_codes(self.file, cells, column, self.source)
             self.findings += findings
             self.store(column, cells, values, _unknown_code(column))
@@ -146,7 +149,7 @@ class Conversion:
         self.store(column, cells, cells, None)
 
     def _ids(self, column: Column, parts: list[pl.Series]) -> pl.Series:
-        ids = _joined(list(map(without_point_zero, parts)) if column.name.endswith("_id") else parts, "/")
+        ids = _join_cells(list(map(without_point_zero, parts)) if column.name.endswith("_id") else parts, "/")
         if len(parts) > 1 and (column.is_required or column.name.endswith("_id")):
             is_partial = pl.repeat(False, len(ids), eager=True)
             for position, part in zip(self.layout.positions[column.name], parts, strict=True):
@@ -206,7 +209,7 @@ class Conversion:
         return value
 
 
-def _joined(parts: list[pl.Series], separator: str) -> pl.Series:
+def _join_cells(parts: list[pl.Series], separator: str) -> pl.Series:
     if len(parts) == 1:
         return parts[0]
     return pl.select(

@@ -63,7 +63,7 @@ def _span_days(times: pl.Series) -> int:
     return int(days.max() - days.min()) if len(days) else 0
 
 
-def flipped_back(cells: pl.Series, times: pl.Series) -> pl.Series:
+def swap_day_and_month(cells: pl.Series, times: pl.Series) -> pl.Series:
     """The times, with day and month swapped where the cell is a date of the spreadsheet's own."""
     time = pl.col("time")
     is_flipped = pl.col("cell").str.contains(_TYPED) & (time.dt.day() <= 12)
@@ -91,8 +91,8 @@ def is_flipped(columns: list[tuple[pl.Series, TwoReadings]]) -> Reordering:
         if (typed[-1].dt.day() > 12).any():
             return Reordering(False, False)
         texts += times.filter(~is_typed).dt.date().n_unique()
-        jumps += _travel(times)
-        jumps_back += _travel(flipped_back(cells, times) if len(typed[-1]) else times)
+        jumps += _days_between_rows(times)
+        jumps_back += _days_between_rows(swap_day_and_month(cells, times) if len(typed[-1]) else times)
     days = pl.concat(typed).unique()
     if (days.dt.day() == days.dt.month()).all():
         return Reordering(False, False)
@@ -101,6 +101,6 @@ def is_flipped(columns: list[tuple[pl.Series, TwoReadings]]) -> Reordering:
     return Reordering(is_telling or jumps_back < 0.6 * jumps, True)
 
 
-def _travel(times: pl.Series) -> int:
+def _days_between_rows(times: pl.Series) -> int:
     """The days from each row's date to the next, summed."""
     return int(times.drop_nulls().dt.epoch("d").cast(pl.Int64).diff().abs().sum())

@@ -85,7 +85,10 @@ def _hours_in(unit: str) -> float | None:
 
 
 def _take_units(frame: pl.DataFrame, hours_per_unit: float) -> pl.DataFrame:
-    """A unit in the cell wins over the column's, and `3:30` is hours and minutes."""
+    """Apply each figure's unit.
+
+    A unit in the cell wins over the column's, and `3:30` is hours and minutes.
+    """
     text = frame["text"].str.to_lowercase()
     number = text.str.replace(r"\s*[a-z]+\.?$", "")
     unit = text.str.strip_prefix(number).str.strip_chars(" .")

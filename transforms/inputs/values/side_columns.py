@@ -7,7 +7,7 @@ from transforms.inputs.layout.table import Layout
 from transforms.inputs.sources.source import Source
 from transforms.inputs.sources.units import time_unit
 from transforms.inputs.sources.words import YES_OR_NO, code_key
-from transforms.inputs.values.cells import as_shown, blanked
+from transforms.inputs.values.cells import as_shown, blanks_as_null
 from transforms.inputs.values.conversion import Conversion
 from transforms.inputs.values.time_columns import settled_times
 from transforms.inputs.values.times import join_date_and_time, read_times
@@ -17,7 +17,7 @@ from transforms.inputs.values.zones import in_utc
 def append_units(records: Records, layout: Layout, source: Source) -> None:
     """Writes each row's unit after its figure, as in `90 MIN`, where the reader of numbers finds it."""
     for name, position in layout.unit_columns.items():
-        units = blanked(records.cells[position], keeps_na=False)
+        units = blanks_as_null(records.cells[position], keeps_na=False)
         # A preset's "Unit" may head the plant's units instead.
         if name not in source.unit_columns and not any(map(time_unit, units.drop_nulls().unique())):
             continue
@@ -34,7 +34,7 @@ def apply_cancellations(conversion: Conversion) -> None:
     layout, values = conversion.layout, conversion.values
     if layout.cancelled_by is None:
         return
-    cells = blanked(as_shown(conversion.records.cells[layout.cancelled_by]), keeps_na=False)
+    cells = blanks_as_null(as_shown(conversion.records.cells[layout.cancelled_by]), keeps_na=False)
     meanings = {code: YES_OR_NO.get(code_key(code)) for code in cells.drop_nulls().unique()}
     flags = cells.replace_strict(meanings, default=None, return_dtype=pl.String)
     is_unread = flags.is_null() & cells.is_not_null()
@@ -53,7 +53,7 @@ def date_planned_work(conversion: Conversion) -> None:
         return
     dates = [values[name] for name in ("finished_at",) if name in values]
     if layout.planned_at is not None:
-        cells = blanked(as_shown(conversion.records.cells[layout.planned_at]), keeps_na=False)
+        cells = blanks_as_null(as_shown(conversion.records.cells[layout.planned_at]), keeps_na=False)
         both, is_utc = read_times(join_date_and_time([cells]), source.timezone)
         planned = settled_times(conversion, both)
         if source.timezone:

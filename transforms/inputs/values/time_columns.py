@@ -6,7 +6,7 @@ from transforms.inputs.sources.words import listed
 from transforms.inputs.values.ambiguity import TwoReadings, is_first_way
 from transforms.inputs.values.cells import without
 from transforms.inputs.values.conversion import Conversion
-from transforms.inputs.values.date_order import flipped_back, is_flipped, is_year_first, with_year_first
+from transforms.inputs.values.date_order import is_flipped, is_year_first, swap_day_and_month, with_year_first
 from transforms.inputs.values.times import join_date_and_time, read_times
 from transforms.inputs.values.zones import in_utc
 from warehouse.registry import Type
@@ -32,7 +32,7 @@ def convert_times(conversion: Conversion) -> None:
                 raise conversion.ambiguous(column, cells[column], both, question)
         way = {None: "", True: " with the day first", False: " with the month first"}[day_first]
         times = both.read(day_first)
-        times = flipped_back(cells[column], times) if are_flipped else times
+        times = swap_day_and_month(cells[column], times) if are_flipped else times
         conversion.store(column, cells[column], times, f"is not a date{way}")
         conversion.day_first = conversion.day_first if day_first is None else day_first
     _apply_timezone(conversion, is_utc)

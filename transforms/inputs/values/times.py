@@ -72,7 +72,10 @@ _IDLE_WORDS = re.compile(
 
 
 def join_date_and_time(parts: list[pl.Series]) -> pl.Series:
-    """A time without its date is left to be rejected; a date without its time is midnight."""
+    """Join a date and a time of day.
+
+    A time without its date is left to be rejected; a date without its time is midnight.
+    """
     date, *rest = parts
     date = without(date, date.str.contains(_NO_TIME))
     if not rest:

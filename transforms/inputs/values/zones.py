@@ -8,7 +8,7 @@ from transforms.inputs.values.validation import START_AND_END
 
 
 def _utc(local: pl.Expr, zone: str, side: Literal["earliest", "latest"]) -> pl.Expr:
-    """NULL for a time that the clocks skipped."""
+    """Local times in UTC, and NULL for a time that the clocks skipped."""
     zoned = local.dt.replace_time_zone(zone, ambiguous=side, non_existent="null")
     return zoned.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
 

@@ -5,7 +5,7 @@ from collections import Counter
 from xml.etree.ElementTree import Element
 
 from models.petri.errors import NetError, unknown_name
-from transforms.common.xml import Understood, not_understood
+from transforms.common.xml import Understood, list_unknown_markup
 from transforms.studies.nets.foreign import Definition, NetFile, add_arc, constant, exponential, whole
 from transforms.studies.nets.settings import NetSettings
 from transforms.studies.nets.templates import NamedValues
@@ -67,7 +67,7 @@ def read_pnpro(root: Element, settings: NetSettings) -> NetFile:
         if element.get("guard", "True") != "True":
             transitions[name]["guard"] = values.filled_in(element.attrib["guard"])
     measures = [f"the measure '{each.get('expr')}'" for each in root.iterfind("measures//formula[@expr]")]
-    unread = [*not_understood(root, _GRAMMAR, _COSMETIC), *measures]
+    unread = [*list_unknown_markup(root, _GRAMMAR, _COSMETIC), *measures]
     return NetFile({"places": places, "transitions": transitions}, unread, values.from_file, values.disputed)
 
 

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from models.petri.errors import NetError
 from models.petri.expression import quoted, rewritten
-from transforms.common.xml import Understood, not_understood
+from transforms.common.xml import Understood, list_unknown_markup
 from transforms.studies.nets.foreign import (
     Definition,
     NetFile,
@@ -72,7 +72,7 @@ def read_pnml(root: Element, unit_hours: float) -> NetFile:
 
 
 def _unread(root: Element, transitions: dict[str, Element]) -> Iterator[str]:
-    yield from not_understood(root, _GRAMMAR, _COSMETIC) if root.tag in _GRAMMAR else [f"<{root.tag}>"]
+    yield from list_unknown_markup(root, _GRAMMAR, _COSMETIC) if root.tag in _GRAMMAR else [f"<{root.tag}>"]
     for owner in root.iter():
         for tool in (each.get("tool") for each in owner.findall("toolspecific")):
             if tool != TOOL or owner.tag not in ("net", "transition"):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from flows.presentation.report.blocks import Block, Cell, GridColumn, Tone, bounded, grid
+from flows.presentation.report.blocks import Block, Cell, GridColumn, Tone, column_with_bounds, grid
 from flows.presentation.report.reader import Reader, Row
 from transforms.common.wording import rounded
 from transforms.worklists.briefing import VERDICTS
@@ -23,6 +23,6 @@ def blocks(reader: Reader, **only: str) -> Iterator[Block]:
             "Change", lambda row: Cell(row["change"], f"{row['component']}, {reader.day(row['changed_at'])}")
         ),
         GridColumn("Verdict", verdict),
-        bounded("Rate ratio", "rate_ratio", lambda ratio: rounded(ratio, 2)),
-        bounded(reader.priced("Saving a year"), "saving_per_year"),
+        column_with_bounds("Rate ratio", "rate_ratio", lambda ratio: rounded(ratio, 2)),
+        column_with_bounds(reader.heading_with_currency("Saving a year"), "saving_per_year"),
     )

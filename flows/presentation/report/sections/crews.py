@@ -40,11 +40,11 @@ _POLICIES = {
 }
 
 
-def _named(option: Row) -> str:
+def _option_name(option: Row) -> str:
     return f"{counted(option['crews'], 'crew')}, {_POLICIES[option['policy']]}"
 
 
-def _when(option: Row) -> str:
+def _horizon_words(option: Row) -> str:
     return " in the long run" if option["is_long_run"] else " from new"
 
 
@@ -65,11 +65,11 @@ def cards(reader: Reader) -> Iterator[Card]:
         best, *rivals = _best_of_each_count(reader, study["name"])
         cost = "" if best["cost_per_year"] is None else f"{reader.money(best['cost_per_year'])} a year at "
         detail = sentences(
-            f"{cost}{uptime(best['availability'])} availability{_when(best)}.",
+            f"{cost}{uptime(best['availability'])} availability{_horizon_words(best)}.",
             _against(reader, best, rivals[0]) if rivals else None,
         )
         caution = sentences(*_doubts(reader, best, rivals))
-        yield Card(f"Crews: {study['name']}", _named(best), detail, caution, anchor=f"crews-{place}")
+        yield Card(f"Crews: {study['name']}", _option_name(best), detail, caution, anchor=f"crews-{place}")
 
 
 def _doubts(reader: Reader, best: Row, rivals: list[Row]) -> Iterator[str]:
@@ -93,15 +93,15 @@ def _against(reader: Reader, best: Row, rival: Row) -> str:
 
 def blocks(reader: Reader) -> Iterator[Block]:
     studies = reader.names(CREW_STUDIES, "study", _MOST_STUDIES)
-    yield Note(studies.cut("studies"))
+    yield Note(studies.omission_note("studies"))
     for place, study in enumerate(studies.rows):
         options = reader.top(CREW_STUDIES, _MOST_OPTIONS, "rank", study=study["name"])
         best = options.rows[0]
         yield Heading(study["name"], f"crews-{place}")
         setting = (
             f"{best['required']:,} of {counted(best['units'], 'unit')} must be up. Each option was simulated "
-            f"{whole(best['replications'])} times over {period(best['horizon_hours'])}{_when(best)}. "
-            f"Recommended: {_named(best)}."
+            f"{whole(best['replications'])} times over {period(best['horizon_hours'])}"
+            f"{_horizon_words(best)}. Recommended: {_option_name(best)}."
         )
         yield Note(sentences(setting, best["reason"], _range(reader, best)))
         yield from _options(reader, options)
@@ -116,7 +116,7 @@ def _range(reader: Reader, best: Row) -> str | None:
     return f"Over the uncertainty of the fitted delays, its cost runs from {ends} a year."
 
 
-def simulated(heading: str, name: str, write: Format = rounded, *, is_share: bool = False) -> GridColumn:
+def mean_column(heading: str, name: str, write: Format = rounded, *, is_share: bool = False) -> GridColumn:
     """A mean, with its standard error beneath."""
 
     def cell(row: Row) -> Cell | None:
@@ -133,8 +133,10 @@ def simulated(heading: str, name: str, write: Format = rounded, *, is_share: boo
 def _options(reader: Reader, options: Excerpt) -> Iterator[Block]:
     def option(row: Row) -> Cell:
         if row["is_recommended"]:
-            return Cell(_named(row), "recommended", tone="good")
-        return Cell(_named(row), caution="too close to the recommended to tell" if row["is_tied"] else None)
+            return Cell(_option_name(row), "recommended", tone="good")
+        return Cell(
+            _option_name(row), caution="too close to the recommended to tell" if row["is_tied"] else None
+        )
 
     by_cost = options.rows[0]["criterion"] == "cost"
     is_long_run = options.rows[0]["is_long_run"]
@@ -143,12 +145,12 @@ def _options(reader: Reader, options: Excerpt) -> Iterator[Block]:
         "",
         options,
         GridColumn("Option (± one standard error)", option),
-        simulated(reader.priced("Cost a year"), "cost_per_year"),
-        *([simulated("Above the recommended", "gap")] if by_cost else []),
-        simulated("Availability", "availability", uptime, is_share=True),
-        simulated("Chance of no outage", "reliability", share, is_share=True),
-        simulated(f"Availability {other}", f"{prefix}_availability", uptime, is_share=True),
-        simulated(reader.priced(f"Cost a year {other}"), f"{prefix}_cost_per_year"),
+        mean_column(reader.heading_with_currency("Cost a year"), "cost_per_year"),
+        *([mean_column("Above the recommended", "gap")] if by_cost else []),
+        mean_column("Availability", "availability", uptime, is_share=True),
+        mean_column("Chance of no outage", "reliability", share, is_share=True),
+        mean_column(f"Availability {other}", f"{prefix}_availability", uptime, is_share=True),
+        mean_column(reader.heading_with_currency(f"Cost a year {other}"), f"{prefix}_cost_per_year"),
         number("Crews busy", "crew_utilisation", share),
         number("Mean wait", "mean_wait_hours", hours),
     )
@@ -156,10 +158,12 @@ def _options(reader: Reader, options: Excerpt) -> Iterator[Block]:
 
 def _curve_charts(reader: Reader, counts: Excerpt) -> Iterator[Block]:
     curves = {
-        _named(option): reader.top(CREW_CURVES, _MOST_POINTS, **_key(option)).rows for option in counts.rows
+        _option_name(option): reader.top(CREW_CURVES, _MOST_POINTS, **_key(option)).rows
+        for option in counts.rows
     }
     note = sentences(
-        "The best policy for each crew count. Wiggles are the simulation's noise.", counts.cut("counts")
+        "The best policy for each crew count. Wiggles are the simulation's noise.",
+        counts.omission_note("counts"),
     )
     yield chart(
         "Availability over time", note, lambda: _curves(curves, "availability", "Chance of enough units up")
@@ -196,4 +200,4 @@ def _costs(reader: Reader, options: list[Row]) -> Iterator[Bars]:
                 Bar(plain(row["item"]), reader.money(row["cost_per_year"]), row["cost_per_year"] / largest)
                 for row in items.rows
             ]
-            yield Bars(f"Cost a year with {_named(option)}", bars, items.cut())
+            yield Bars(f"Cost a year with {_option_name(option)}", bars, items.omission_note())

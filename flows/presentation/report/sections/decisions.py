@@ -77,7 +77,7 @@ def blocks(reader: Reader) -> Iterator[Block]:
     yield from grid(
         "Also worth doing", Excerpt(further, advised.total + len(points) - len(first), ACTION_LIST), *columns
     )
-    yield from _unadvised(reader)
+    yield from _blocks_without_change(reader)
     yield from _changes(reader)
 
 
@@ -140,7 +140,7 @@ def _tiles(reader: Reader, totals: Row) -> Iterator[Card]:
         yield Card("No advice yet", count, f"{', '.join(open_cases)}. No saving is counted.", tone="doubt")
 
 
-def _saving(heading: str, rows: list[Row], *, has_bar: bool) -> GridColumn:
+def _saving_column(heading: str, rows: list[Row], *, has_bar: bool) -> GridColumn:
     largest = max((row["saving_per_year"] or 0 for row in rows), default=0)
 
     def cell(row: Row) -> Cell | None:
@@ -154,7 +154,7 @@ def _saving(heading: str, rows: list[Row], *, has_bar: bool) -> GridColumn:
 
 
 def _advice_columns(reader: Reader, advised: Excerpt) -> list[GridColumn]:
-    anchors = {row["component"]: lives.anchor(row) for row in lives.featured(reader).rows}
+    anchors = {row["component"]: lives.anchor(row) for row in lives.components_to_chart(reader).rows}
 
     def subject(row: Row) -> Cell:
         if "topic" in row:
@@ -169,7 +169,7 @@ def _advice_columns(reader: Reader, advised: Excerpt) -> list[GridColumn]:
     def of_changes(column: GridColumn) -> GridColumn:
         return replace(column, cell=lambda row: "" if "topic" in row else column.cell(row))
 
-    saving = _saving(reader.priced("Saving a year"), advised.rows, has_bar=True)
+    saving = _saving_column(reader.heading_with_currency("Saving a year"), advised.rows, has_bar=True)
     return [
         GridColumn("Subject", subject),
         GridColumn("What to do", advice),
@@ -177,8 +177,8 @@ def _advice_columns(reader: Reader, advised: Excerpt) -> list[GridColumn]:
     ]
 
 
-def _unadvised(reader: Reader) -> Iterator[Block]:
-    def having(action: str, order: str = "rank") -> Excerpt:
+def _blocks_without_change(reader: Reader) -> Iterator[Block]:
+    def rows_with_action(action: str, order: str = "rank") -> Excerpt:
         return reader.top(ACTION_LIST, _MOST_ROWS, order, action=action)
 
     def why(heading: str, text: str, note: str = "") -> GridColumn:
@@ -186,22 +186,24 @@ def _unadvised(reader: Reader) -> Iterator[Block]:
 
     step = why("Next step", "advice", "reason")
     yield from grid(
-        "To investigate", having("investigate_trend", "failures desc"), _COMPONENT, step, _EVIDENCE
+        "To investigate", rows_with_action("investigate_trend", "failures desc"), _COMPONENT, step, _EVIDENCE
     )
-    thin = having("evidence_too_thin")
+    thin = rows_with_action("evidence_too_thin")
     yield from grid(
         "Evidence too thin: keep today's policy for now",
         thin,
         _COMPONENT,
         why("Why", "reason"),
-        _saving(reader.priced("Unproven saving a year"), thin.rows, has_bar=False),
+        _saving_column(reader.heading_with_currency("Unproven saving a year"), thin.rows, has_bar=False),
         _CHANCE,
         _EVIDENCE,
         intro="These are not advice to change, and no saving is counted for them.",
         tone="doubt",
     )
-    yield from grid("Input missing", having("input_missing", "failures desc"), _COMPONENT, step, _EVIDENCE)
-    kept = having("keep", "current_cost_per_year desc nulls last")
+    yield from grid(
+        "Input missing", rows_with_action("input_missing", "failures desc"), _COMPONENT, step, _EVIDENCE
+    )
+    kept = rows_with_action("keep", "current_cost_per_year desc nulls last")
     yield from grid("No change", kept, _COMPONENT, why("Policy", "advice", "reason"), _EVIDENCE)
 
 

@@ -8,8 +8,8 @@ from flows.presentation.report.blocks import (
     Block,
     Heading,
     Note,
-    bounded,
     bounds,
+    column_with_bounds,
     grid,
     number,
     words,
@@ -45,7 +45,7 @@ _HAS_CHART = """
 """
 
 
-def featured(reader: Reader) -> Excerpt:
+def components_to_chart(reader: Reader) -> Excerpt:
     return reader.top(ACTION_LIST, _MOST_CHARTED, _BY_WEIGHT, _HAS_CHART)
 
 
@@ -54,12 +54,12 @@ def anchor(action: Row) -> str:
 
 
 def blocks(reader: Reader) -> Iterator[Block]:
-    charted = featured(reader)
+    charted = components_to_chart(reader)
     if charted.rows:
         cut = f"Showing {len(charted.rows)} of {charted.total:,} components: those with the most at stake."
         yield Note(
             sentences(
-                cut if charted.cut() else None,
+                cut if charted.omission_note() else None,
                 "Where the points follow the line, the life model fits.",
                 "The cost curves are averaged over every model that the history allows."
                 if charted.rows[0]["current_cost_per_year"] is not None
@@ -157,7 +157,8 @@ def _cost_chart(reader: Reader, component: Row, action: Row) -> Iterator[Chart]:
         if availability and action["is_change_advised"]
         else None,
     )
-    label = f"{reader.priced('Cost a year')}, {counted(max(component['positions'], 1), 'position')}"
+    yearly_cost = reader.heading_with_currency("Cost a year")
+    label = f"{yearly_cost}, {counted(max(component['positions'], 1), 'position')}"
     yield chart("Cost against interval", note, lambda: cost_plot(curve, action, label))
 
 
@@ -175,14 +176,14 @@ def _life_table(reader: Reader) -> Iterator[Block]:
     if rows:
         yield from grid(
             "How long the parts last",
-            Excerpt.counted([row | {"rests_on": BASES[row["basis"]]} for row in rows], UNCERTAINTY),
+            Excerpt.from_counted_rows([row | {"rests_on": BASES[row["basis"]]} for row in rows], UNCERTAINTY),
             words("Component", "component", note="rests_on"),
             number("Failures", "failures", whole),
-            bounded("Weibull shape", "shape"),
+            column_with_bounds("Weibull shape", "shape"),
             number("Chance it wears out", "wear_out_probability", chance),
-            bounded("A tenth fail by (h)", "b10_hours"),
-            bounded("Mean life (h)", "mttf_hours"),
-            bounded("Availability", "availability", uptime),
+            column_with_bounds("A tenth fail by (h)", "b10_hours"),
+            column_with_bounds("Mean life (h)", "mttf_hours"),
+            column_with_bounds("Availability", "availability", uptime),
             intro=f"Medians, with {share(rows[0]['confidence'])} bounds, which for a handbook life are "
             "assumed. A shape above 1 means wear-out, without which planned replacement cannot pay.",
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from flows.presentation.report.blocks import Block, Card, bounded, grid, number, words
+from flows.presentation.report.blocks import Block, Card, column_with_bounds, grid, number, words
 from flows.presentation.report.reader import Reader
 from transforms.common.findings import sentences
 from transforms.common.wording import about, chance, counted, period, rounded, share, whole
@@ -44,10 +44,10 @@ def blocks(reader: Reader) -> Iterator[Block]:
         year,
         words("Component", "component", note="reason"),
         number("Positions", "positions", whole),
-        bounded("Failures", "failures", about),
+        column_with_bounds("Failures", "failures", about),
         number("Planned replacements", "replacements", about),
-        bounded("Spares", "spares", about),
-        bounded(reader.priced("Cost"), "cost"),
+        column_with_bounds("Spares", "spares", about),
+        column_with_bounds(reader.heading_with_currency("Cost"), "cost"),
         intro=f"Expected under today's policy, with {share(year.rows[0]['confidence'])} bounds beneath.",
     )
     yield from grid(
@@ -59,7 +59,7 @@ def blocks(reader: Reader) -> Iterator[Block]:
         number("Stock", "stock_level", whole),
         number("Failures served at once", "fill_rate", chance),
         number("Planned a year, to order ahead", "planned_per_year", about),
-        number(reader.priced("Cost of the stock"), "stock_cost"),
+        number(reader.heading_with_currency("Cost of the stock"), "stock_cost"),
         intro=(
             "Under the advised policy, ordering one spare for each one used. The stock counts those on order."
         ),

@@ -15,7 +15,7 @@ _LEVELS = {"component": "Components", "asset": "Assets", "failure_mode": "Failur
 
 def blocks(reader: Reader) -> Iterator[Block]:
     panels = [
-        panel for level in _LEVELS for measure in _MEASURES for panel in _ranking(reader, level, measure)
+        panel for level in _LEVELS for measure in _MEASURES for panel in _pareto_bars(reader, level, measure)
     ]
     if panels:
         yield Note(
@@ -25,7 +25,7 @@ def blocks(reader: Reader) -> Iterator[Block]:
         yield Beside(panels)
 
 
-def _ranking(reader: Reader, level: str, measure: str) -> Iterator[Bars]:
+def _pareto_bars(reader: Reader, level: str, measure: str) -> Iterator[Bars]:
     rows = reader.top(PARETO, _MOST_BARS, level=level, measure=measure).rows
     if len(rows) < 2:
         return

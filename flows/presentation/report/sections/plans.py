@@ -27,7 +27,7 @@ from flows.presentation.report.charts import (
     linear_axis,
 )
 from flows.presentation.report.drawing import chart
-from flows.presentation.report.like_units import alike, units_named
+from flows.presentation.report.like_units import group_like_units, units_named
 from flows.presentation.report.reader import Excerpt, Reader, Row
 from transforms.common.findings import sentences
 from transforms.common.wording import about, hours, period, share, uptime
@@ -76,7 +76,7 @@ def _verdict(reader: Reader, methods: dict[str, Row]) -> tuple[str, str | None, 
 
 def blocks(reader: Reader) -> Iterator[Block]:
     plans = reader.names(PLANS, "plan", _MOST_PLANS)
-    yield Note(plans.cut("plans"))
+    yield Note(plans.omission_note("plans"))
     for place, plan in enumerate(plans.rows):
         yield Heading(plan["name"], f"plan-{place}")
         yield from _plan(reader, plan["name"])
@@ -95,13 +95,13 @@ def _plan(reader: Reader, name: str) -> Iterator[Block]:
         reader.top(PLANS, len(_METHODS), plan=name),
         words("Plan", "method", lambda method: _METHODS[method][0], note="reason"),
         number("Tasks", "tasks", about),
-        number(reader.priced("Cost"), "cost"),
+        number(reader.heading_with_currency("Cost"), "cost"),
         number("Availability", "availability", uptime),
         number("Meets the target", "meets_target", lambda meets: "Yes" if meets else "No"),
     )
     panels: list[Block] = []
     if frontier := reader.top(PLAN_FRONTIER, _MOST_READ, plan=name, objective=best["objective"]).rows:
-        label = reader.priced("Cost") if best["objective"] == "cost" else "Planned tasks"
+        label = reader.heading_with_currency("Cost") if best["objective"] == "cost" else "Planned tasks"
         note = "Each point is a plan that no other found beats on both counts."
         panels.append(
             chart(
@@ -137,7 +137,9 @@ def _intervals(reader: Reader, name: str) -> Iterator[Block]:
 
     is_moved = "interval_hours is distinct from current_interval_hours"
     moved = reader.top(PLAN_ITEMS, _MOST_READ, "impact_rank", is_moved, plan=name, method="optimal")
-    groups = alike(moved.rows, "unit", itemgetter("interval_hours", "current_interval_hours", "package"))
+    groups = group_like_units(
+        moved.rows, "unit", itemgetter("interval_hours", "current_interval_hours", "package")
+    )
     rows = [group[0] | {"unit": units_named(group)} for group in groups]
     yield from grid(
         "Intervals that change, in running time",

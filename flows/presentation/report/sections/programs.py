@@ -26,7 +26,7 @@ from warehouse.tables.programs import PROGRAMS
 _MOST_COMPARISONS, _MOST_PROGRAMS, _MOST_CALENDARS, _MOST_UNITS, _MOST_STOPS = 3, 12, 6, 10, 40
 
 
-def _ranked(reader: Reader, comparison: str) -> tuple[Excerpt, Row]:
+def _rank_programs(reader: Reader, comparison: str) -> tuple[Excerpt, Row]:
     """Its programs, best first, and the one with no stops. Exact renewal is preferred to Jiang's."""
     key = {
         "comparison": comparison,
@@ -45,14 +45,17 @@ def _has_own_repair_time(program: Row, idle: Row) -> bool:
 
 def cards(reader: Reader) -> Iterator[Card]:
     for place, comparison in enumerate(reader.names(PROGRAMS, "comparison", _MOST_COMPARISONS).rows):
-        ranked, idle = _ranked(reader, comparison["name"])
+        ranked, idle = _rank_programs(reader, comparison["name"])
         yield Card(
             f"Program: {comparison['name']}", *_verdict(reader, ranked.rows, idle), anchor=f"programs-{place}"
         )
 
 
 def _verdict(reader: Reader, ranked: list[Row], idle: Row) -> tuple[str, str | None, str | None]:
-    """The best at the usual repair time, for a program may win merely by assuming a shorter one."""
+    """Words for the best program among those with the usual repair time.
+
+    Another may win merely by assuming a shorter one.
+    """
     top = ranked[0]
     usual = (row for row in ranked if not _has_own_repair_time(row, idle) and row["availability"] is not None)
     best = next(usual, idle)
@@ -81,22 +84,22 @@ def _verdict(reader: Reader, ranked: list[Row], idle: Row) -> tuple[str, str | N
     return headline, f"{detail}.", caution
 
 
-def _named(program: Row) -> Cell:
+def _program_cell(program: Row) -> Cell:
     caution = "passes a limit" if program["is_within_limits"] is False else None
     return Cell(program["program"], sentences(program["reason"], program["departure"]), caution=caution)
 
 
 def blocks(reader: Reader) -> Iterator[Block]:
     comparisons = reader.names(PROGRAMS, "comparison", _MOST_COMPARISONS)
-    yield Note(comparisons.cut("comparisons"))
+    yield Note(comparisons.omission_note("comparisons"))
     for place, comparison in enumerate(comparisons.rows):
-        ranked, idle = _ranked(reader, comparison["name"])
+        ranked, idle = _rank_programs(reader, comparison["name"])
         best = ranked.rows[0]
         yield Heading(comparison["name"], f"programs-{place}")
         yield from grid(
             "",
             ranked,
-            GridColumn("Program", _named),
+            GridColumn("Program", _program_cell),
             number("Availability", "availability", uptime),
             *(
                 [number("Same repair times, no stops", "no_stops_availability", uptime)]
@@ -107,7 +110,7 @@ def blocks(reader: Reader) -> Iterator[Block]:
             number("Planned downtime", "stop_hours", hours),
             number("Repair downtime", "repair_hours", hours),
             number("Failures", "failures", about),
-            number(reader.priced("Cost"), "cost"),
+            number(reader.heading_with_currency("Cost"), "cost"),
             intro=sentences(
                 f"For the system “{best['system']}” over {period(best['horizon_hours'])}, from new.",
                 "Failures are by Jiang's approximation." if best["renewal"] == "jiang" else None,
@@ -116,7 +119,7 @@ def blocks(reader: Reader) -> Iterator[Block]:
         stopping = Excerpt.among([row for row in ranked.rows if row["stops"]], _MOST_CALENDARS, PROGRAMS)
         if stopping.rows:
             key = "Each mark is a renewal: solid if the system stops for it, hollow if it keeps running."
-            yield Note(sentences(key, stopping.cut("calendars")))
+            yield Note(sentences(key, stopping.omission_note("calendars")))
             yield Beside([_calendar(reader, program) for program in stopping.rows])
 
 

@@ -41,7 +41,7 @@ def common_cause_tile(system: Row) -> Iterator[Card]:
 def pfd_chart(reader: Reader, system: Row) -> Iterator[Chart]:
     found = reader.top(PFD_CURVES, _MOST_POINTS, system=system["system"], scenario=system["scenario"])
     if is_proof_tested(system) and found.rows:
-        note = found.cut("points") or "Hidden failures build up between proof tests."
+        note = found.omission_note("points") or "Hidden failures build up between proof tests."
         yield chart(
             "Probability of failure on demand", note, lambda: _sawtooth(found.rows, system["pfd_avg"])
         )

@@ -45,7 +45,7 @@ def _findings(reader: Reader, severity: str, title: str, most_of_a_kind: int) ->
         return Cell(plain(row["code"]), cut) if row["place"] == 1 else Cell("")
 
     finding = GridColumn("Finding", lambda row: f"{row['subject']}: {row['message']}")
-    yield from grid(title, Excerpt.counted(rows, FINDINGS), GridColumn("Kind", kind), finding)
+    yield from grid(title, Excerpt.from_counted_rows(rows, FINDINGS), GridColumn("Kind", kind), finding)
 
 
 def _tiles(reader: Reader) -> Iterator[Card]:

@@ -53,10 +53,10 @@ def blocks(reader: Reader) -> Iterator[Block]:
             scenario=BASE_SCENARIO,
         ),
         words("Component", "component"),
-        number(reader.priced("Today"), "current_cost_per_year"),
-        number(reader.priced("With the tasks"), "recommended_cost_per_year"),
+        number(reader.heading_with_currency("Today"), "current_cost_per_year"),
+        number(reader.heading_with_currency("With the tasks"), "recommended_cost_per_year"),
         number("Of which checks", "recommended_check_cost_per_year"),
-        number(reader.priced("Saving"), "saving_per_year"),
+        number(reader.heading_with_currency("Saving"), "saving_per_year"),
         intro="The list of what to do already counts these savings. Today's inspections, redesigns and the "
         "harm that a hidden failure allows are not priced.",
     )
@@ -77,7 +77,7 @@ def _tasks(reader: Reader) -> Iterator[Block]:
     )
     yield from grid(
         "Tasks, safety first and then by criticality",
-        Excerpt.counted(rows, RCM_TASKS),
+        Excerpt.from_counted_rows(rows, RCM_TASKS),
         words("Component and mode", "component", note="failure_mode"),
         GridColumn("Task and reasoning", _task_cell),
         GridColumn("Consequence", _consequence),
@@ -97,7 +97,7 @@ def _consequence(row: Row) -> Cell:
 
 
 def _scenarios(reader: Reader) -> Iterator[Block]:
-    def moved(heading: str, name: str) -> GridColumn:
+    def before_after_column(heading: str, name: str) -> GridColumn:
         def cell(row: Row) -> str | None:
             ends = row[f"{name}_before"], row[f"{name}_after"]
             return None if None in ends else " → ".join(map(uptime, ends))
@@ -113,7 +113,7 @@ def _scenarios(reader: Reader) -> Iterator[Block]:
             "For",
             lambda row: "The whole plant" if row["level"] == "plant" else Cell(row["name"], row["level"]),
         ),
-        moved("Availability", "availability"),
-        moved("Chance of no failure in the mission", "reliability"),
-        number(reader.priced("Saving a year"), "saving_per_year"),
+        before_after_column("Availability", "availability"),
+        before_after_column("Chance of no failure in the mission", "reliability"),
+        number(reader.heading_with_currency("Saving a year"), "saving_per_year"),
     )

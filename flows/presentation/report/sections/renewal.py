@@ -18,7 +18,7 @@ def blocks(reader: Reader) -> Iterator[Block]:
     )
     yield from by_cost_ratio(reader, paying, _SHOWN_RATIOS)
     missing = reader.top(MISSING_INPUTS, _MOST_ROWS)
-    stake = number(reader.priced("At stake a year"), "stake_per_year", _rough)
+    stake = number(reader.heading_with_currency("At stake a year"), "stake_per_year", _rough)
     if all(row["stake_per_year"] is None for row in missing.rows):
         stake = number("At stake a year, in failures' cost", "stake_failures_per_year", _rough)
     yield from grid(
@@ -37,7 +37,7 @@ def _rough(value: float) -> str:
 
 
 def by_cost_ratio(reader: Reader, components: Excerpt, ratios: tuple[int, ...]) -> Iterator[Block]:
-    """Each row of `components` has its `break_even_cost_ratio`."""
+    """The advice at several cost ratios. Each row of `components` must have its `break_even_cost_ratio`."""
     answers = {
         (row["component"], row["cost_ratio"]): row
         for each in components.rows

@@ -15,7 +15,7 @@ from flows.presentation.report.blocks import (
     number,
     words,
 )
-from flows.presentation.report.like_units import alike, units_named
+from flows.presentation.report.like_units import group_like_units, units_named
 from flows.presentation.report.reader import Excerpt, Reader, Row
 from flows.presentation.report.sections import protection
 from flows.presentation.report.structure import structure
@@ -47,7 +47,7 @@ def cards(reader: Reader) -> Iterator[Card]:
 
 def blocks(reader: Reader) -> Iterator[Block]:
     systems = _least_available(reader)
-    yield Note(systems.cut("systems, the least available first"))
+    yield Note(systems.omission_note("systems, the least available first"))
     for place, system in enumerate(systems.rows):
         key = {"system": system["system"], "scenario": BASE_SCENARIO}
         important = reader.top(IMPORTANCE, _MOST_READ, "criticality desc", "criticality > 0", **key)
@@ -71,7 +71,10 @@ def blocks(reader: Reader) -> Iterator[Block]:
 
 
 def _tiles(system: Row, *, has_events: bool) -> Iterator[Card]:
-    """A fault tree's own chances may be per demand, so they are not turned into hours."""
+    """A system's headline figures.
+
+    A fault tree's own chances may be per demand, so they are not turned into hours.
+    """
     down = system["unavailability"]
     if protection.is_proof_tested(system):
         yield from protection.pfd_tiles(system)
@@ -93,7 +96,7 @@ def _tiles(system: Row, *, has_events: bool) -> Iterator[Card]:
 
 
 def _importance(system: Row, important: Excerpt) -> Iterator[Bars]:
-    groups = alike(important.rows, "unit", lambda row: rounded(row["criticality"], 6))[:_MOST_BARS]
+    groups = group_like_units(important.rows, "unit", lambda row: rounded(row["criticality"], 6))[:_MOST_BARS]
     if not groups:
         return
     greatest = important.rows[0]["criticality"]
@@ -106,14 +109,16 @@ def _importance(system: Row, important: Excerpt) -> Iterator[Bars]:
         for group in groups
     ]
     meaning = f"The share of the system's {system['importance_basis']} that one perfect unit would remove."
-    cut = Excerpt([row for group in groups for row in group], important.total, IMPORTANCE).cut("units")
+    cut = Excerpt([row for group in groups for row in group], important.total, IMPORTANCE).omission_note(
+        "units"
+    )
     yield Bars("Units that matter most", bars, sentences(meaning, cut))
 
 
 def _cut_sets(reader: Reader, system: Row) -> Iterator[Bars]:
     key = {"system": system["system"], "scenario": BASE_SCENARIO}
     found = reader.top(CUT_SETS, _MOST_READ, where="probability > 0", **key)
-    groups = alike(found.rows, "units", lambda row: rounded(row["probability"], 6))[:_MOST_BARS]
+    groups = group_like_units(found.rows, "units", lambda row: rounded(row["probability"], 6))[:_MOST_BARS]
     # Cut sets of one unit each would only repeat the importances.
     if not any(first["size"] > 1 for first, *_ in groups):
         return
@@ -135,7 +140,7 @@ def _worths(reader: Reader, system: Row) -> Iterator[Block]:
     found = reader.top(
         IMPORTANCE, _MOST_READ, "criticality desc", "risk_achievement_worth is not null", **key
     )
-    groups = alike(found.rows, "unit", lambda row: rounded(row["criticality"], 6))
+    groups = group_like_units(found.rows, "unit", lambda row: rounded(row["criticality"], 6))
     rows = [group[0] | {"unit": units_named(group)} for group in groups[:_MOST_BARS]]
     yield from grid(
         "Risk worth",

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from transforms.common.xml import Understood, not_understood, parse_xml
+from transforms.common.xml import Understood, list_unknown_markup, parse_xml
 from transforms.errors import StudyError
 from transforms.studies.systems.open_psa.names import Scope
 
@@ -130,6 +130,6 @@ class Documents:
         if (key := (posixpath.normpath(root.file), root.scope)) in self._seen:
             return []
         self._seen.add(key)
-        strangers = not_understood(root.element, _GRAMMAR, cosmetic=("label", "attributes"))
+        strangers = list_unknown_markup(root.element, _GRAMMAR, cosmetic=("label", "attributes"))
         self.unread += [f"{what} ({root.file})" for what in strangers]
         return [root]
