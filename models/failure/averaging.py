@@ -1,6 +1,6 @@
 """Bayesian model averaging: each kind of model counts by its prior weight times its evidence."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from models.arrays import Array, Flags, Indices, floats
-from models.failure.candidates import RICHER_KINDS, Background, RenewalModel, UnlikeAssets
+from models.failure.candidates import Background, RenewalModel, UnlikeAssets, richer_kinds
 from models.failure.draws import ProcessDraws
 from models.failure.inference import (
     POINTS,
@@ -77,7 +77,7 @@ class Average:
         components = len(self.favoured)
         weight = np.zeros((components, len(self.models), POINTS))
         for index, model in enumerate(self.models):
-            share = (model.weight + 1e-50) * (1.0 if only in (None, model.kind.family) else 1e-200)
+            share = (model.weight + 1e-50) * (1.0 if only is None or model.kind.has_life_of(only) else 1e-200)
             weight[model.rows, index] = (
                 np.take_along_axis(model.point_weight, model.by_shape, 1) * share[:, None]
             )
@@ -141,10 +141,11 @@ def average_models(
     *,
     shape: Array | None = None,
     is_compiled: bool = False,
+    optional_kinds: Collection[str] = (),
 ) -> Average:
     """`families` says for which components each family of life but the Weibull is still a rival.
 
-    A plain fit's Weibull `shape` shortens the search.
+    A plain fit's Weibull `shape` shortens the search. `optional_kinds` names the optional laws to weigh.
     """
     contest = _Contest(HistoryLikelihood(spans, is_compiled=is_compiled), given, shape)
     contest.enter(RenewalModel(), np.ones(spans.components, bool))
@@ -153,10 +154,11 @@ def average_models(
     is_open = (spans.failures < MANY_FAILURES) | (given.may_renew[:, 0] == 0)
     if not is_open.all():
         is_open |= Residuals.of(contest.estimate(contest.by_laplace.argmax(axis=0)), spans).suggest_more
-    for kind in (*RICHER_KINDS, UnlikeAssets.of(RenewalModel())):
-        contest.enter(kind, is_open)
+    richer = richer_kinds(optional_kinds)
+    for kind in (*richer, UnlikeAssets.of(RenewalModel())):
+        contest.enter(kind, is_open | (kind.name in optional_kinds))
     is_frail = _shows_frailty(contest) | (given.may_renew[:, 0] == 0)
-    for kind in RICHER_KINDS:
+    for kind in richer:
         contest.enter(UnlikeAssets.of(kind), is_frail)
     return _weighed(contest)
 

@@ -1,10 +1,13 @@
-"""The kinds of model that a history is weighed against. A new kind is one class, listed in `RICHER_KINDS`.
+"""The kinds of model that a history is weighed against. Each has its prior and its words.
 
-Each turns coordinates into a `FailureProcess`. The first is the ln(cumulative hazard) at a typical age of
+A new law of life needs nothing here, for `Reshaped` makes a kind of each one in `laws`.
+
+A kind turns coordinates into a `FailureProcess`. The first is the ln(cumulative hazard) at a typical age of
 failure, which the data fix almost apart from the rest. The others have standard normal priors.
 """
 
-from dataclasses import dataclass, fields, replace
+from collections.abc import Collection
+from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from typing import ClassVar
 
@@ -12,14 +15,13 @@ import numpy as np
 from scipy import special
 
 from models.arrays import Array, Flags, Indices, floats
+from models.failure.laws import LAWS, EarlyFailures, LifeLaw
 from models.failure.prior import Prior
-from models.failure.process import EarlyFailures, FailureProcess, Repair
+from models.failure.process import FailureProcess, Repair
 from models.failure.spans import Spans
 from models.life.distribution import Family, Life
 
 _LOWEST_PATCHED_SHAPE = 0.8
-# Two for each of its parameters. Fewer cannot tell two populations from one.
-_FAILURES_FOR_A_MIXTURE = 8
 # Quick failures can go unrecorded, or count with the stop before them.
 _UNRECORDED_QUICK_SHARE = 0.15
 
@@ -49,15 +51,21 @@ class Background:
     may_be_minimal: Array
     may_be_imperfect: Array
     may_be_any_family: Array
+    earliest_failure: Array = field(default_factory=lambda: np.zeros(0))
+
+    def __post_init__(self) -> None:
+        if not len(self.earliest_failure):
+            object.__setattr__(self, "earliest_failure", self.typical_age)
 
     @classmethod
     def of(cls, spans: Spans, prior: Prior | None = None, **known: Array | Flags) -> "Background":
         prior, count = prior or Prior.usual(spans.components), np.maximum(spans.failures, 1)
         typical = np.exp(spans.total(spans.failed * np.log(spans.age)) / count)
-        none = np.zeros(spans.components)
+        none, is_aged = np.zeros(spans.components), spans.failed & np.isnan(spans.asset_age)
         defaults: dict[str, Array | Flags] = {
             "typical_age": np.where(spans.failures > 0, typical, np.exp(prior.log_mean[:, 0])),
             "typical_since": spans.total(spans.failed * spans.since_renewal) / count,
+            "earliest_failure": 1 / (spans.largest(is_aged / (spans.since_failure + spans.age)) + 1e-300),
             "horizon": spans.largest(spans.since_renewal + spans.age),
             **dict.fromkeys(("replaced_share", "repaired_share"), none),
             **dict.fromkeys(("repeat_window", "after_failures", "repeats"), none),
@@ -103,6 +111,19 @@ class RenewalModel:
     def name(self) -> str:
         return self.family.value
 
+    @property
+    def words(self) -> str:
+        """The end of the sentence "The history favours"."""
+        return f"a {self.name.replace('weibull', 'Weibull')} life that each failure renews"
+
+    @property
+    def life_law(self) -> type[LifeLaw] | None:
+        return None
+
+    def has_life_of(self, family: Family) -> bool:
+        """Whether the process's `life` is of this family, and describes most new parts by itself."""
+        return self.family is family and (self.life_law is None or self.life_law.keeps_usual_life)
+
     def applies(self, spans: Spans, given: Background) -> Flags:
         is_allowed = given.may_be_any_family[:, 0] > 0 if self.family is not Family.WEIBULL else True
         return np.asarray((given.may_renew[:, 0] > 0) & is_allowed)
@@ -129,7 +150,11 @@ class RenewalModel:
         standard = life.family.standard
         jacobian = np.log(life.spread) + level - standard.log_hazard(standard.z_at(np.exp(level)))
         log_mean = np.minimum(life.location + standard.log_mean(life.spread), 1e3)
-        of_mean = given.log_mean_precision * (log_mean - given.log_mean) ** 2
+        if process.law and given.log_mean_precision.any():
+            log_mean = np.minimum(np.log(process.mean_uptime(np.inf)), 1e3)
+        of_mean = given.log_mean_precision * np.nan_to_num(log_mean - given.log_mean, neginf=1e3) ** 2
+        if law := self.life_law:
+            jacobian = jacobian + law.log_prior_mass(given.typical_age, given.earliest_failure)
         return floats(jacobian - (of_mean + (at[1:] ** 2 + np.log(2 * np.pi)).sum(axis=0)) / 2)
 
 
@@ -151,29 +176,46 @@ def _follows_repairs(spans: Spans) -> Flags:
 
 
 @dataclass(frozen=True)
-class EarlyFailureMixture(RenewalModel):
-    """A Weibull life, but for a share of parts, typically an eighth, that last a few percent of its scale."""
+class Reshaped(RenewalModel):
+    """Every failure renews the part, whose Weibull life is reshaped by a law."""
 
-    prior_weight: float = 0.15
+    law: type[LifeLaw] = EarlyFailures
 
     is_plain: ClassVar[bool] = False
 
+    @classmethod
+    def by(cls, law: type[LifeLaw]) -> "Reshaped":
+        return cls(Family.WEIBULL, law.prior_weight, law)
+
     @property
     def name(self) -> str:
-        return "early_failures"
+        return self.law.name
+
+    @property
+    def words(self) -> str:
+        return self.law.words
+
+    @property
+    def life_law(self) -> type[LifeLaw]:
+        return self.law
 
     def applies(self, spans: Spans, given: Background) -> Flags:
-        return super().applies(spans, given) & (spans.failures >= _FAILURES_FOR_A_MIXTURE)
+        return super().applies(spans, given) & (spans.failures >= self.law.fewest_failures)
 
     def process(self, at: Array, given: Background) -> FailureProcess:
         usual = super().process(at, given)
-        # Past a half they would be the usual life, and no fault of workmanship.
-        share = np.minimum(special.expit(-2.0 + 0.7 * at[2]), 0.5)
-        log_mean = usual.life.location - 3.2 + at[3]
-        return replace(usual, early=EarlyFailures(share, np.exp(np.clip(log_mean, -300, 300))))
+        life, law = self.law.of_coordinates(at[2:], usual.life, given.typical_age, given.earliest_failure)
+        return replace(usual, life=life).with_law(law)
 
     def start(self) -> Array:
-        return np.array([0.0, 0.5, 0.0, 0.0])
+        return np.array([0.0, 0.5, *[0.0] * len(self.law.parameters)])
+
+
+@dataclass(frozen=True)
+class EarlyFailureMixture(Reshaped):
+    """As released."""
+
+    prior_weight: float = EarlyFailures.prior_weight
 
 
 @dataclass(frozen=True)
@@ -187,6 +229,10 @@ class MinimalRepair(RenewalModel):
     @property
     def name(self) -> str:
         return "minimal_repair"
+
+    @property
+    def words(self) -> str:
+        return "repairs that leave it as bad as old"
 
     @property
     def is_patched(self) -> bool:
@@ -220,6 +266,10 @@ class ImperfectRepair(MinimalRepair):
     def name(self) -> str:
         return "imperfect_repair"
 
+    @property
+    def words(self) -> str:
+        return "repairs that only partly restore it"
+
     def applies(self, spans: Spans, given: Background) -> Flags:
         is_needed = given.may_renew[:, 0] == 0
         return np.asarray((given.may_be_imperfect[:, 0] > 0) & (_follows_repairs(spans) | is_needed))
@@ -242,6 +292,10 @@ class FirstLife(MinimalRepair):
     @property
     def name(self) -> str:
         return "first_life"
+
+    @property
+    def words(self) -> str:
+        return "a first life that differs from those after a patch"
 
     def applies(self, spans: Spans, given: Background) -> Flags:
         first_failures = spans.total(spans.failed & (spans.since_renewal == 0))
@@ -273,6 +327,14 @@ class UnlikeAssets(RenewalModel):
         return "unlike_assets" if self.like.is_plain else f"{self.like.name}_unlike_assets"
 
     @property
+    def words(self) -> str:
+        return f"{self.like.words}, in unlike assets"
+
+    @property
+    def life_law(self) -> type[LifeLaw] | None:
+        return self.like.life_law
+
+    @property
     def is_patched(self) -> bool:
         return self.like.is_patched
 
@@ -289,9 +351,12 @@ class UnlikeAssets(RenewalModel):
         return np.append(self.like.start(), 0.0)
 
 
-RICHER_KINDS: tuple[RenewalModel, ...] = (
-    EarlyFailureMixture(),
-    MinimalRepair(),
-    ImperfectRepair(),
-    FirstLife(),
-)
+def richer_kinds(optional: Collection[str] = ()) -> tuple[RenewalModel, ...]:
+    """The kinds beyond a plain life, with the optional laws of these names."""
+    if unknown := set(optional) - {law.name for law in LAWS}:
+        raise ValueError(f"There is no kind of failure model named {', '.join(sorted(unknown))}.")
+    laws = (Reshaped.by(law) for law in LAWS if law.name in optional or not law.is_optional)
+    return *laws, MinimalRepair(), ImperfectRepair(), FirstLife()
+
+
+RICHER_KINDS = richer_kinds()

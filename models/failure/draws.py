@@ -7,16 +7,18 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import Array, Flags, Indices, floats
-from models.failure.process import EarlyFailures, FailureProcess, Repair
+from models.failure.laws import LAWS, LifeLaw
+from models.failure.process import FailureProcess, Repair
 from models.life.distribution import Family, Life
 
 _FAMILIES = tuple(Family)
-# After the kind, in this order. A parameter that a process lacks is NaN.
+_LAW_SLOTS = ("first_of_law", "second_of_law")
+_RELEASED_NAMES = {"early_mean": "early_life_hours"}
+# After the code of the law and the family, in this order. A parameter that a process lacks is NaN.
 _PARAMETERS = (
     "location",
     "spread",
-    "early_share",
-    "early_mean",
+    *_LAW_SLOTS,
     "renewal_share",
     "horizon",
     "virtual_age_factor",
@@ -25,7 +27,7 @@ _PARAMETERS = (
     "frailty_variance",
     "life_scatter",
 )
-_OPTIONAL = ("early_share", "renewal_share", "virtual_age_factor", "later_location", *_PARAMETERS[-2:])
+_OPTIONAL = ("renewal_share", "virtual_age_factor", "later_location", *_PARAMETERS[-2:])
 
 
 @dataclass(frozen=True)
@@ -37,17 +39,18 @@ class ProcessDraws:
     @classmethod
     def of(cls, process: FailureProcess) -> "ProcessDraws":
         """From parameters that broadcast to (components, draws)."""
-        early, repair = process.early, process.repair
+        law, repair = process.law, process.repair
         later = repair and repair.later_life
         is_minimal = not repair or (
             np.ndim(repair.virtual_age_factor) == 0 and repair.virtual_age_factor == 1
         )
         values = (
-            2 * _FAMILIES.index(process.life.family) + process.is_patched,
+            2 * (len(_FAMILIES) * _number_of(law) + _FAMILIES.index(process.life.family))
+            + process.is_patched,
             process.life.location,
             process.life.spread,
-            *((early.share, early.mean) if early else (None, None)),
-            *((_unless_renewing(repair), repair.horizon) if repair else (None, None)),
+            *(*(law.values if law else ()), *[None] * len(_LAW_SLOTS))[: len(_LAW_SLOTS)],
+            *(_unless_renewing(repair) if repair else (None, None)),
             None if is_minimal or not repair else repair.virtual_age_factor,
             *((later.location, later.spread) if later else (None, None)),
             process.frailty_variance,
@@ -68,11 +71,24 @@ class ProcessDraws:
         return self.packed.shape[0], self.packed.shape[1]
 
     def parameter(self, name: str) -> Array:
-        return self.packed[..., 1 + _PARAMETERS.index(name)]
+        """One of the process's own, or a law's by the name of its column. It is NaN where a draw lacks it."""
+        if name in _PARAMETERS:
+            return self.packed[..., 1 + _PARAMETERS.index(name)]
+        is_own, slot = self._place_of(name)
+        return np.where(is_own, self.packed[..., slot], np.nan)
+
+    def _place_of(self, name: str) -> tuple[Flags, int]:
+        """Which draws have this parameter of a law, and where."""
+        for number, law in enumerate(LAWS, 1):
+            for slot, each in zip(_LAW_SLOTS, law.parameters, strict=False):
+                if each.column == _RELEASED_NAMES.get(name, name):
+                    return self.packed[..., 0] // (2 * len(_FAMILIES)) == number, 1 + _PARAMETERS.index(slot)
+        raise ValueError(f"No failure process has a parameter '{name}'.")
 
     def with_parameter(self, name: str, values: Array) -> "ProcessDraws":
         packed = self.packed.copy()
-        packed[..., 1 + _PARAMETERS.index(name)] = values
+        is_own, slot = (True, 1 + _PARAMETERS.index(name)) if name in _PARAMETERS else self._place_of(name)
+        packed[..., slot] = np.where(is_own, values, packed[..., slot])
         return ProcessDraws(packed)
 
     def thinned(self, count: int) -> "ProcessDraws":
@@ -104,15 +120,22 @@ class ProcessDraws:
         return _unpacked(self.packed[component, draw][None]).map(lambda values: values[0, 0])
 
 
-def _unless_renewing(repair: Repair) -> Array:
+def _number_of(law: LifeLaw | None) -> int:
+    if law is None:
+        return 0
+    if type(law) not in LAWS or len(law.values) > len(_LAW_SLOTS):
+        raise ValueError(f"To be drawn, {law.name} must be in LAWS, and have a slot for each parameter.")
+    return 1 + LAWS.index(type(law))
+
+
+def _unless_renewing(repair: Repair) -> list[Array]:
     """Where every failure renews there are no repairs, whichever components share the batch."""
-    return floats(
-        np.where((floats(repair.renewal_share) == 1) & (not repair.is_usual), np.nan, repair.renewal_share)
-    )
+    is_idle = (floats(repair.renewal_share) == 1) & (not repair.is_usual)
+    return [np.where(is_idle, np.nan, each) for each in (repair.renewal_share, repair.horizon)]
 
 
 def _unpacked(rows: Array) -> FailureProcess:
-    family, is_patched = divmod(int(rows[0, 0]), 2)
+    law, family, is_patched = np.unravel_index(int(rows[0, 0]), (len(LAWS) + 1, len(_FAMILIES), 2))
     own = {
         name: np.ascontiguousarray(rows[:, [index]])
         for index, name in enumerate(_PARAMETERS, 1)
@@ -127,8 +150,8 @@ def _unpacked(rows: Array) -> FailureProcess:
         repair = Repair(own["renewal_share"], own["horizon"], factor, later, bool(is_patched))
     return FailureProcess(
         Life(_FAMILIES[family], own["location"], own["spread"]),
-        EarlyFailures(own["early_share"], own["early_mean"]) if "early_share" in own else None,
+        None,
         repair,
         own.get("frailty_variance"),
         own.get("life_scatter"),
-    )
+    ).with_law(LAWS[law - 1](*(own[slot] for slot in _LAW_SLOTS if slot in own)) if law else None)

@@ -93,7 +93,7 @@ class _Parts:
 def _likely_age(process: FailureProcess, states: PositionStates, share: Array) -> Array:
     """A quantile of the unknown age when watching began, given that the part has lasted since."""
     lasted, before, planned = (each[:, None] for each in (states.age, states.asset_age, states.planned_age))
-    spent = process.life.age_at(process.life.family.standard.z_at(process.life.cumulative_hazard(lasted) + 7))
+    spent = process.age_at_hazard(process.cumulative_hazard(lasted) + 7)
     edges = np.maximum(np.minimum(np.minimum(before, planned - lasted), spent - lasted), 0) * _AGE_EDGES
     ages = np.hstack([(edges[:, 1:] + edges[:, :-1]) / 2, before])
     renewals = -np.expm1(-process.cumulative_hazard(before)) / process.mean_uptime(before)

@@ -21,6 +21,8 @@ from models.life.distribution import Family
 # Temporary arrays of this many numbers stay in the processor's cache.
 _CELLS = 60_000
 _TINY = 1e-300
+# The kernel has these families. Any other takes the plain path.
+_COMPILED_FAMILIES = (Family.WEIBULL, Family.LOGNORMAL)
 
 
 class SpanHazards(NamedTuple):
@@ -48,7 +50,7 @@ class HistoryLikelihood:
                 lambda values: values[:, first : first + step] if values.shape[1] > 1 else values
             )
 
-        if self.is_compiled and process.life.family in (Family.WEIBULL, Family.LOGNORMAL):
+        if self.is_compiled and process.life.family in _COMPILED_FAMILIES:
             step = max(step, 20 * _CELLS // len(self.spans.component))
         with np.errstate(all="ignore"):
             value = np.hstack([self._value(columns(first)) for first in range(0, trials, step)])
@@ -56,7 +58,7 @@ class HistoryLikelihood:
 
     def _value(self, process: FailureProcess) -> Array:
         spans = self.spans
-        is_fast = self.is_compiled and process.life.family in (Family.WEIBULL, Family.LOGNORMAL)
+        is_fast = self.is_compiled and process.life.family in _COMPILED_FAMILIES
         gained, at_events = (
             self._compiled_sums(process) if is_fast else map(spans.by_position, self.hazards(process))
         )
@@ -94,21 +96,21 @@ class HistoryLikelihood:
         return self._splits[is_patched]
 
     def _compiled_sums(self, process: FailureProcess) -> tuple[Array, Array]:
-        from models.failure.kernel import span_sums  # It loads numba.
+        from models.failure.kernel import kernel_of  # It loads numba.
 
-        (spans, rest), early, repair = self._split(process.is_patched), process.early, process.repair
+        (spans, rest), law, repair = self._split(process.is_patched), process.law, process.repair
         later = repair and repair.later_life
         values = (
             process.life.location,
             1 / process.life.spread,
-            *((early.share, 1 / early.mean) if early else (0.0, 0.0)),
             repair.virtual_age_factor if repair else 0.0,
             *((later.location, 1 / later.spread) if later else (np.nan, np.nan)),
+            *(law.values if law else ()),
         )
         since = spans.since_renewal if process.is_patched else spans.since_failure
-        rows = spans.owner, spans.position, since, spans.entry, spans.age, spans.failed
+        rows = spans.owner, spans.position, since, spans.entry, spans.age, spans.failed, spans.hazard_ratio
         parameters = np.stack(np.broadcast_arrays(*values), axis=-1)
-        gained, at_events = span_sums(
+        gained, at_events = kernel_of(type(law) if law else None)(
             process.life.family is Family.LOGNORMAL, parameters, *rows, len(spans.component)
         )
         if rest:
@@ -133,13 +135,14 @@ class HistoryLikelihood:
             return process.take(spans.owner[rows])
 
         gained = process.take(spans.owner).hazard_after(since, np.maximum(age, spans.entry[:, None]))
-        at_event = np.zeros_like(gained)
+        at_event, ratio = np.zeros_like(gained), spans.hazard_ratio[:, None]
         if len(rows := np.flatnonzero((spans.entry > 0) | (since[:, 0] > 0))):
             gained[rows] -= at(rows).hazard_after(since[rows], spans.entry[rows, None])
         if has_events and len(rows := np.flatnonzero(spans.failed & ~self._is_interval & ~is_unseen)):
-            at_event[rows] = at(rows).log_hazard_after(since[rows], age[rows])
+            at_event[rows] = at(rows).log_hazard_after(since[rows], age[rows]) + np.log(ratio[rows])
+        gained *= ratio
         if len(rows := np.flatnonzero(self._is_interval)):
-            within = at(rows).hazard_between(since[rows], age[rows], spans.age[rows, None])
+            within = ratio[rows] * at(rows).hazard_between(since[rows], age[rows], spans.age[rows, None])
             # The hazard expected to pass before the failure. It cancels, but a frailty must see it as gained.
             passed = 1 - 1 / special.exprel(np.minimum(within, 700))
             gained[rows] += passed
@@ -147,7 +150,10 @@ class HistoryLikelihood:
         is_planned = np.isfinite(spans.planned_age)
         for is_own, first_span in ((~is_planned, _run_to_failure), (is_planned, _under_replacement)):
             if len(rows := np.flatnonzero(is_unseen & is_own)):
-                gained[rows], at_event[rows] = first_span(at(rows), spans.only(rows))
+                # A ratio acts here on the hazard that is left once the unknown age is averaged out.
+                whole, at_end = first_span(at(rows), spans.only(rows))
+                gained[rows] = ratio[rows] * whole
+                at_event[rows] = at_end + spans.failed[rows, None] * np.log(ratio[rows])
         return SpanHazards(gained, at_event)
 
 

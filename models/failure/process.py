@@ -8,6 +8,8 @@ import numpy as np
 from scipy import special
 
 from models.arrays import Array, Values, floats
+from models.failure.laws import EarlyFailures as EarlyFailures
+from models.failure.laws import LifeLaw
 from models.life.distribution import Life
 
 UNIT_NODES = 5
@@ -15,14 +17,6 @@ UNIT_NODES = 5
 # as to be uncorrelated with the frailty's slices, which come in order.
 _SCATTER_NODES = np.array([0.561, -1.478, 0.0, 1.478, -0.561])
 _LOG_VARIANCES = np.linspace(-9.0, 4.0, 53)
-
-
-@dataclass(frozen=True)
-class EarlyFailures:
-    """This share of new parts have an exponential life with this mean."""
-
-    share: Values
-    mean: Values
 
 
 @dataclass(frozen=True)
@@ -49,7 +43,8 @@ class FailureProcess:
 
     Each position's hazard is multiplied by a gamma frailty of mean 1 and variance `frailty_variance`.
     `life_scatter` is the standard deviation, between positions, of the ln(life) that attributes explain.
-    Parameters are floats or arrays that broadcast against the ages.
+    One law may reshape the life: `early` failures, or any `other_law`. Parameters are floats or arrays that
+    broadcast against the ages.
     """
 
     life: Life
@@ -57,6 +52,20 @@ class FailureProcess:
     repair: Repair | None = None
     frailty_variance: Values | None = None
     life_scatter: Values | None = None
+    other_law: LifeLaw | None = None
+
+    def __post_init__(self) -> None:
+        if self.early and self.other_law:
+            raise ValueError(f"A life cannot have both early failures and {self.other_law.name}.")
+
+    @property
+    def law(self) -> LifeLaw | None:
+        return self.early or self.other_law
+
+    def with_law(self, law: LifeLaw | None) -> "FailureProcess":
+        if isinstance(law, EarlyFailures):
+            return replace(self, early=law, other_law=None)
+        return replace(self, early=None, other_law=law)
 
     @property
     def is_patched(self) -> bool:
@@ -80,10 +89,10 @@ class FailureProcess:
         def of_life(life: Life) -> Life:
             return Life(life.family, of(life.location), of(life.spread))
 
-        early, repair = self.early, self.repair
+        early, repair, other = self.early, self.repair, self.other_law
         return FailureProcess(
             of_life(self.life),
-            early and EarlyFailures(of(early.share), of(early.mean)),
+            early and EarlyFailures(*map(of, early.values)),
             repair
             and Repair(
                 of(repair.renewal_share),
@@ -94,6 +103,7 @@ class FailureProcess:
             ),
             None if self.frailty_variance is None else of(self.frailty_variance),
             None if self.life_scatter is None else of(self.life_scatter),
+            other and type(other)(*map(of, other.values)),
         )
 
     def take(self, rows: np.ndarray) -> "FailureProcess":
@@ -101,14 +111,7 @@ class FailureProcess:
 
     def cumulative_hazard(self, age: Values) -> Array:
         """The cumulative hazard of a new part of frailty 1."""
-        usual = self.life.cumulative_hazard(age)
-        if self.early is None:
-            return usual
-        share, early = self.early.share, age / self.early.mean
-        least = np.minimum(usual, early)
-        with np.errstate(invalid="ignore"):
-            rest = share * np.exp(least - early) + (1 - share) * np.exp(least - usual)
-        return floats(np.where(np.isinf(least), least, least - np.log(rest)))
+        return law.total_hazard(self.life, age) if (law := self.law) else self.life.cumulative_hazard(age)
 
     def early_share_at(self, age: Values) -> Array:
         """The share of the survivors at this age that are of the short-lived kind."""
@@ -117,19 +120,15 @@ class FailureProcess:
         return floats(special.expit(odds))
 
     def log_hazard(self, age: Values) -> Array:
-        usual = _log_hazard(self.life, age)
-        if self.early is None:
-            return usual
-        share = self.early_share_at(age)
-        return floats(np.log(share / self.early.mean + (1 - share) * np.exp(np.minimum(usual, 300)) + 1e-300))
+        if (law := self.law) is None:
+            return _log_hazard(self.life, age)
+        read_at = law.usual_age(age, *law.values)
+        usual = self.life.cumulative_hazard(read_at), np.exp(np.minimum(_log_hazard(self.life, read_at), 300))
+        return floats(np.log(type(law).hazard(age, *usual, *law.values) + 1e-300))
 
     def mean_uptime(self, age: Values) -> Array:
         """The integral of a new part's reliability up to this age."""
-        usual = self.life.mean_uptime(age)
-        if self.early is None:
-            return usual
-        share, mean = self.early.share, self.early.mean
-        return floats((1 - share) * usual - share * mean * np.expm1(-age / mean))
+        return law.mean_uptime(self.life, age) if (law := self.law) else self.life.mean_uptime(age)
 
     def hazard_after(self, repaired_at: Values, age: Values) -> Array:
         """The cumulative hazard at `age` after the last event, up to a constant.
@@ -159,18 +158,9 @@ class FailureProcess:
 
     def age_at_hazard(self, cumulative_hazard: Values) -> Array:
         """The age at which a new part's cumulative hazard reaches this."""
-        usual = _age_at_hazard(self.life, cumulative_hazard)
-        if self.early is None:
-            return usual
-        # A mixture's reliability lies between those of its two kinds.
-        ends = np.log(np.clip(np.broadcast_arrays(usual, self.early.mean * cumulative_hazard), 1e-300, 1e300))
-        low, high = ends.min(axis=0), ends.max(axis=0)
-        # Plain bisection: on one component's few ages, scipy's `find_root` takes eight times as long.
-        for _ in range(18):
-            middle = (low + high) / 2
-            is_short = self.cumulative_hazard(np.exp(middle)) < cumulative_hazard
-            low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
-        return floats(np.exp((low + high) / 2))
+        if law := self.law:
+            return law.age_at_hazard(self.life, cumulative_hazard)
+        return _age_at_hazard(self.life, cumulative_hazard)
 
     def time_to_gain(self, repaired_at: Array, age: Array, hazard: Array) -> Array:
         """The inverse of `hazard_between`: how long after `age` this much cumulative hazard is gained."""
@@ -201,12 +191,11 @@ class FailureProcess:
             # Multiplying a Weibull's hazard by z divides its scale by z^(1 / shape).
             return Life(life.family, life.location + stretch - life.spread * log_frailty, life.spread)
 
-        early, repair = self.early, self.repair
+        law, repair = self.law, self.repair
         return FailureProcess(
             of_life(self.life),
-            early and EarlyFailures(early.share, early.mean * np.exp(stretch)),
-            repair and replace(repair, later_life=repair.later_life and of_life(repair.later_life)),
-        )
+            repair=repair and replace(repair, later_life=repair.later_life and of_life(repair.later_life)),
+        ).with_law(law and law.stretched(np.exp(stretch)).under_frailty(np.exp(log_frailty)))
 
 
 def _log_hazard(life: Life, age: Values) -> Array:

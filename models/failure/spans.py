@@ -1,6 +1,6 @@
 """The histories of many components, as the spans between each position's events."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy import sparse
 from models.arrays import Array, Flags, Indices, floats
 
 _OF_POSITION = ("component", "copies")
+_AGES = ("entry", "age", "last_good", "since_renewal", "since_failure", "asset_age", "planned_age", "end")
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,9 @@ class Spans:
     A first span of unknown age has an `asset_age`, the asset's age when watching began, and a
     `planned_age`, the age at which parts are then replaced (infinite if never). Both are NaN elsewhere.
     `end` is the position's exposure at the end of the span, and a position stands for `copies` like ones.
+
+    A covariate multiplies a span's hazard by its `hazard_ratio`, which is 1 unless given. To let it change
+    during a life, `split` the span.
     """
 
     components: int
@@ -39,6 +43,11 @@ class Spans:
     asset_age: Array
     planned_age: Array
     end: Array
+    hazard_ratio: Array = field(default_factory=lambda: np.ones(0))
+
+    def __post_init__(self) -> None:
+        if not len(self.hazard_ratio):
+            object.__setattr__(self, "hazard_ratio", np.ones(len(self.age)))
 
     @classmethod
     def of_events(cls, failure_ages: list[ArrayLike], ends: ArrayLike) -> "Spans":
@@ -133,8 +142,27 @@ class Spans:
 
     def scaled(self, life_ratio: Array) -> "Spans":
         """On the time scale of a typical position, where each position lasts `life_ratio` times as long."""
-        ages = (name for name in _row_fields() if getattr(self, name).dtype == np.float64)
-        return replace(self, **{name: getattr(self, name) / life_ratio[self.position] for name in ages})
+        return replace(self, **{name: getattr(self, name) / life_ratio[self.position] for name in _AGES})
+
+    def split(self, at_age: Array) -> tuple["Spans", Indices]:
+        """Each span cut in two at its own age, if that lies within it, and the row that each piece is from.
+
+        A span of unknown age stays whole, and so does the stretch within which a failure is known to lie.
+        """
+        is_cut = (
+            (self.entry < at_age) & (at_age < np.fmin(self.last_good, self.age)) & np.isnan(self.asset_age)
+        )
+        rows = np.repeat(np.arange(len(self.age)), 1 + is_cut)
+        is_head, pieces = np.append(np.diff(rows) == 0, False), self.only(rows)
+        return replace(
+            pieces,
+            entry=np.where(np.roll(is_head, 1), at_age[rows], pieces.entry),
+            age=np.where(is_head, at_age[rows], pieces.age),
+            end=np.where(is_head, pieces.end - pieces.age + at_age[rows], pieces.end),
+            last_good=np.where(is_head, np.nan, pieces.last_good),
+            failed=pieces.failed & ~is_head,
+            replaced=pieces.replaced & ~is_head,
+        ), rows
 
     def until(self, exposure: Array) -> "Spans":
         """The same rows, as they stood when each position had this exposure."""
@@ -149,7 +177,7 @@ class Spans:
 
 
 def _row_fields() -> list[str]:
-    return [field.name for field in fields(Spans)[1:] if field.name not in _OF_POSITION]
+    return [each.name for each in fields(Spans)[1:] if each.name not in _OF_POSITION]
 
 
 def _summing(group: Indices, weight: Array, groups: int) -> sparse.csr_array:

@@ -2,14 +2,22 @@
 
 from dataclasses import replace
 
-from warehouse.registry import Table, flag, hours, integer, number, share, text
+from models.failure.laws import LAWS, Parameter
+from warehouse.registry import Column, Table, flag, hours, integer, number, share, text
 from warehouse.tables.common import COMPONENT, MU, REASON, SCALE_HOURS, SHAPE, SIGMA, bounded
 
 MODEL = text(
     "model",
-    "The kind of failure model: a family of life such as `weibull`, or `early_failures`, `minimal_repair`, "
-    "`imperfect_repair` or `first_life`, alone or with `unlike_assets`.",
+    "The kind of failure model: a family of life such as `weibull`, or "
+    f"{''.join(f'`{law.name}`, ' for law in LAWS)}`minimal_repair`, `imperfect_repair` or `first_life`, "
+    "alone or with `unlike_assets`.",
 )
+
+
+def _column_of(parameter: Parameter) -> Column:
+    name, unit, meaning = parameter
+    return hours(name, meaning) if unit == "hours" else share(name, meaning)
+
 
 FAILURE_MODELS = Table(
     "results",
@@ -27,8 +35,7 @@ FAILURE_MODELS = Table(
         *bounded(SHAPE),
         *bounded(MU),
         *bounded(SIGMA),
-        *bounded(share("early_share", "The share of new parts that fail early.")),
-        *bounded(hours("early_life_hours", "Their mean life.", is_positive=True)),
+        *(column for law in LAWS for each in law.parameters for column in bounded(_column_of(each))),
         *bounded(share("virtual_age_factor", "Kijima's q: 0 is as good as new, and 1 as bad as old.")),
         *bounded(
             hours("later_scale_hours", "The Weibull scale of the life after a patch.", is_positive=True)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from flows.presentation.explain.dossier import Dossier, Row
+from models.failure.laws import LAWS
 from transforms.common.findings import sentences
 from transforms.common.wording import chance, policy_text, position_name, rounded
 from warehouse.registry import Column
@@ -45,7 +46,7 @@ _PARAMETERS = {
     "shape": "Its shape",
     "mu": "Mean of ln(life)",
     "sigma": "Its standard deviation",
-    "early_share": "Share that fail early",
+    **{each.column: each.meaning.rstrip(".") for law in LAWS for each in law.parameters},
     "virtual_age_factor": "Share of its age that a repair leaves",
     "later_scale_hours": "Scale of the life after a patch",
     "later_shape": "Its shape",
@@ -108,7 +109,7 @@ def failure_model(dossier: Dossier) -> Iterator[str]:
     best, *others = rows
     yield best["reason"]
     for name, words in _PARAMETERS.items():
-        if best[name] is not None:
+        if best.get(name) is not None:
             shown = dossier.age if name.endswith("_hours") else rounded
             yield f"{words}: {_with_bounds(best, FAILURE_MODELS[name], shown)}."
     if rivals := [

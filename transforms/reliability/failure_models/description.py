@@ -8,8 +8,9 @@ from scipy import special
 
 from models.arrays import Array, floats
 from models.failure.averaging import WeighedModel
+from models.failure.laws import LAWS, LifeLaw
 from models.failure.model import FailureModel
-from models.life.distribution import Family, Life
+from models.life.distribution import Life
 from transforms.common.findings import Finding, findings_table, sentences
 from transforms.common.frames import Row, Tables, conform
 from transforms.common.wording import about, chance, hours, rounded, share
@@ -35,8 +36,7 @@ def _parameters(model: WeighedModel, confidence: float) -> dict[str, Array]:
     of = model.points.parameter
     with np.errstate(over="ignore"):
         values = Life(model.kind.family, of("location"), of("spread")).parameters | {
-            "early_share": of("early_share"),
-            "early_life_hours": of("early_mean"),
+            **{each.column: of(each.column) for law in LAWS for each in law.parameters},
             "virtual_age_factor": of("virtual_age_factor"),
             "later_scale_hours": np.exp(of("later_location")),
             "later_shape": 1 / of("later_spread"),
@@ -96,10 +96,12 @@ def describe(
     )
     favoured = conform(FAILURE_MODELS, rows.filter("is_favoured").sort("at")).to_dicts()
     patched = average.weight_of([each.kind.is_patched for each in average.models])
-    mixed = average.weight_of([each.kind.name.startswith("early_failures") for each in average.models])
+    of_law = {law: average.weight_of([each.kind.life_law is law for each in average.models]) for law in LAWS}
     findings, reasons = [], []
     for at, (row, model) in enumerate(zip(favoured, models, strict=True)):
-        remarks = dict(_remarks(row, model, float(patched[at]), float(mixed[at])))
+        kind = average.models[average.favoured[at]].kind
+        remarks = _about_law(law, row, of_law[law][at]) if (law := kind.life_law) else {}
+        remarks |= _remarks(row, model, float(patched[at]))
         if p_values[at] < _SHOWN_BY_CHANCE and weighing.history.repeats[weighing.chosen[at]] > 1:
             remarks["repeat_orders"] = _about_repeats(
                 row, float(weighing.history.repeat_window[weighing.chosen[at]])
@@ -108,7 +110,7 @@ def describe(
             Finding("warning" if code in _WARNINGS else "info", code, row["component"], text)
             for code, text in remarks.items()
         ]
-        reasons.append(sentences(_opening(row), *remarks.values()))
+        reasons.append(sentences(_opening(kind.words, row["weight"]), *remarks.values()))
     reason = pl.when("is_favoured").then(pl.lit(pl.Series(reasons, dtype=pl.String)).gather("at"))
     return {
         FAILURE_MODELS: conform(FAILURE_MODELS, rows.with_columns(reason=reason)),
@@ -117,35 +119,26 @@ def describe(
     }
 
 
-_WARNINGS = ("repeat_orders", "early_failures", "poor_fit")
-_KINDS = {
-    "early_failures": "early failures mixed with a usual life",
-    "minimal_repair": "repairs that leave it as bad as old",
-    "imperfect_repair": "repairs that only partly restore it",
-    "first_life": "a first life that differs from those after a patch",
-}
+_WARNINGS = ("repeat_orders", "poor_fit", *(law.name for law in LAWS if law.is_fault))
 
 
-def _opening(row: Row) -> str:
-    kind = row["model"].removesuffix("unlike_assets").removesuffix("_") or Family.WEIBULL.value
-    words = _KINDS.get(kind, f"a {kind.replace('weibull', 'Weibull')} life that each failure renews")
-    unlike = ", in unlike assets" if row["model"].endswith("unlike_assets") else ""
-    strength = "strongly favours" if row["weight"] > 0.9 else "favours" if row["weight"] > 0.6 else "leans to"
-    return f"The history {strength} {words}{unlike} (probability {chance(row['weight'])})."
+def _opening(words: str, weight: float) -> str:
+    strength = "strongly favours" if weight > 0.9 else "favours" if weight > 0.6 else "leans to"
+    return f"The history {strength} {words} (probability {chance(weight)})."
 
 
-def _remarks(
-    row: Row, model: FailureModel, patched_weight: float, early_weight: float
-) -> Iterator[tuple[str, str]]:
-    if row["early_share"] is not None and early_weight < _WORTH_A_WARNING:
-        yield "early_failures_possible", "Some new parts seem to fail early, but that may yet be chance."
-    elif row["early_share"] is not None:
-        yield (
-            "early_failures",
-            f"About {share(row['early_share'])} of new parts ({share(row['early_share_lower'])} to "
-            f"{share(row['early_share_upper'])}) fail early, after about {hours(row['early_life_hours'])}. "
-            "Look at how they are stored, fitted and run in.",
-        )
+def _about_law(law: type[LifeLaw], row: Row, weight: float) -> dict[str, str]:
+    if weight < _WORTH_A_WARNING:
+        return {f"{law.name}_possible": law.doubtful_remark}
+    figures = {
+        column.name: (hours if each.unit == "hours" else share)(row[column.name])
+        for each in law.parameters
+        for column in bounded(FAILURE_MODELS[each.column])
+    }
+    return {law.name: law.remark.format(**figures)}
+
+
+def _remarks(row: Row, model: FailureModel, patched_weight: float) -> Iterator[tuple[str, str]]:
     if model.estimate.is_patched:
         later, factor = row["later_scale_hours"], row["virtual_age_factor"]
         detail = (

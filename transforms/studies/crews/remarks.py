@@ -72,7 +72,7 @@ def _about_the_model(profile: Profile) -> Iterator[Remark]:
     process = model.estimate
     features = {
         "repairs that do not renew": process.repair is not None,
-        "early failures": process.early is not None,
+        **({process.law.name.replace("_", " "): True} if process.law else {}),
         "assets that differ": process.has_unlike_units,
     }
     if richer := [name for name, is_present in features.items() if is_present]:
