@@ -16,13 +16,15 @@ _SLOW = (
     "tests/models/crews",
     "tests/models/petri",
     "tests/meantime",
-    "tests/warehouse/test_lines.py",
+    "tests/warehouse/storage/test_lines.py",
     "tests/flows/run/stages",
-    "tests/flows/operations/test_orchestration.py",
+    "tests/flows/orchestration/test_orchestration.py",
 )
 # They start schedulers and clusters, kill runs, fill disks, or repeat whole nights.
 _ENDURANCE = (
-    *(f"tests/flows/operations/test_{name}.py" for name in ("schedule", "nothing_lost", "retention")),
+    "tests/flows/orchestration/test_schedule.py",
+    "tests/flows/run/test_nothing_lost.py",
+    "tests/warehouse/storage/test_retention.py",
     "tests/flows/test_demo.py::test_a_second_run",
 )
 

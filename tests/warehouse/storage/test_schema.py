@@ -28,7 +28,7 @@ def test_declarations_are_complete():
 
 
 def test_the_dictionary_in_the_docs_is_current():
-    page = Path(__file__).parents[2] / "docs/reference/tables.md"
+    page = Path(__file__).parents[3] / "docs/reference/tables.md"
     assert page.read_text(encoding="utf-8") == data_dictionary(), "run `make docs`"
 
 
