@@ -1,22 +1,27 @@
-"""Maximum-likelihood estimates: lifelines finds them, and our own score and Hessian check them."""
+"""Maximum-likelihood estimates: lifelines finds them, and Newton-Raphson checks and finishes them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Array, floats
+from models.arrays import Array, Flags
+from models.life.batch import Batch
+from models.life.batch_estimate import ExactFailures
 from models.life.distribution import Family, Life
 from models.life.existence import why_no_estimate
 from models.life.lifelines_fit import fit_with_lifelines
-from models.life.likelihood import Likelihood, likelihood, log_likelihood
+from models.life.likelihood import likelihood
+from models.life.newton import maximise
 from models.life.sample import Sample
 
-_LOG_SHAPE_RANGE = (-12.0, 40.0)
 _LARGEST_LOG_HOURS = 200.0
-# lifelines' estimate stands if one more Newton step would change no parameter by this share.
+# A failure tells about 1 of the location, in spreads. With far less, a zero score is a plateau, not a peak.
+_LEAST_INFORMATION = 1e-8
+# With every age beyond this z, rounding swamps the curvature.
+_FARTHEST_TAIL = 200.0
+_MOST_STEPS, _FINISHING_STEPS = 300, 8
+# lifelines has found the maximum if finishing its estimate changes no parameter by this share.
 _AGREEMENT = 2e-5
-_NEAR_MAXIMUM = 1e-6
-_AT_MAXIMUM = 1e-14
 _TOO_FLAT = "The likelihood is too flat to give a usable estimate."
 
 
@@ -25,7 +30,7 @@ class NoEstimateError(Exception):
 
 
 class Estimate(NamedTuple):
-    """`engine` names the solver whose numbers these are: `lifelines` or `newton`."""
+    """`engine` names the solver that found the maximum: `lifelines` or `newton`."""
 
     life: Life
     engine: str
@@ -34,8 +39,8 @@ class Estimate(NamedTuple):
 def estimate(family: Family | str, sample: Sample, *, use_lifelines: bool = True) -> Estimate:
     """The life of this family that maximises the sample's likelihood (see `log_likelihood_terms`).
 
-    lifelines fits it from a plain guess. Its estimate is returned if the score there is zero and the
-    Hessian negative definite. Otherwise, or with `use_lifelines` off, Newton-Raphson finds the maximum.
+    lifelines fits it from a plain guess, and Newton-Raphson adds the last digits, so that every engine gives
+    the same numbers. If lifelines misses the maximum, or `use_lifelines` is off, Newton-Raphson works alone.
     Raises NoEstimateError where the likelihood has none.
 
     >>> estimate("exponential", Sample.of([100, 200, 300], ["F", "F", "S"])).life
@@ -46,11 +51,11 @@ def estimate(family: Family | str, sample: Sample, *, use_lifelines: bool = True
     family = Family(family)
     if reason := why_no_estimate(sample, family):
         raise NoEstimateError(reason)
-    found = fit_with_lifelines(family, sample) if use_lifelines else None
-    if found and _is_maximum(found, sample):
-        best = Estimate(found, "lifelines")
+    theirs = fit_with_lifelines(family, sample) if use_lifelines else None
+    if theirs and (finished := _finish(theirs, sample)):
+        best = Estimate(finished, "lifelines")
     else:
-        best = Estimate(_newton_raphson(_start(family, sample), sample), "newton")
+        best = Estimate(_climb(_start(family, sample), sample, _MOST_STEPS), "newton")
     location = float(best.life.location)
     log_mean = location + float(family.standard.log_mean(best.life.spread))
     if abs(location) > _LARGEST_LOG_HOURS or _LARGEST_LOG_HOURS < abs(log_mean) < np.inf:
@@ -63,93 +68,48 @@ def second_opinion(life: Life, sample: Sample) -> Life | None:
     return fit_with_lifelines(life.family, sample)
 
 
-def _is_maximum(life: Life, sample: Sample) -> bool:
-    try:
-        step, is_concave = _newton_step(likelihood(life, sample), life.family)
-    except NoEstimateError:
-        return False
-    return is_concave and bool(np.abs(step / [min(1.0, float(life.spread)), 1]).max() < _AGREEMENT)
-
-
-def _start(family: Family, sample: Sample) -> Life:
-    """The life with the Weibull fit's reliability and hazard at the typical age of failure."""
-    sample, standard = sample.at_midpoints(), family.standard
-    mean_life = (sample.count * (sample.age - sample.entry)).sum() / sample.failures
-    if standard.has_fixed_spread or why_no_estimate(sample):
-        return Life(family, float(np.log(mean_life)), 1.0)
-    weibull, log_age = profile_weibull(sample), sample.mean_log_failure_age
-    if family is weibull.family:
-        return weibull
-    cumulative_hazard = weibull.cumulative_hazard(np.exp(log_age))
-    z = standard.z_at(cumulative_hazard)
-    spread = float(np.exp(standard.log_hazard(z)) * weibull.spread / cumulative_hazard)
-    return Life(family, float(log_age - spread * z), spread)
-
-
 def profile_weibull(sample: Sample) -> Life:
     """The Weibull at which the profile likelihood of the shape peaks. Failures are taken as exact."""
-    from scipy import optimize
+    exact = Sample(sample.age, sample.failed, sample.entry, sample.count)
+    return estimate(Family.WEIBULL, exact, use_lifelines=False).life
 
-    log_longest = np.log(sample.age.max())
-    log_age = np.log(sample.age) - log_longest
-    is_late = sample.entry > 0
-    log_span = np.full(len(log_age), np.inf)
-    log_span[is_late] = np.log1p((sample.age - sample.entry)[is_late] / sample.entry[is_late])
-    finite_span = np.where(is_late, log_span, 0.0)
-    target = sample.mean_log_failure_age - log_longest
 
-    def exposure(shape: float) -> Array:
-        return floats(sample.count * np.exp(shape * log_age) * -np.expm1(-shape * log_span))
+def _finish(life: Life, sample: Sample) -> Life | None:
+    """The maximum, if `life` all but stands on it."""
+    try:
+        best = _climb(life, sample, _FINISHING_STEPS)
+    except NoEstimateError:
+        return None
+    shift = float(best.location - life.location) / min(1.0, float(life.spread))
+    return best if max(abs(shift), abs(float(best.spread / life.spread) - 1)) < _AGREEMENT else None
 
-    def score(log_shape: float) -> float:
-        shape = np.exp(log_shape)
-        late_entry = finite_span * np.exp(-shape * log_span) / -np.expm1(-shape * log_span)
-        weights = exposure(shape)
-        return float(target + 1 / shape - (weights * (log_age + late_entry)).sum() / weights.sum())
 
-    low, high = _LOG_SHAPE_RANGE
-    if not score(low) > 0 > score(high):
+@np.errstate(all="ignore")
+def _start(family: Family, sample: Sample) -> Life:
+    sample = sample.at_midpoints()
+    if family.standard.has_fixed_spread or why_no_estimate(sample):
+        mean_life = (sample.count * (sample.age - sample.entry)).sum() / sample.failures
+        return Life(family, float(np.log(mean_life)), 1.0)
+    sums = ExactFailures(Batch(sample, np.array([len(sample.age)])))
+    return sums.match_weibull(family, sums.fit_weibull(_MOST_STEPS))
+
+
+@np.errstate(all="ignore")
+def _climb(start: Life, sample: Sample, most_steps: int) -> Life:
+    """The maximum in (location, ln spread), or in the location alone if the family fixes the spread."""
+    width = len(start.family.standard.parameter_names)
+
+    def life_at(parameters: Array) -> Life:
+        return Life(start.family, float(parameters[0, 0]), float(np.exp(parameters[1:].sum())))
+
+    def objective(parameters: Array, _: Flags) -> tuple[Array, Array, Array]:
+        value, score, information = likelihood(life_at(parameters), sample)
+        return np.array([value]), score[:width, None], information[:width, :width, None]
+
+    guess = np.vstack([start.location, np.log(start.spread)])
+    peak = maximise(objective, guess[:width], most_steps, np.array([[np.inf], [1.0]])[:width])
+    best = life_at(peak.parameters)
+    is_plateau = peak.information[0, 0, 0] * best.spread**2 < _LEAST_INFORMATION
+    if not peak.is_found[0] or is_plateau or best.z_at(sample.age.min()) > _FARTHEST_TAIL:
         raise NoEstimateError(_TOO_FLAT)
-    shape = float(np.exp(optimize.brentq(score, low, high)))
-    location = log_longest + np.log(exposure(shape).sum() / sample.failures) / shape
-    return Life(Family.WEIBULL, float(location), 1 / shape)
-
-
-def _newton_step(here: Likelihood, family: Family) -> tuple[Array, bool]:
-    """An ascent step in (location, ln spread), and whether the Hessian is negative definite."""
-    if family.standard.has_fixed_spread:
-        here = Likelihood(here.value, here.gradient * [1, 0], np.diag([here.information[0, 0], 1.0]))
-    size = np.sqrt(np.abs(np.diag(here.information)))
-    if not (np.isfinite(here.information).all() and size.all()):
-        raise NoEstimateError(_TOO_FLAT)
-    curvatures, axes = np.linalg.eigh(here.information / np.outer(size, size))
-    step = axes @ (axes.T @ (here.gradient / size) / np.maximum(np.abs(curvatures), 1e-12)) / size
-    return step, bool(curvatures.min() > 1e-12)
-
-
-def _moved(life: Life, step: Array) -> Life:
-    return Life(life.family, float(life.location + step[0]), float(life.spread * np.exp(step[1])))
-
-
-def _newton_raphson(life: Life, sample: Sample) -> Life:
-    """Damped steps to a point where the score is zero and the Hessian negative definite, or an error."""
-    last_gain = np.inf
-    for _ in range(300):
-        here = likelihood(life, sample)
-        step, is_concave = _newton_step(here, life.family)
-        gain = float(step @ here.gradient)
-        step /= max(1.0, abs(step[1]))
-        if is_concave and gain < _NEAR_MAXIMUM:
-            # Rounding hides gains this small from a line search, and ends the progress of full steps.
-            if gain < _AT_MAXIMUM or gain >= last_gain:
-                return _moved(life, step) if gain < _AT_MAXIMUM else life
-            last_gain = gain
-        else:
-            for _ in range(40):
-                if log_likelihood(_moved(life, step), sample) > here.value:
-                    break
-                step /= 2
-            else:
-                break
-        life = _moved(life, step)
-    raise NoEstimateError(_TOO_FLAT)
+    return best

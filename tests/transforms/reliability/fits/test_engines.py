@@ -50,7 +50,7 @@ def fitted(lives, engine, **options):
 def test_the_engines_agree_on_every_column(seed, size, shape, scale, late_share, watch):
     lives = planted("x", seed, size, shape, scale, late_share, watch)
     batched, usual = (fitted(lives, engine, cross_check=False)[FITS] for engine in ("batched", "lifelines"))
-    assert_frame_equal(batched.drop("engine"), usual.drop("engine"), rel_tol=1e-4, abs_tol=1e-9)
+    assert_frame_equal(batched.drop("engine"), usual.drop("engine"), rel_tol=1e-8, abs_tol=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(3))
