@@ -54,7 +54,10 @@ class Steps:
         """A pure step, skipped if its arguments and the code are those of the last run."""
         inputs = [each for each in args if each is not self.executor]
         self._run(
-            name, lambda: self.cache.get(lambda: _checked(name, step, *args, **kwargs), name, inputs, kwargs)
+            name,
+            lambda: self.cache.get(
+                lambda: _run_and_validate(name, step, *args, **kwargs), name, inputs, kwargs
+            ),
         )
 
     def study(
@@ -88,7 +91,7 @@ class Steps:
         self, name: str, step: Callable[Arguments, Tables], *args: Arguments.args, **kwargs: Arguments.kwargs
     ) -> None:
         """Runs a step that is never cached, as its output is huge or its arguments differ in every run."""
-        self._run(name, lambda: (_checked(name, step, *args, **kwargs), False))
+        self._run(name, lambda: (_run_and_validate(name, step, *args, **kwargs), False))
 
     def build(
         self,
@@ -115,10 +118,13 @@ class Steps:
         self.add(tables | {STEPS: frame_of(STEPS, [row])})
 
 
-def _checked(
+def _run_and_validate(
     name: str, step: Callable[Arguments, Tables], /, *args: Arguments.args, **kwargs: Arguments.kwargs
 ) -> Tables:
-    """A `StudyError` becomes a finding about `name`; any other error ends the run."""
+    """Run a step and validate its tables.
+
+    A `StudyError` becomes a finding about `name`; any other error ends the run.
+    """
     try:
         tables = step(*args, **kwargs)
     except StudyError as error:

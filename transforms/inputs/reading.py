@@ -19,7 +19,7 @@ from transforms.inputs.layout.records import Records, split_records
 from transforms.inputs.layout.sheets import chosen_sheet, outline, sheets_of_export
 from transforms.inputs.layout.table import Layout
 from transforms.inputs.sources.source import Source
-from transforms.inputs.sources.words import listed
+from transforms.inputs.sources.words import first_few
 from transforms.inputs.values.ages import age_unit, apply_censoring_words, outcome_cells
 from transforms.inputs.values.attributes import read_attributes
 from transforms.inputs.values.conversion import Conversion
@@ -140,7 +140,7 @@ def _site_findings(
         if shared := pairs.filter(pl.col("id").is_duplicated())["id"].unique().sort().to_list():
             fix = f'`columns.{name} = ["{layout.headings[layout.site]}", "{layout.heading_of(name)}"]`'
             message = (
-                f"{file}: {name} {listed(shared, 3)} occurs at several sites, and counts as one. To keep "
+                f"{file}: {name} {first_few(shared, 3)} occurs at several sites, and counts as one. To keep "
                 f"them apart, set {fix}."
             )
             findings.append(Finding("warning", "id_at_several_sites", file, message))
@@ -162,20 +162,21 @@ def _line_findings(file: str, records: Records, notes: list[int]) -> list[Findin
     findings, skipped = [], set(notes)
     if notes:
         message = (
-            f"{file}: taken for totals, titles, units or comments, and not for data: line {listed(notes)}."
+            f"{file}: taken for totals, titles, units or comments, and not for data: line {first_few(notes)}."
         )
         findings.append(Finding("info", "skipped_lines", file, message))
     if records.titles:
         message = (
-            f"{file}: read as titles that hold for the rows beneath them: line {listed(records.titles)}."
+            f"{file}: read as titles that hold for the rows beneath them: line {first_few(records.titles)}."
         )
         findings.append(Finding("info", "group_titles", file, message))
     if short := [line for line in records.short if line not in skipped]:
         message = (
-            f"{file}: rows that leave off their last cells are read with those empty: line {listed(short)}."
+            f"{file}: rows that leave off their last cells are read with those empty: "
+            f"line {first_few(short)}."
         )
         findings.append(Finding("info", "short_rows", file, message))
     if stray := records.irregular.filter("has_stray_quote")["line"].to_list():
-        message = f"{file}: a quote that is never closed was read as text on line {listed(stray)}."
+        message = f"{file}: a quote that is never closed was read as text on line {first_few(stray)}."
         findings.append(Finding("info", "stray_quote", file, message))
     return findings

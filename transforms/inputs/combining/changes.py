@@ -9,7 +9,7 @@ import polars as pl
 
 from transforms.common.findings import Finding
 from transforms.inputs.sources.source import LOG_KINDS
-from transforms.inputs.sources.words import heading_key, listed
+from transforms.inputs.sources.words import first_few, heading_key
 
 # A register that loses this share of its rows at once was probably exported with a filter on.
 _SHARP_LOSS = 0.2
@@ -61,7 +61,7 @@ def _successions(outlines: list[_Outline]) -> Iterator[tuple[_Outline, _Outline]
 
 
 def _quote_names(names: list[str]) -> str:
-    return listed(f"'{name}'" for name in names)
+    return first_few(f"'{name}'" for name in names)
 
 
 def _differences(old: dict[str, str], new: dict[str, str]) -> str:

@@ -5,7 +5,7 @@ import polars as pl
 from transforms.common.findings import Finding
 from transforms.common.frames import Tables
 from transforms.inputs.combining.versions import IDENTITY
-from transforms.inputs.sources.words import listed
+from transforms.inputs.sources.words import first_few
 from warehouse.registry import Table
 from warehouse.tables.inputs import METERS, WORK_ORDERS
 from warehouse.tables.raw import READINGS
@@ -23,7 +23,7 @@ def _rows_missing_from_latest(table: Table, earlier: pl.DataFrame, latest: pl.Da
 def _examples(table: Table, rows: pl.DataFrame) -> str:
     place = pl.format("line {}", "line")
     name = pl.coalesce("work_order_id", place) if table is WORK_ORDERS else place
-    return listed(rows.head(3).select(name).to_series().to_list())
+    return first_few(rows.head(3).select(name).to_series().to_list())
 
 
 def lost_rows(

@@ -4,7 +4,7 @@ import polars as pl
 
 from transforms.common.findings import Finding, findings_table
 from transforms.common.frames import Tables, as_text
-from transforms.inputs.sources.words import listed
+from transforms.inputs.sources.words import first_few
 from warehouse.registry import Table
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.inputs import ASSETS, WORK_ORDERS
@@ -85,7 +85,7 @@ def _padding_findings(changes: dict[str, str]) -> Tables:
         f"'{name}' as '{chosen}'" for name, chosen in changes.items() if name.count("0") != chosen.count("0")
     ]
     message = (
-        f"Ids that differ only in leading zeros are read as one asset: {listed(padded, 3)}. If they are "
+        f"Ids that differ only in leading zeros are read as one asset: {first_few(padded, 3)}. If they are "
         "different assets, list both in the register."
     )
     return findings_table([Finding("info", "padded_ids", "assets", message)] if padded else [])

@@ -6,7 +6,7 @@ from transforms.common.findings import Finding
 from transforms.inputs.layout.records import Records
 from transforms.inputs.layout.table import Layout
 from transforms.inputs.sources.source import Source
-from transforms.inputs.sources.words import code_key, listed
+from transforms.inputs.sources.words import code_key, first_few
 from transforms.inputs.values.cells import as_shown
 
 
@@ -48,5 +48,5 @@ def finish_at_end_events(
         ended = starts.drop_nulls("ended_at")
         finished = finished.scatter(ended["row"], ended["ended_at"]) if ended.height else finished
         unfinished += starts.filter(pl.col("ended_at").is_null())["line"].to_list()
-    message = f"{file}: these starts have no end, and so no downtime: line {listed(sorted(unfinished))}."
+    message = f"{file}: these starts have no end, and so no downtime: line {first_few(sorted(unfinished))}."
     return finished, [Finding("warning", "start_without_end", file, message)] if unfinished else []

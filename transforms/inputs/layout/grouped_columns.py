@@ -7,7 +7,7 @@ from transforms.inputs.layout.groups import fill_blanks_down, looks_grouped
 from transforms.inputs.layout.records import Records
 from transforms.inputs.layout.table import Layout
 from transforms.inputs.sources.source import Source
-from transforms.inputs.sources.words import listed
+from transforms.inputs.sources.words import first_few
 
 # A row cannot be used without these, so filling them takes nothing away.
 _NEEDED = ("asset_id", "component")
@@ -60,7 +60,7 @@ def _grouped_rows_finding(file: str, names: list[str], is_filled: bool) -> Findi
         "take the value above them. To confirm that" if is_filled else "stay empty. To fill them from above"
     )
     message = (
-        f"{file} seems to give {listed(names)} only on the first row of each group. The blanks {what}, set "
-        f"{setting}; to leave them empty, `fill_down = []`."
+        f"{file} seems to give {first_few(names)} only on the first row of each group. The blanks {what}, "
+        f"set {setting}; to leave them empty, `fill_down = []`."
     )
     return Finding("warning", "grouped_rows", file, message)

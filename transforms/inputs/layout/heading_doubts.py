@@ -8,7 +8,7 @@ from transforms.common.findings import Finding
 from transforms.inputs.layout.table import Layout
 from transforms.inputs.sources.source import Source
 from transforms.inputs.sources.units import unit_among_words, use_among_words
-from transforms.inputs.sources.words import heading_key, listed
+from transforms.inputs.sources.words import first_few, heading_key
 
 
 def heading_findings(file: str, layout: Layout, source: Source) -> list[Finding]:
@@ -27,7 +27,7 @@ def heading_findings(file: str, layout: Layout, source: Source) -> list[Finding]
         absent = [term[-1] for term in terms if not set(term) & set(layout.columns[name])]
         if 0 < len(absent) < len(terms):
             fix = f"Export them, or confirm the sum in `columns.{name}`."
-            doubts.append(("partial_sum", f"{name} is {heading}, without {listed(absent)}. {fix}"))
+            doubts.append(("partial_sum", f"{name} is {heading}, without {first_few(absent)}. {fix}"))
         is_assumed = source.mappable[name].unit == "hours" and name not in (
             *layout.units,
             *layout.unit_columns,

@@ -20,7 +20,7 @@ from transforms.inputs.layout.table import (
 )
 from transforms.inputs.sources.source import Source
 from transforms.inputs.sources.units import AGES, use_unit, without_unit
-from transforms.inputs.sources.words import heading_key, listed
+from transforms.inputs.sources.words import first_few, heading_key
 from warehouse.registry import Type
 
 _TIME_OF_DAY = re.compile(r"(?i)(?:time|zeit|hour|heure|hora|ora|tijd)$")
@@ -103,7 +103,7 @@ def _with_one_age_unit(file: str, units: dict[str, str]) -> dict[str, str]:
     """`last_good` is in the unit of `duration` unless it has its own; a unit of use holds for all ages."""
     uses = {use_unit(unit) for name, unit in units.items() if name in AGES}
     if len(uses) > 1:
-        given = listed(f"{name} in {unit}" for name, unit in units.items() if name in AGES)
+        given = first_few(f"{name} in {unit}" for name, unit in units.items() if name in AGES)
         raise ConfigurationError(f"{file} has {given}. Give its ages in one unit, and name it in `units`.")
     if use := next(iter(uses), None):
         return units | dict.fromkeys(("reading",) if "reading" in units else AGES[1:], use)
@@ -178,4 +178,4 @@ def _headings_on_offer(wanted: str, layout: Layout) -> str:
     nearest = difflib.get_close_matches(heading_key(wanted), by_key, n=1)
     guess = f"Did you mean '{by_key[nearest[0]]}'? " if nearest else ""
     hint = " If those are several headings, set `delimiter`." if len(headings) == 1 else ""
-    return f"{guess}Line {line} has: {listed((heading[:80] for heading in by_key.values()), 40)}.{hint}"
+    return f"{guess}Line {line} has: {first_few((heading[:80] for heading in by_key.values()), 40)}.{hint}"

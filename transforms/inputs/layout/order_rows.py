@@ -11,7 +11,7 @@ import polars as pl
 
 from transforms.common.findings import Finding, Severity
 from transforms.inputs.sources.source import ADDITIVE, Source
-from transforms.inputs.sources.words import listed
+from transforms.inputs.sources.words import first_few
 
 IS_UNFINISHED = pl.col("status").is_in(["planned", "open"]).fill_null(False)
 
@@ -130,7 +130,7 @@ def _combine_column(name: str) -> pl.Expr:
 def _findings(file: str, rows: pl.DataFrame, distinct: pl.DataFrame, current: pl.DataFrame) -> list[Finding]:
     def finding(severity: Severity, code: str, found: pl.DataFrame, what: str) -> list[Finding]:
         numbers = found.unique("number", keep="first", maintain_order=True)["work_order_id"]
-        message = f"{file}: {len(numbers):,} order number(s), such as {listed(numbers.head(3))}, {what}"
+        message = f"{file}: {len(numbers):,} order number(s), such as {first_few(numbers.head(3))}, {what}"
         return [Finding(severity, code, file, message)] if len(numbers) else []
 
     def rows_that_differ_in(name: str, within: str) -> pl.DataFrame:

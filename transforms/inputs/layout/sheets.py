@@ -12,7 +12,7 @@ from transforms.inputs.formats.encodings import lines_as_configured
 from transforms.inputs.layout.mapping import find_layout
 from transforms.inputs.layout.table import Layout
 from transforms.inputs.sources.source import Source
-from transforms.inputs.sources.words import heading_key, listed
+from transforms.inputs.sources.words import first_few, heading_key
 
 _LEAST_SHARE_OF_HEADINGS = 2 / 3
 
@@ -110,7 +110,7 @@ def _is_skipped(sheet: Sheet, source: Source) -> bool:
 
 
 def _names(sheets: list[str] | dict[str, int]) -> str:
-    return listed((f"'{name}'" for name in sheets), 30)
+    return first_few((f"'{name}'" for name in sheets), 30)
 
 
 def _find_sheet_by_name(file: str, names: list[str], wanted: str | int) -> str:

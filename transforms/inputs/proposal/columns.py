@@ -10,7 +10,7 @@ from transforms.inputs.proposal.fit import Match
 from transforms.inputs.proposal.titles import asset_in_title, asset_of
 from transforms.inputs.proposal.units import propose_unit
 from transforms.inputs.proposal.vocabulary import LIKELY, USUAL, heading_strength
-from transforms.inputs.sources.words import YES_OR_NO, listed
+from transforms.inputs.sources.words import YES_OR_NO, first_few
 
 _CANCELLED_FLAG = re.compile("(?:is)?(?:cancell?ed|void(?:ed)?|deleted|storniert)(?:flag)?")
 _NO_ASSET = r"(?i)^(?:unknown|unassigned|none|tb[acd]|not (?:applicable|assigned|known)|no \w+|x{2,}|\?+)$"
@@ -50,7 +50,7 @@ def propose_text_reading(draft: SourceDraft) -> None:
 def _mapped(match: Match) -> Proposal:
     fields = match.fields
     examples = fields[0].filled.unique(maintain_order=True).head(3).str.slice(0, 30)
-    note = f"such as {listed(examples)}" if len(examples) else "empty so far"
+    note = f"such as {first_few(examples)}" if len(examples) else "empty so far"
     addresses = fields[0].address if len(fields) == 1 else [field.address for field in fields]
     if match.reason:
         return Proposal(addresses, f"{match.reason}; {note}", match.strength < USUAL)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from transforms.inputs.proposal.fit import TableFit
 from transforms.inputs.proposal.survey import Survey
 from transforms.inputs.sources.source import Source
-from transforms.inputs.sources.words import listed
+from transforms.inputs.sources.words import first_few
 
 Value = str | bool | float | date | list[str]
 
@@ -55,7 +55,7 @@ class SourceDraft:
 
     @property
     def title(self) -> str:
-        return listed(sorted(survey.name for survey in self.surveys), 3)
+        return first_few(sorted(survey.name for survey in self.surveys), 3)
 
     @property
     def kind(self) -> str:

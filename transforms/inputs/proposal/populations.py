@@ -6,7 +6,7 @@ from transforms.inputs.proposal import vocabulary as words
 from transforms.inputs.proposal.draft import Proposal, SourceDraft
 from transforms.inputs.proposal.field import Field
 from transforms.inputs.proposal.titles import labelled_titles
-from transforms.inputs.sources.words import listed
+from transforms.inputs.sources.words import first_few
 
 _MOST_ATTRIBUTES, _MOST_LEVELS = 4, 12
 _MAY_EXPLAIN = re.compile(
@@ -71,7 +71,7 @@ def propose_attributes(draft: SourceDraft) -> None:
     fields = [field for field in draft.fit.free if _could_explain(field)]
     fields.sort(key=lambda field: not _MAY_EXPLAIN.search(field.phrase))
     for field in fields[:_MOST_ATTRIBUTES]:
-        examples = listed(field.filled.unique(maintain_order=True).head(3).str.slice(0, 20))
+        examples = first_few(field.filled.unique(maintain_order=True).head(3).str.slice(0, 20))
         name = "_".join(words.words_in(field.heading))
         is_open = not _MAY_EXPLAIN.search(field.phrase)
         draft.set(

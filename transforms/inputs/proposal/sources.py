@@ -17,7 +17,7 @@ from transforms.inputs.proposal.spellings import propose_spellings
 from transforms.inputs.proposal.survey import Survey
 from transforms.inputs.proposal.trial import try_draft
 from transforms.inputs.proposal.vocabulary import LIKELY, USUAL
-from transforms.inputs.sources.words import heading_key, listed
+from transforms.inputs.sources.words import first_few, heading_key
 
 _NEED_A_HISTORY = ("assets", "meters", "labels")
 
@@ -114,6 +114,6 @@ def _unrecognised(surveys: list[Survey], fit: TableFit) -> SourceDraft:
         draft.set("columns", name, Proposal([field.address for field in match.fields]))
     for name in fit.lacking:
         draft.set("columns", name, Proposal("its heading"))
-    why = fit.veto or f"no column was found for {listed(fit.lacking)}"
+    why = fit.veto or f"no column was found for {first_few(fit.lacking)}"
     draft.leave_out(f"{why}. To use it, remove the # from its lines, check its kind and name the columns.")
     return draft

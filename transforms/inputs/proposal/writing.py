@@ -6,7 +6,7 @@ from datetime import date
 
 from transforms.inputs.proposal.draft import Code, Proposal, SourceDraft, Value
 from transforms.inputs.sources.source import FLAG_BY_OUTCOME
-from transforms.inputs.sources.words import listed
+from transforms.inputs.sources.words import first_few
 from warehouse.tables.inputs import WORK_ORDERS
 
 MARK = "CHECK"
@@ -122,7 +122,7 @@ def _source_lines(draft: SourceDraft) -> list[str]:
         lines += ["", f"[source.{table}]"] if choices else []
         lines += [line for name, choice in choices.items() for line in _setting(name, choice)]
         if table == "columns" and draft.unread:
-            lines += _comment(f"Not read: {listed(draft.unread, 100)}")
+            lines += _comment(f"Not read: {first_few(draft.unread, 100)}")
     for table, codes in draft.codes.items():
         lines += ["", *_code_lines(table, codes)]
     if not draft.is_usable:

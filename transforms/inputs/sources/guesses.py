@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from transforms.common.findings import Finding
 from transforms.inputs.sources.source import Source
-from transforms.inputs.sources.words import listed
+from transforms.inputs.sources.words import first_few
 
 UNCONFIRMED_GUESS = "unconfirmed_guess"
 HOW_TO_CONFIRM = "Check each in meantime.toml, then take it out of its source's `unconfirmed`."
@@ -13,7 +13,7 @@ HOW_TO_CONFIRM = "Check each in meantime.toml, then take it out of its source's 
 def guess_findings(sources: Iterable[Source]) -> list[Finding]:
     findings = []
     for source in sources:
-        files = listed(source.patterns, 3) + ("" if source.sheet is None else f", sheet '{source.sheet}'")
+        files = first_few(source.patterns, 3) + ("" if source.sheet is None else f", sheet '{source.sheet}'")
         findings += [
             Finding("warning", UNCONFIRMED_GUESS, files, f"{stated_guess(source, key)} (`{key}`).")
             for key in source.unconfirmed
@@ -50,4 +50,4 @@ def _meanings(codes: dict[str, list[str]], where: str) -> str:
 
 
 def _quote_texts(texts: list[str]) -> str:
-    return listed((f"'{text[:40]}'" for text in texts), 8)
+    return first_few((f"'{text[:40]}'" for text in texts), 8)

@@ -82,7 +82,7 @@ def status_of_tokens(cell: str, mapped: Vocabulary, known: Vocabulary) -> str | 
     return next((status for status in _STATUS_BY_STRENGTH if status in found), None)
 
 
-def listed(values: Iterable[object], most: int = 10) -> str:
+def first_few(values: Iterable[object], most: int = 10) -> str:
     """The first few values, for a message."""
     every = [str(value) for value in values]
     rest = f" and {len(every) - most:,} more" if len(every) > most else ""

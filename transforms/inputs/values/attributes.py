@@ -7,7 +7,7 @@ from transforms.errors import ConfigurationError
 from transforms.inputs.layout.records import Records
 from transforms.inputs.layout.table import Layout
 from transforms.inputs.sources.source import Source
-from transforms.inputs.sources.words import listed
+from transforms.inputs.sources.words import first_few
 from transforms.inputs.values.ambiguity import is_first_way
 from transforms.inputs.values.cells import as_id, as_shown, blanks_as_null
 from transforms.inputs.values.numbers import read_numbers
@@ -29,7 +29,7 @@ def read_attributes(
             continue
         columns[name] = numbers
         if (unread := cells.filter(numbers.is_null()).drop_nulls().unique().sort()).len():
-            message = f"{file}: {name} is read as a number, so {listed(unread, 3)} counts as unknown."
+            message = f"{file}: {name} is read as a number, so {first_few(unread, 3)} counts as unknown."
             findings.append(Finding("warning", "unread_attribute", file, message))
     if not columns:
         return {}, []

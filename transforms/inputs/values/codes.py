@@ -8,7 +8,7 @@ from transforms.inputs.sources.words import (
     EVERYDAY_WORDS,
     YES_OR_NO,
     code_key,
-    listed,
+    first_few,
     status_of_tokens,
     status_tokens,
     vocabulary,
@@ -61,7 +61,7 @@ def _replace(cells: pl.Series, values: dict[str, str] | dict[str, bool], dtype: 
 def _list_code_counts(cells: pl.Series, codes: list[str]) -> str:
     counts = cells.filter(cells.is_in(codes)).alias("code").value_counts()
     rows = counts.sort("count", "code", descending=[True, False]).iter_rows()
-    return listed((f"'{code}' ({count:,})" for code, count in rows), 30)
+    return first_few((f"'{code}' ({count:,})" for code, count in rows), 30)
 
 
 def _preset_findings(file: str, cells: pl.Series, assumed: dict[str, str]) -> list[Finding]:
@@ -88,7 +88,7 @@ def _status_findings(
         )
         findings.append(Finding("warning", "unknown_status", file, message))
     if unused_tokens:
-        tokens = listed(sorted(map(str.upper, unused_tokens)), 30)
+        tokens = first_few(sorted(map(str.upper, unused_tokens)), 30)
         message = (
             f"{file}: these parts of a status were passed over: {tokens}. "
             "If one marks a cancelled order, list it under `statuses`."

@@ -13,7 +13,7 @@ from transforms.inputs.layout.records import Records
 from transforms.inputs.layout.table import IMPLIED_VALUES, Layout
 from transforms.inputs.sources.source import Source
 from transforms.inputs.sources.units import use_unit, without_use
-from transforms.inputs.sources.words import listed
+from transforms.inputs.sources.words import first_few
 from transforms.inputs.values.ambiguity import TwoReadings
 from transforms.inputs.values.cells import (
     FREE_TEXT,
@@ -201,7 +201,7 @@ class Conversion:
                 Type.TEXT: "a name",
             }
             wanted = (
-                f"one of {listed(column.allowed)}"
+                f"one of {first_few(column.allowed)}"
                 if column.allowed
                 else examples.get(column.type, "a number")
             )
@@ -222,4 +222,4 @@ def _unknown_code(column: Column) -> str | None:
         return None
     if column.name == "work_type":
         return "is not mapped: list it under `work_types`"
-    return f"is not one of {listed(column.allowed)}" if column.allowed else "is neither yes nor no"
+    return f"is not one of {first_few(column.allowed)}" if column.allowed else "is neither yes nor no"

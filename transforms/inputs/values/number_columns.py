@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from transforms.inputs.sources.words import listed
+from transforms.inputs.sources.words import first_few
 from transforms.inputs.values.ambiguity import TwoReadings, is_first_way
 from transforms.inputs.values.conversion import NUMERIC, Conversion
 from transforms.inputs.values.numbers import CURRENCY
@@ -62,5 +62,5 @@ def _note_currencies(conversion: Conversion, column: Column, cells: pl.Series) -
         signs = signed.unique().str.extract(CURRENCY, 0).drop_nulls().unique().sort()
         if len(signs) > 1:
             conversion.note(
-                "warning", "mixed_currencies", f"{column.name} is in {listed(signs)}, none converted."
+                "warning", "mixed_currencies", f"{column.name} is in {first_few(signs)}, none converted."
             )

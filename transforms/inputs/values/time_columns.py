@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from transforms.inputs.sources.words import listed
+from transforms.inputs.sources.words import first_few
 from transforms.inputs.values.ambiguity import TwoReadings, is_first_way
 from transforms.inputs.values.cells import without
 from transforms.inputs.values.conversion import Conversion
@@ -76,7 +76,7 @@ def _apply_timezone(conversion: Conversion, is_utc: dict[str, pl.Series]) -> Non
         times, rows = in_utc(local, is_utc, conversion.source.timezone)
         conversion.values |= times
         if rows:
-            lines = listed(conversion.records.line.gather(rows))
+            lines = first_few(conversion.records.line.gather(rows))
             conversion.note(
                 "info",
                 "clock_change",
