@@ -44,7 +44,7 @@ def ours(tree: Path) -> tuple[Figures, float]:
     """The figures, and the CPU seconds from reading the file to the top event's probability."""
     began, layout = time.process_time(), _layout(tree)
     events = BasicEvents(layout)
-    system = layout.solved(events.structure)
+    system = layout.build_system(events.structure)
     at_end = events.cases(events.unavailability({}, np.array([layout.mission_hours])), np.ones(1))
     figures = {"top": float(system.long_run(at_end.events).down[0] @ at_end.weights)}
     seconds = time.process_time() - began

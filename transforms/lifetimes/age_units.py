@@ -16,7 +16,7 @@ _KM_PER_MILE = 1.609344
 
 
 def unit_factor(given: str, wanted: str) -> pl.Expr:
-    """What turns the unit in one column into that in another; NULL where nothing does."""
+    """The factor from the unit in one column to that in another; NULL if they do not convert."""
     one, other = pl.col(given), pl.col(wanted)
     return (
         pl.when(one == other)
@@ -29,7 +29,7 @@ def unit_factor(given: str, wanted: str) -> pl.Expr:
 
 
 def commonest_unit(rows: pl.DataFrame, group: str) -> pl.DataFrame:
-    """Each group's `chosen_unit`. Use wins a tie with hours."""
+    """Each group's `chosen_unit`. In a tie, a unit of use is preferred to hours."""
     return (
         rows.group_by(group, "age_unit")
         .len()

@@ -13,12 +13,12 @@ _VALUES = {"attributes": pl.String, "attribute": pl.String, "level": pl.String, 
 
 def attribute_rows(register: pl.DataFrame, life_data: pl.DataFrame) -> pl.DataFrame:
     """A line of life data that names a registered asset has its attributes, unless it gives its own."""
-    of_assets = _long(register.select("site", "attributes", subject="asset_id"))
+    of_assets = _one_row_per_attribute(register.select("site", "attributes", subject="asset_id"))
     lines = life_data.select("site", "attributes", "asset_id", subject=pl.format("{}:{}", "file", "line"))
     inherited = lines.select("subject", "asset_id").join(
         of_assets.rename({"subject": "asset_id"}), on="asset_id"
     )
-    rows = pl.concat([of_assets, _long(lines), conform(ATTRIBUTES, inherited)])
+    rows = pl.concat([of_assets, _one_row_per_attribute(lines), conform(ATTRIBUTES, inherited)])
     level, value = pl.col("level"), pl.col("value")
     as_level = pl.coalesce(level, value.cast(pl.String).str.strip_suffix(".0"))
     is_text = level.is_not_null().any().over("attribute")
@@ -31,7 +31,7 @@ def attribute_rows(register: pl.DataFrame, life_data: pl.DataFrame) -> pl.DataFr
     )
 
 
-def _long(subjects: pl.DataFrame) -> pl.DataFrame:
+def _one_row_per_attribute(subjects: pl.DataFrame) -> pl.DataFrame:
     values = [
         (text, name, *((value, None) if isinstance(value, str) else (None, value)))
         for text in subjects["attributes"].drop_nulls().unique()

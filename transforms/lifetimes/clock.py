@@ -26,7 +26,7 @@ class Clock:
     assets: pl.DataFrame
     knots: pl.DataFrame
 
-    def elapsed(self, spans: pl.DataFrame, start: str, end: str) -> pl.Series:
+    def age_gained(self, spans: pl.DataFrame, start: str, end: str) -> pl.Series:
         """The age that each span's asset gained between two of the span's time columns."""
         own = self.assets[spans["asset"]]
         gained = spans.select(hours_between(start, end)).to_series() * own["rate"]
@@ -35,9 +35,11 @@ class Clock:
             return gained
         rows = spans.select("asset", start, end)[metered]
         # Rounded so that equal lives stay equal after the subtraction.
-        return gained.scatter(metered, (self._meter(rows, end) - self._meter(rows, start)).round(6))
+        return gained.scatter(
+            metered, (self._meter_hours_at(rows, end) - self._meter_hours_at(rows, start)).round(6)
+        )
 
-    def _meter(self, rows: pl.DataFrame, when: str) -> pl.Series:
+    def _meter_hours_at(self, rows: pl.DataFrame, when: str) -> pl.Series:
         """Meter readings interpolated linearly, and extrapolated at the asset's mean rate."""
         asked = rows.select("asset", at=when).with_row_index().sort("at")
         firsts = self.knots.unique("asset", keep="first", maintain_order=True).drop("slope")

@@ -36,7 +36,7 @@ def position_histories(
     """Each order's `position` is its row of `positions`."""
     positions = as_categories(positions, *COMPONENT_POSITION_KEY)
     renewals, late_closes = without_late_closes(timed_orders(orders.filter(RENEWS)))
-    stops = _observed(merge_stops(renewals, merge_within_hours), positions, end)
+    stops = _with_stop_hours(merge_stops(renewals, merge_within_hours), positions, end)
     positions = positions.with_columns(servicing_hours=servicing_hours(orders, stops, positions))
     spans = running_spans(stops, positions, clock)
     counted = _counted_stops(stops, spans)
@@ -45,23 +45,25 @@ def position_histories(
     has_length = (pl.col("age_hours") > pl.col("entry_hours")).fill_null(False)
     tables = {
         POSITIONS: conform(POSITIONS, _position_summary(positions, stops, spans, clock)),
-        STOPS: conform(STOPS, _named(counted, positions)),
-        LIFETIMES: conform(LIFETIMES, _named(measured.filter(has_length), positions).with_columns(count=1)),
+        STOPS: conform(STOPS, _with_position_keys(counted, positions)),
+        LIFETIMES: conform(
+            LIFETIMES, _with_position_keys(measured.filter(has_length), positions).with_columns(count=1)
+        ),
     }
     left_out = measured.filter(~has_length).select("position", "measure", "failed", "age_hours")
     return PositionHistories(
         tables,
         counted.select("position", "is_same_day"),
-        _named(left_out, positions),
-        _named(late_closes, positions),
+        _with_position_keys(left_out, positions),
+        _with_position_keys(late_closes, positions),
     )
 
 
-def _named(rows: pl.DataFrame, positions: pl.DataFrame) -> pl.DataFrame:
+def _with_position_keys(rows: pl.DataFrame, positions: pl.DataFrame) -> pl.DataFrame:
     return rows.hstack(positions.select(COMPONENT_POSITION_KEY)[rows["position"]])
 
 
-def _observed(stops: pl.DataFrame, positions: pl.DataFrame, end: datetime) -> pl.DataFrame:
+def _with_stop_hours(stops: pl.DataFrame, positions: pl.DataFrame, end: datetime) -> pl.DataFrame:
     """Each stop with its length, where known by the end, and its downtime within the observed time."""
     seen = positions.select("observed_from", "observed_to")[stops["position"]]
     downtime = hours_between(
@@ -102,8 +104,8 @@ def _position_summary(
     return (
         positions.hstack(clock.assets[positions["asset"]])
         .with_columns(
-            asset_age_hours=clock.elapsed(positions, "installed_at", "observed_from"),
-            silent_hours=clock.elapsed(positions, "silent_since", "observed_to").fill_null(0),
+            asset_age_hours=clock.age_gained(positions, "installed_at", "observed_from"),
+            silent_hours=clock.age_gained(positions, "silent_since", "observed_to").fill_null(0),
         )
         .join(totals, on="position", how="left", maintain_order="left")
         .join(present, on="position", how="left", maintain_order="left")

@@ -21,7 +21,7 @@ def _day_key(when: str) -> pl.Expr:
 
 
 def without_late_closes(orders: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The orders with each overruled finish taken away, and those that hold later failures at all.
+    """The orders with overruled finishes removed, and the orders that stayed open over later failures.
 
     A part cannot keep failing while it is down. So a finish is overruled by failures on several days
     before it, or by one such failure and a much shorter stated downtime, which then stands in.

@@ -21,14 +21,14 @@ _FEWEST_FAILURES_TO_DOUBT = 5
 
 
 def listed_lives(life_data: pl.DataFrame) -> Tables:
-    verdicts = _verdicts(life_data)
+    verdicts = _test_for_cumulative_ages(life_data)
     rows = life_data.join(verdicts, on=_SAMPLE, how="left", maintain_order="left").with_columns(
         closing_order=pl.format("{}:{}", "file", "line"),
         is_cumulative=pl.coalesce("is_cumulative", "seems_cumulative", False)
         & (pl.col("measure") != "repair"),
     )
     lives = rows.filter(~pl.col("is_cumulative")).with_columns(age_hours="duration", entry_hours="entry")
-    spans = pl.concat([lives, _gaps(rows.filter("is_cumulative"))], how="diagonal")
+    spans = pl.concat([lives, _gaps_between_events(rows.filter("is_cumulative"))], how="diagonal")
     age, last_good = pl.col("age_hours"), pl.col("last_good")
     spans = spans.with_columns(
         last_good_hours=pl.when(pl.col("failed") & (last_good < age)).then(
@@ -44,7 +44,7 @@ def listed_lives(life_data: pl.DataFrame) -> Tables:
     )
 
 
-def _verdicts(life_data: pl.DataFrame) -> pl.DataFrame:
+def _test_for_cumulative_ages(life_data: pl.DataFrame) -> pl.DataFrame:
     """The samples whose ages could be cumulative, with whether a significance test says that they are.
 
     A unit's n separate lives stand in order with chance 1 / n!, and its one suspension is the longest with
@@ -83,7 +83,7 @@ def _verdicts(life_data: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _gaps(events: pl.DataFrame) -> pl.DataFrame:
+def _gaps_between_events(events: pl.DataFrame) -> pl.DataFrame:
     """Each span from a unit's event to its next. Rows that name no unit are those of one unit."""
     before = pl.col("duration").shift(fill_value=0.0).over(_UNIT)
     return (

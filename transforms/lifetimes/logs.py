@@ -47,16 +47,16 @@ def observed_by_logs(
         if is_late and start == first_order and not is_new:
             moved = pl.when(is_own).then(pl.max_horizontal("observed_from", log.first))
             fleet = fleet.with_columns(observed_from=moved.otherwise("observed_from"))
-            findings.append(_moved(log, start, own.height))
+            findings.append(_late_start_finding(log, start, own.height))
         elif is_late and log.first > first_order:
-            findings.append(_doubted(log.file, log.first, start))
+            findings.append(_doubtful_start_finding(log.file, log.first, start))
         elif not is_new and log is logs[0]:
             first_failure = min(each.first_failure for each in logs)
             if _is_too_short(own, first_failure, end, count):
-                findings.append(_doubted(log.file, first_failure, start))
+                findings.append(_doubtful_start_finding(log.file, first_failure, start))
     last = max(logs, key=lambda log: log.last)
     if _is_too_short(fleet, start, last.last, failures):
-        findings.append(_ended(last, end))
+        findings.append(_early_end_finding(last, end))
     return fleet, findings_table(findings)
 
 
@@ -115,7 +115,7 @@ def _is_too_short(assets: pl.DataFrame, first: datetime, last: datetime, failure
     return bool(0 < share < _LARGEST_SHARE_COVERED and share ** (failures - 1) < _CHANCE)
 
 
-def _moved(log: _Log, start: datetime, assets: int) -> Finding:
+def _late_start_finding(log: _Log, start: datetime, assets: int) -> Finding:
     message = (
         f"This failure log begins on {log.first:%Y-%m-%d}, and the other orders on {start:%Y-%m-%d}. Its "
         f"{assets} asset(s) are observed from the later date, since the time before would count as running "
@@ -124,7 +124,7 @@ def _moved(log: _Log, start: datetime, assets: int) -> Finding:
     return Finding("warning", "late_log", log.file, message)
 
 
-def _doubted(file: str, first: datetime, start: datetime) -> Finding:
+def _doubtful_start_finding(file: str, first: datetime, start: datetime) -> Finding:
     message = (
         f"It has no failure before {first:%Y-%m-%d}, though the history starts on {start:%Y-%m-%d}. The time "
         "between counts as running without one. If failures were not recorded then, lives come out too "
@@ -133,7 +133,7 @@ def _doubted(file: str, first: datetime, start: datetime) -> Finding:
     return Finding("warning", "late_log", file, message)
 
 
-def _ended(log: _Log, end: datetime) -> Finding:
+def _early_end_finding(log: _Log, end: datetime) -> Finding:
     message = (
         f"The failure log ends on {log.last:%Y-%m-%d}, though the history runs to {end:%Y-%m-%d}. The time "
         "between counts as running without a failure. If the log is only out of date, export it again or "

@@ -108,7 +108,7 @@ def _is_possible(gained: pl.Expr, passed: pl.Expr, times_usual: float = _TIMES_U
     return gained.is_between(0, (passed + _READING_SLACK_HOURS) * fastest.fill_null(float("inf")))
 
 
-def _step(back: int, ahead: int) -> tuple[pl.Expr, pl.Expr]:
+def _hours_between_neighbours(back: int, ahead: int) -> tuple[pl.Expr, pl.Expr]:
     """Metered and calendar hours between two neighbours of a reading."""
     reading, read_at = pl.col("reading"), pl.col("read_at")
     return (
@@ -119,7 +119,7 @@ def _step(back: int, ahead: int) -> tuple[pl.Expr, pl.Expr]:
 
 def _readings(readings: pl.DataFrame) -> pl.DataFrame:
     """Readings in order, from zero at installation where the first reading bears that out."""
-    gained, passed = _step(0, 1)
+    gained, passed = _hours_between_neighbours(0, 1)
     rate = pl.col("usual_rate")
     readings = readings.with_columns(usual_rate=gained / passed).with_columns(
         rate.filter(rate > 0).median().over("asset")
@@ -132,16 +132,20 @@ def _readings(readings: pl.DataFrame) -> pl.DataFrame:
         .with_columns(read_at="installed_at", reading=0.0)
     )
     # One mistyped reading spoils the steps on both sides of it, while its neighbours agree.
-    breaks_a_step = ~_is_possible(*_step(1, 0)) | ~_is_possible(*_step(0, 1))
+    breaks_a_step = ~_is_possible(*_hours_between_neighbours(1, 0)) | ~_is_possible(
+        *_hours_between_neighbours(0, 1)
+    )
     return (
         pl.concat([zeros, readings])
         .sort("asset", "read_at")
-        .with_columns(is_stray=(breaks_a_step & _is_possible(*_step(1, 1))).fill_null(False))
+        .with_columns(
+            is_stray=(breaks_a_step & _is_possible(*_hours_between_neighbours(1, 1))).fill_null(False)
+        )
     )
 
 
 def _steps(readings: pl.DataFrame) -> pl.DataFrame:
-    gained, passed = _step(0, 1)
+    gained, passed = _hours_between_neighbours(0, 1)
     is_sound = pl.col("is_sound")
     return (
         readings.filter(~pl.col("is_stray"))

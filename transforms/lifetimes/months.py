@@ -45,9 +45,10 @@ class _Calendar:
         return floats(np.bincount(cells, weights, len(self.series)))
 
     def hours_within(self, spans: pl.DataFrame) -> tuple[Array, Array]:
-        """The hours that the spans cover in each cell: as they are, and each times its `rate`.
+        """The hours that the spans cover in each cell: plain, and weighted by each span's `rate`.
 
-        A month has the count at its end throughout, less each change for the time before it happened.
+        A span is the time since its start less the time since its end. Each of those counts for the rest of
+        its own month and for the whole of every later one, which a running total gives for all spans at once.
         """
         hours = np.zeros((2, len(self.series)))
         for times, sign in ((spans["since"], 1), (spans["until"], -1)):
@@ -91,7 +92,10 @@ def monthly_totals(
     start: datetime,
     end: datetime,
 ) -> pl.DataFrame:
-    """`stops` have a `position`; `orders` have a `cost`, an `asset` and, mostly, a `position`."""
+    """One row for each site, component and month with observed time, a stop or a cost.
+
+    `stops` have a `position`. `orders` have a `cost`, an `asset` and, mostly, a `position`.
+    """
     observed = {"since": "observed_from", "until": "observed_to"}
     # Work on a whole asset whose parts are the positions goes under its class.
     classes = fleet.select("site", component=pl.coalesce("asset_class", "asset_id"), **observed)

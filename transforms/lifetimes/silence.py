@@ -16,8 +16,8 @@ _LONG_GAP_QUANTILE = 0.99
 _TIMES_ITS_OWN_MEAN_GAP = 8
 
 
-def _in_order(orders: pl.DataFrame) -> pl.DataFrame:
-    """By asset and second. Packed into one number, they sort several times faster."""
+def _sort_by_asset_and_time(orders: pl.DataFrame) -> pl.DataFrame:
+    """The asset and the time in seconds are packed into one number, which sorts several times faster."""
     asset, seconds = pl.col("asset").cast(pl.Int64), pl.col("occurred_at").dt.epoch("s") + _SECONDS // 2
     packed = np.sort(orders.select(asset * _SECONDS + seconds).to_series().to_numpy())
     assets, offsets = np.divmod(packed, _SECONDS)
@@ -32,7 +32,7 @@ def silent_assets(
 
     Silence is judged against both the usual and the longest gaps, for orders often come in bursts.
     """
-    times = _in_order(orders)
+    times = _sort_by_asset_and_time(orders)
     classes = fleet.select(pl.col("asset_class").rank("dense").fill_null(0)).to_series()
     gap = hours_between(pl.col("occurred_at").shift(), "occurred_at")
     usual = (
@@ -58,8 +58,8 @@ def silent_assets(
             silence > _TIMES_A_LONG_GAP * pl.col("long_gap"),
         )
     )
-    silent = silent.join(_still_running(silent, meters), on="asset", how="anti")
-    gone = _evidently_gone(silent, times)
+    silent = silent.join(_assets_still_running(silent, meters), on="asset", how="anti")
+    gone = _assets_evidently_gone(silent, times)
     treatment = (
         pl.when(pl.col("asset").is_in(gone["asset"].implode()))
         .then(pl.lit("The failure model and forecasts take it to be gone, and the plain fits as running."))
@@ -77,7 +77,7 @@ def silent_assets(
     return fleet.join(gone, on="asset", how="left", maintain_order="left"), findings
 
 
-def _still_running(silent: pl.DataFrame, meters: pl.DataFrame) -> pl.DataFrame:
+def _assets_still_running(silent: pl.DataFrame, meters: pl.DataFrame) -> pl.DataFrame:
     """The assets whose meter still rose in the later half of their silence."""
     halfway = pl.col("last_order") + (pl.col("observed_to") - pl.col("last_order")) / 2
     readings = silent.select("asset", "asset_id", halfway=halfway).join(meters, on="asset_id").sort("read_at")
@@ -85,8 +85,8 @@ def _still_running(silent: pl.DataFrame, meters: pl.DataFrame) -> pl.DataFrame:
     return readings.filter(rises & (pl.col("read_at") > pl.col("halfway"))).select("asset")
 
 
-def _evidently_gone(silent: pl.DataFrame, times: pl.DataFrame) -> pl.DataFrame:
-    """Those whose silence is long by their own record too, while other assets' orders went on.
+def _assets_evidently_gone(silent: pl.DataFrame, times: pl.DataFrame) -> pl.DataFrame:
+    """The assets whose silence is long by their own record too, while other assets' orders went on.
 
     Each is taken to have left one mean gap after its last order.
     """

@@ -63,8 +63,8 @@ def running_spans(stops: pl.DataFrame, positions: pl.DataFrame, clock: Clock) ->
         .drop("renewed_at", "installed_at", "is_original", "observed_from")
     )
     return spans.with_columns(
-        exposure_hours=clock.elapsed(spans, "seen_from", "ended_at"),
-        entry_hours=clock.elapsed(spans, "began_at", "seen_from"),
+        exposure_hours=clock.age_gained(spans, "seen_from", "ended_at"),
+        entry_hours=clock.age_gained(spans, "began_at", "seen_from"),
     ).with_columns(
         age_hours=pl.col("entry_hours") + pl.col("exposure_hours"),
         exposure_so_far=pl.col("exposure_hours").cum_sum().over("position"),
@@ -72,7 +72,7 @@ def running_spans(stops: pl.DataFrame, positions: pl.DataFrame, clock: Clock) ->
 
 
 def lives(spans: pl.DataFrame) -> pl.DataFrame:
-    return _measure(spans, "life", "failure")
+    return _measure_rows(spans, "life", "failure")
 
 
 def repairs(stops: pl.DataFrame) -> pl.DataFrame:
@@ -87,7 +87,7 @@ def repairs(stops: pl.DataFrame) -> pl.DataFrame:
         opening_order="first_order",
         closing_order="first_order",
     )
-    return _measure(timed, "repair", "repair")
+    return _measure_rows(timed, "repair", "repair")
 
 
 def alarm_measures(
@@ -96,7 +96,7 @@ def alarm_measures(
     """Each span split at its first alarm, for the components that have alarms."""
     watched = spans.filter(positions["has_alarms"].gather(spans["position"]))
     if watched.is_empty():
-        return _measure(watched, "to_alarm", "alarm")
+        return _measure_rows(watched, "to_alarm", "alarm")
     signals = alarms.select("position", alarm_at="occurred_at", alarm_order=order_names(alarms)).sort(
         pl.all()
     )
@@ -115,14 +115,14 @@ def alarm_measures(
     is_alarmed = (pl.col("alarm_at") <= pl.col("ended_at")).fill_null(False)
     alarmed = watched.filter(is_alarmed)
     before = alarmed.with_columns(
-        age_hours=clock.elapsed(alarmed, "began_at", "alarm_at"),
+        age_hours=clock.age_gained(alarmed, "began_at", "alarm_at"),
         ended_at="alarm_at",
         ended_by=category("alarm"),
         closing_order="alarm_order",
         failure_mode=category(None),
     )
     after = alarmed.with_columns(
-        age_hours=clock.elapsed(alarmed, "alarm_at", "ended_at"),
+        age_hours=clock.age_gained(alarmed, "alarm_at", "ended_at"),
         entry_hours=0.0,
         began_at="alarm_at",
         opening_order="alarm_order",
@@ -130,11 +130,11 @@ def alarm_measures(
     to_alarm = pl.concat([before, watched.filter(~is_alarmed)]).drop_nulls("began_at")
     return pl.concat(
         [
-            _measure(to_alarm.sort("position", "ended_at"), "to_alarm", "alarm"),
-            _measure(after, "alarm_to_failure", "failure"),
+            _measure_rows(to_alarm.sort("position", "ended_at"), "to_alarm", "alarm"),
+            _measure_rows(after, "alarm_to_failure", "failure"),
         ]
     )
 
 
-def _measure(spans: pl.DataFrame, measure: str, event: str) -> pl.DataFrame:
+def _measure_rows(spans: pl.DataFrame, measure: str, event: str) -> pl.DataFrame:
     return spans.with_columns(measure=category(measure), failed=pl.col("ended_by") == event).select(_MEASURED)

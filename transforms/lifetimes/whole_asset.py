@@ -9,7 +9,7 @@ _OWN_TO_THE_ASSET = ("finished_at", "downtime_hours", "labour_hours", "cost", "f
 
 
 def renewals_of_parts(orders: pl.DataFrame, positions: pl.DataFrame) -> tuple[pl.DataFrame, Tables]:
-    """The `row` of each such order with each `position` of its asset's parts."""
+    """Pairs the `row` of each order that renews a whole asset with the `position` of each of its parts."""
     parts = positions.drop_nulls("part").select("asset", "position", "asset_id", "asset_class")
     renewed = (
         orders.filter("renews_asset").select("row", "asset").join(parts, on="asset", maintain_order="left")
@@ -26,7 +26,7 @@ def renewals_of_parts(orders: pl.DataFrame, positions: pl.DataFrame) -> tuple[pl
 
 
 def as_part_renewals(orders: pl.DataFrame) -> pl.DataFrame:
-    """Where `is_inherited`, a planned replacement. The asset's time and cost say nothing of the part's."""
+    """Turns each order that `is_inherited` into a planned replacement, without the asset's time and cost."""
     return orders.with_columns(
         pl.when(~pl.col("is_inherited")).then(pl.col(_OWN_TO_THE_ASSET)),
         work_type=pl.when("is_inherited").then(category("replacement")).otherwise("work_type"),

@@ -63,18 +63,18 @@ def first_screen(advised: int, *, has_studies: bool = False) -> tuple[int, int]:
 def write_briefing(results: Results, profiles: Profiles, as_of: datetime | None, currency: str) -> Tables:
     ratio = pl.col("break_even_cost_ratio")
     points = [
-        *_due(results[DUE_LIST], as_of),
-        *_changes(results[CHANGE_EFFECTS], currency),
-        *_renewal(results, ratio <= ASSUMED_COST_RATIO),
-        *_watch(results[WATCH_LIST], results[POSITION_FORECASTS]),
-        *_peers(results[WATCH_LIST]),
-        *_trends(results[ACTION_LIST], profiles),
+        *_due_points(results[DUE_LIST], as_of),
+        *_change_points(results[CHANGE_EFFECTS], currency),
+        *_renewal_points(results, ratio <= ASSUMED_COST_RATIO),
+        *_watch_points(results[WATCH_LIST], results[POSITION_FORECASTS]),
+        *_peer_points(results[WATCH_LIST]),
+        *_trend_points(results[ACTION_LIST], profiles),
         *_early_failures(results[FAILURE_MODELS], profiles),
         *_unnamed_parts(results[POSITIONS], profiles),
-        *_spares(results[SPARES]),
-        *_pareto(results[PARETO]),
-        *_renewal(results, ratio.is_between(ASSUMED_COST_RATIO, max(COST_RATIOS), closed="right")),
-        *_inputs(results[MISSING_INPUTS]),
+        *_spares_points(results[SPARES]),
+        *_pareto_points(results[PARETO]),
+        *_renewal_points(results, ratio.is_between(ASSUMED_COST_RATIO, max(COST_RATIOS), closed="right")),
+        *_missing_input_points(results[MISSING_INPUTS]),
         *_no_renewal(results[ACTION_LIST]),
     ]
     return {
@@ -82,30 +82,30 @@ def write_briefing(results: Results, profiles: Profiles, as_of: datetime | None,
     }
 
 
-def _named(name: str, kind: str = "component") -> str:
-    """A bare code would not say what it stands for."""
+def _label_with_kind(name: str, kind: str = "component") -> str:
+    """Says what kind of thing a name is, where it is a bare code."""
     return f"{kind.capitalize()} {name}" if kind == "asset" or len(name) <= 3 else name
 
 
-def _first(names: list[str], total: int) -> str:
+def _list_first_names(names: list[str], total: int) -> str:
     listed = [*names, f"{total - len(names):,} more"] if total > len(names) else names
     return " and ".join(filter(None, (", ".join(listed[:-1]), listed[-1])))
 
 
-def _positions(rows: pl.DataFrame) -> str:
+def _list_positions(rows: pl.DataFrame) -> str:
     names = rows.select(POSITION_KEY).unique(maintain_order=True)
-    return _first([position_name(*row) for row in names.head(_NAMED).rows()], names.height)
+    return _list_first_names([position_name(*row) for row in names.head(_NAMED).rows()], names.height)
 
 
-def _components(rows: pl.DataFrame) -> str:
-    return _first([f"'{name}'" for name in rows["component"].head(_NAMED)], rows.height)
+def _list_components(rows: pl.DataFrame) -> str:
+    return _list_first_names([f"'{name}'" for name in rows["component"].head(_NAMED)], rows.height)
 
 
 def _subject(rows: pl.DataFrame) -> str:
-    return _named(rows["component"][0]) if rows.height == 1 else counted(rows.height, "component")
+    return _label_with_kind(rows["component"][0]) if rows.height == 1 else counted(rows.height, "component")
 
 
-def _due(jobs: pl.DataFrame, as_of: datetime | None) -> Iterator[BriefingPoint]:
+def _due_points(jobs: pl.DataFrame, as_of: datetime | None) -> Iterator[BriefingPoint]:
     """The point about jobs that fall due.
 
     An interval that is only inferred is nobody's rule, so passing it is no headline. Nor is a job on an asset
@@ -125,10 +125,10 @@ def _due(jobs: pl.DataFrame, as_of: datetime | None) -> Iterator[BriefingPoint]:
         else f"Schedule {counted(soon.height, 'job')} {within}"
     )
     order = "In order of risk" if late else "In order of date"
-    yield BriefingPoint("due", "Due list", headline, f"{order}: {_positions(soon)}.")
+    yield BriefingPoint("due", "Due list", headline, f"{order}: {_list_positions(soon)}.")
 
 
-def _changes(effects: pl.DataFrame, currency: str) -> Iterator[BriefingPoint]:
+def _change_points(effects: pl.DataFrame, currency: str) -> Iterator[BriefingPoint]:
     measured = effects.filter(pl.col("verdict") != "unknown").sort(
         "changed_at", descending=True, maintain_order=True
     )
@@ -140,15 +140,18 @@ def _changes(effects: pl.DataFrame, currency: str) -> Iterator[BriefingPoint]:
             else ""
         )
         yield BriefingPoint(
-            "change", _named(row["change"], "change"), f"{VERDICTS[row['verdict']]}{worth}", row["reason"]
+            "change",
+            _label_with_kind(row["change"], "change"),
+            f"{VERDICTS[row['verdict']]}{worth}",
+            row["reason"],
         )
 
 
-def _renewal(results: Results, is_wanted: pl.Expr) -> Iterator[BriefingPoint]:
+def _renewal_points(results: Results, is_wanted: pl.Expr) -> Iterator[BriefingPoint]:
     advice = results[ACTION_LIST].filter(action="input_missing").select("component", "advice")
     paying = results[MISSING_INPUTS].filter(is_wanted).join(advice, on="component").sort("rank")
     for row in paying.head(_MOST_OF_A_KIND).to_dicts():
-        yield BriefingPoint("renewal", _named(row["component"]), row["advice"], row["reason"])
+        yield BriefingPoint("renewal", _label_with_kind(row["component"]), row["advice"], row["reason"])
 
 
 def track_record(row: Row) -> str | None:
@@ -164,7 +167,7 @@ def track_record(row: Row) -> str | None:
     )
 
 
-def _watch(listed: pl.DataFrame, forecasts: pl.DataFrame) -> Iterator[BriefingPoint]:
+def _watch_points(listed: pl.DataFrame, forecasts: pl.DataFrame) -> Iterator[BriefingPoint]:
     """The point about the watch list.
 
     Nothing where the likeliest to fail are hardly likelier than the rest.
@@ -179,11 +182,14 @@ def _watch(listed: pl.DataFrame, forecasts: pl.DataFrame) -> Iterator[BriefingPo
     chances = " to ".join(dict.fromkeys(map(chance, ends)))
     detail = f"The chance of failing within {first['horizon_days']} days is {chances}."
     yield BriefingPoint(
-        "watch", "Likeliest to fail", f"Watch {_positions(likely)}", sentences(detail, track_record(first))
+        "watch",
+        "Likeliest to fail",
+        f"Watch {_list_positions(likely)}",
+        sentences(detail, track_record(first)),
     )
 
 
-def _peers(listed: pl.DataFrame) -> Iterator[BriefingPoint]:
+def _peer_points(listed: pl.DataFrame) -> Iterator[BriefingPoint]:
     worse = listed.filter("is_worse_than_peers").sort(pl.col("peer_failures") - pl.col("failures"), "rank")
     if worse.height:
         failures, expected = worse["failures"].sum(), float(worse["peer_failures"].cum_sum()[-1])
@@ -192,17 +198,19 @@ def _peers(listed: pl.DataFrame) -> Iterator[BriefingPoint]:
             f"{they} failed {failures:,} times, where {their} peers' rate gives {about(expected)}. "
             "That is more than chance explains."
         )
-        yield BriefingPoint("peers", "Worse than peers", f"Find what sets apart {_positions(worse)}", detail)
+        yield BriefingPoint(
+            "peers", "Worse than peers", f"Find what sets apart {_list_positions(worse)}", detail
+        )
 
 
-def _trends(actions: pl.DataFrame, profiles: Profiles) -> Iterator[BriefingPoint]:
+def _trend_points(actions: pl.DataFrame, profiles: Profiles) -> Iterator[BriefingPoint]:
     names = [
         each.component for each in profiles.base if each.model and each.model.verdicts.trend == "worsening"
     ]
     rising = actions.filter(pl.col("component").is_in(names), action="investigate_trend")
     if rising.height:
         rising = rising.sort(-pl.col("failures"), "component")
-        detail = f"No known age of the parts explains the rise in {_components(rising)}."
+        detail = f"No known age of the parts explains the rise in {_list_components(rising)}."
         yield BriefingPoint("trend", _subject(rising), rising["advice"][0], detail)
 
 
@@ -220,7 +228,7 @@ def _early_failures(models: pl.DataFrame, profiles: Profiles) -> Iterator[Briefi
             )
             yield BriefingPoint(
                 "early_failures",
-                _named(row["component"]),
+                _label_with_kind(row["component"]),
                 "Find out why repairs and new parts fail early",
                 detail,
             )
@@ -238,20 +246,20 @@ def _unnamed_parts(positions: pl.DataFrame, profiles: Profiles) -> Iterator[Brie
             "count as one life, which no interval fits. Map a part column, or set read_text = true to take "
             "the parts from the orders' descriptions."
         )
-        yield BriefingPoint("parts", _named(worst.component), "Split its failures by part", detail)
+        yield BriefingPoint("parts", _label_with_kind(worst.component), "Split its failures by part", detail)
 
 
-def _spares(spares: pl.DataFrame) -> Iterator[BriefingPoint]:
+def _spares_points(spares: pl.DataFrame) -> Iterator[BriefingPoint]:
     stocked = spares.filter(pl.col("stock_level") > 0).sort(-pl.col("lead_time_demand"), "component")
     if stocked.height:
         levels = [
             f"{level:,} of '{name}'" for name, level in stocked["component", "stock_level"][:_NAMED].rows()
         ]
         detail = f"Then {share(stocked['service_level'][0])} of failures find a spare on the shelf."
-        yield BriefingPoint("spares", "Spares", f"Stock {_first(levels, stocked.height)}", detail)
+        yield BriefingPoint("spares", "Spares", f"Stock {_list_first_names(levels, stocked.height)}", detail)
 
 
-def _pareto(pareto: pl.DataFrame) -> Iterator[BriefingPoint]:
+def _pareto_points(pareto: pl.DataFrame) -> Iterator[BriefingPoint]:
     """The first ranking whose leader has well over an even share. Among many assets, one would by chance."""
     measures = {"cost": "the cost of failures", "downtime_hours": "the downtime", "failures": "the failures"}
     leaders = pareto.filter(
@@ -266,18 +274,18 @@ def _pareto(pareto: pl.DataFrame) -> Iterator[BriefingPoint]:
                 headline = f"Look here first: it has {share(row['share'])} of {words}"
                 yield BriefingPoint(
                     "pareto",
-                    _named(row[column], level),
+                    _label_with_kind(row[column], level),
                     headline,
                     f"That is the most of {counted(row['items'], level)}.",
                 )
                 return
 
 
-def _inputs(missing: pl.DataFrame) -> Iterator[BriefingPoint]:
+def _missing_input_points(missing: pl.DataFrame) -> Iterator[BriefingPoint]:
     if missing.height:
         first = missing.row(0, named=True)
         detail = (
-            f"Most turns on {_first(first['missing'].split(', '), 0)} for '{first['component']}'. "
+            f"Most turns on {_list_first_names(first['missing'].split(', '), 0)} for '{first['component']}'. "
             "`meantime components` writes the sheet, in order of what is at stake."
         )
         headline = f"Fill in the components sheet for {counted(missing.height, 'component')}"
@@ -288,5 +296,5 @@ def _no_renewal(actions: pl.DataFrame) -> Iterator[BriefingPoint]:
     kept = actions.filter(pl.col("failures") >= _FEW_FAILURES, action="keep", task="run_to_failure")
     if kept.height:
         kept = kept.sort(-pl.col("failures"), "component")
-        detail = f"The history shows no replacement interval that would pay for {_components(kept)}."
+        detail = f"The history shows no replacement interval that would pay for {_list_components(kept)}."
         yield BriefingPoint("no_renewal", _subject(kept), "Set no replacement interval", detail)

@@ -62,7 +62,9 @@ def measure_changes(
         own = positions.filter(component=component).sort(POSITION_KEY)
         try:
             profile = _profile(change.settings, profiles, own)
-            row |= _measured(change, others, profile, own, stops.filter(component=component), confidence)
+            row |= _measure_change(
+                change, others, profile, own, stops.filter(component=component), confidence
+            )
         except StudyError as error:
             row |= {"verdict": "unknown", "reason": str(error)}
             findings.append(Finding("warning", "change_not_measured", name, str(error)))
@@ -85,7 +87,7 @@ def _profile(change: ChangeSettings, profiles: Profiles, positions: pl.DataFrame
     return profile
 
 
-def _between_others(
+def _trim_to_other_changes(
     lines: Timelines, change: _Change, others: list[_Change], positions: pl.DataFrame
 ) -> Timelines:
     """Cuts each position's history to the time between its other changes.
@@ -103,7 +105,7 @@ def _between_others(
     return lines.within(start, end)
 
 
-def _measured(
+def _measure_change(
     change: _Change,
     others: list[_Change],
     profile: Profile,
@@ -112,7 +114,7 @@ def _measured(
     confidence: float,
 ) -> Row:
     whole = timelines_of(positions, stops)
-    lines, is_changed = _between_others(whole, change, others, positions), change.covers(positions)
+    lines, is_changed = _trim_to_other_changes(whole, change, others, positions), change.covers(positions)
     start, end = lines.start[is_changed].min(), lines.end[is_changed].max()
     if not start < change.year < end:
         side = "before" if change.year <= start else "after"

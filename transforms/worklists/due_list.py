@@ -49,8 +49,8 @@ def due_list(
     if as_of is None or fleet.is_empty():
         return {}
     parts = (
-        _replacements(profiles, fleet, stops, as_of),
-        _checks(profiles, fleet, inspections, actions, rcm_tasks, as_of),
+        _replacement_jobs(profiles, fleet, stops, as_of),
+        _check_jobs(profiles, fleet, inspections, actions, rcm_tasks, as_of),
     )
     if not (found := [each for each in parts if each is not None]):
         return {}
@@ -70,21 +70,21 @@ def due_list(
         is_safety=pl.col("component").is_in(pl.Series(safety, dtype=pl.String).implode()),
         is_silent="is_gone",
         risk_cost=pl.col(_CHANCE) * pl.col("failure_cost"),
-        reason=_said(notes, pl.col("reason")),
+        reason=_join_notes(notes, pl.col("reason")),
     ).with_columns(due_date=on_plant_clock(pl.col("due_at"), timezone).dt.truncate("1d"))
-    ranked = _ranked(jobs)
+    ranked = _rank_jobs(jobs)
     return {
         DUE_LIST: finish_table(DUE_LIST, ranked),
         WORKLOAD: finish_table(WORKLOAD, workload(ranked, as_of, timezone)),
     }
 
 
-def _said(notes: dict[str, pl.Expr], *first: pl.Expr) -> pl.Expr:
+def _join_notes(notes: dict[str, pl.Expr], *first: pl.Expr) -> pl.Expr:
     said = (pl.when(holds).then(pl.lit(note)) for note, holds in notes.items())
     return pl.concat_str(*first, *said, separator=" ", ignore_nulls=True).replace("", None)
 
 
-def _ranked(jobs: pl.DataFrame) -> pl.DataFrame:
+def _rank_jobs(jobs: pl.DataFrame) -> pl.DataFrame:
     """The jobs in order of rank.
 
     A failure of unknown cost is taken to cost as much as the median one.
@@ -96,7 +96,7 @@ def _ranked(jobs: pl.DataFrame) -> pl.DataFrame:
     return jobs.sort(*order, "days_left", *POSITION_KEY, "task", nulls_last=True).with_row_index("rank", 1)
 
 
-def _replacement(profile: Profile) -> tuple[object, ...] | None:
+def _replacement_task(profile: Profile) -> tuple[object, ...] | None:
     decision, today = profile.decision, profile.todays_interval_hours
     if decision is None or math.isinf(decision.interval_hours):
         return None
@@ -124,10 +124,12 @@ def _days_since(time: pl.Expr, as_of: datetime) -> pl.Expr:
     return (as_of - time).dt.total_seconds() / 86_400
 
 
-def _replacements(
+def _replacement_jobs(
     profiles: Profiles, fleet: pl.DataFrame, stops: pl.DataFrame, as_of: datetime
 ) -> pl.DataFrame | None:
-    tasks = pl.DataFrame(list(filter(None, map(_replacement, profiles.base))), _REPLACEMENT, orient="row")
+    tasks = pl.DataFrame(
+        list(filter(None, map(_replacement_task, profiles.base))), _REPLACEMENT, orient="row"
+    )
     if tasks.is_empty():
         return None
     is_periodic = pl.col("task") == "periodic_replacement"
@@ -159,7 +161,7 @@ def _replacements(
             days_left=pl.min_horizontal(by_age, by_limit),
             repeat_days=pl.min_horizontal(interval / hours_a_day, "limit_days"),
             last_done_at=done,
-            reason=_said(notes),
+            reason=_join_notes(notes),
         )
     )
     is_late = jobs["days_left"] < 0
@@ -170,7 +172,7 @@ def _replacements(
     return jobs.select(*_REPLACEMENT, *POSITION_KEY, *kept, chances.fill_nan(None))
 
 
-def _checks(
+def _check_jobs(
     profiles: Profiles,
     fleet: pl.DataFrame,
     inspections: pl.DataFrame,
@@ -219,6 +221,6 @@ def _checks(
             "interval_source",
             days_left=pl.when(is_first).then(0.0).otherwise(left),
             last_done_at=pl.when(~is_first).then(done),
-            reason=_said({"No inspection is on record, so the first is due now.": is_first}),
+            reason=_join_notes({"No inspection is on record, so the first is due now.": is_first}),
         )
     )

@@ -19,7 +19,7 @@ _FEW_FAILURES = 20
 def missing_inputs(
     profiles: Profiles, actions: pl.DataFrame, sensitivity: pl.DataFrame, forecasts: pl.DataFrame
 ) -> Tables:
-    waiting = {each.component: (each, names) for each in profiles.base if (names := _missing(each))}
+    waiting = {each.component: (each, names) for each in profiles.base if (names := _missing_cells(each))}
     if not waiting:
         return {}
     rows = pl.DataFrame(
@@ -33,7 +33,7 @@ def missing_inputs(
     for facts in (
         actions.select("component", "break_even_cost_ratio", "saving_upper_per_year"),
         sensitivity.filter(cost_ratio=ASSUMED_COST_RATIO).select("component", "saving_share"),
-        _example(sensitivity),
+        _example_intervals(sensitivity),
         forecasts.select("component", "failures", "replacements"),
     ):
         rows = rows.join(facts, on="component", how="left", maintain_order="left")
@@ -46,7 +46,7 @@ def missing_inputs(
     return {MISSING_INPUTS: finish_table(MISSING_INPUTS, ranked.with_row_index("rank", 1))}
 
 
-def _example(sensitivity: pl.DataFrame) -> pl.DataFrame:
+def _example_intervals(sensitivity: pl.DataFrame) -> pl.DataFrame:
     """The answer at the assumed cost ratio or, if no interval pays there, at the next one where one does."""
     return (
         sensitivity.filter(pl.col("cost_ratio") >= ASSUMED_COST_RATIO, pl.col("interval_hours").is_not_null())
@@ -56,8 +56,8 @@ def _example(sensitivity: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _missing(profile: Profile) -> list[str]:
-    """Nothing, where the decision stands or waits on something that no cell can give."""
+def _missing_cells(profile: Profile) -> list[str]:
+    """The cells that the decision waits on. There are none if it stands, or if no cell would settle it."""
     decision = profile.decision
     if decision is None or decision.action not in ("input_missing", "evidence_too_thin"):
         return []

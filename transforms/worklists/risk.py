@@ -15,7 +15,7 @@ _POSITIONS_PER_SLICE = 4000
 
 
 def chances_if_left(profiles: Profiles, fleet: pl.DataFrame) -> Array:
-    """For rows of the fleet, sorted by component; NaN with no failure model.
+    """The chances of failure for rows of the fleet, sorted by component; NaN with no failure model.
 
     The nightly forecast cannot serve, as it takes a part that is past today's interval to be replaced today.
     """

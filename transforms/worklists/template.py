@@ -15,7 +15,7 @@ _SOURCES = {"history": "the orders", "settings": "[costs]", "rates": "the hourly
 def prefilled_components(
     components: pl.DataFrame, missing: pl.DataFrame, sheet: pl.DataFrame
 ) -> pl.DataFrame:
-    """It keeps every cell of the present sheet.
+    """A components sheet to fill in, which keeps every cell of the present one.
 
     A cost that the run worked out goes in the note. In its cell it would outrank tomorrow's orders.
     """

@@ -23,12 +23,12 @@ def from_years(years: pl.Expr) -> pl.Expr:
 
 
 def on_plant_clock(time: pl.Expr, timezone: str | None) -> pl.Expr:
-    """Tables hold UTC where the plant has a zone."""
+    """Converts to the plant's local time, since tables hold UTC where the plant has a zone."""
     return time.dt.convert_time_zone(timezone).dt.replace_time_zone(None) if timezone else time
 
 
 def timelines_of(positions: pl.DataFrame, stops: pl.DataFrame) -> Timelines:
-    """In the order of `positions`. One whose asset was evidently gone is watched only until then."""
+    """A timeline for each of `positions`, in order. It ends early if the asset is evidently gone."""
     events = stops.select(*POSITION_KEY, time=in_years("stopped_at"), failed=pl.col("work_type") == "failure")
     events = by_position(events, positions, "time")
     silent, start, end = (

@@ -47,7 +47,7 @@ def watch_list(
     is_likely[likeliest(numbers(rows, "failure_probability", if_null=0), length)] = True
     listed = (
         rows.with_columns(
-            *_against_peers(lines),
+            *_compare_with_peers(lines),
             is_likely_to_fail=is_likely,
             typical_probability=pl.median("failure_probability").over("component"),
             peers=pl.len().over("component") - 1,
@@ -74,7 +74,7 @@ def watch_list(
 
 
 def _horizon_days(forecasts: pl.DataFrame, length: int, lines: Timelines) -> int:
-    """The longest that tells positions apart, and that the history has room to replay."""
+    """The longest horizon that tells positions apart, and that the history has room to replay."""
     longest = (lines.end.max() - lines.start.min()) * 365 / 2
     for days in sorted(FORECAST_DAYS, reverse=True):
         highest = np.sort(numbers(forecasts, f"failure_probability_{days}_days", if_null=0))[-length:]
@@ -83,7 +83,7 @@ def _horizon_days(forecasts: pl.DataFrame, length: int, lines: Timelines) -> int
     return min(FORECAST_DAYS)
 
 
-def _against_peers(lines: Timelines) -> list[pl.Series]:
+def _compare_with_peers(lines: Timelines) -> list[pl.Series]:
     """Compares each position's failures with those of its peers.
 
     Time in which an asset may not yet have been there would make its peers look bad.

@@ -16,7 +16,7 @@ _ENDLESS_HOURS = 1e7
 
 
 def usual_dates(start: datetime, end: datetime, horizon: timedelta) -> list[datetime]:
-    """Back from the end, a horizon apart, so that no failure is scored twice."""
+    """Dates counted back from the end, a horizon apart, so that no failure is scored twice."""
     last = datetime.combine(end.date(), time())
     earliest = start + (end - start) * _SHARE_KEPT_FOR_FITTING
     count = min(int((last - earliest) / horizon), _MOST_DATES)
@@ -44,7 +44,7 @@ def plan_dates(
 
 
 def known_on(inputs: Tables, date: datetime) -> Tables:
-    """Ready-made life data has no dates, so it may hold later failures, and is left out."""
+    """The inputs as known on a date. Life data is left out: it is undated, and may hold later failures."""
     hours_since = (date - pl.col("occurred_at")).dt.total_seconds() / 3600
     is_open = pl.coalesce(pl.col("finished_at") > date, pl.col("downtime_hours") > hours_since, False)
     orders = (

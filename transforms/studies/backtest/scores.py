@@ -18,7 +18,7 @@ _BAND_EDGES = pl.Series([0, 0.01, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8, 0.95, 1.0], str
 _TIE = 0.02
 
 
-def _total(values: pl.Expr) -> pl.Expr:
+def _sum_in_sorted_order(values: pl.Expr) -> pl.Expr:
     return values.sort().cum_sum().last()
 
 
@@ -26,8 +26,10 @@ def _count_scores() -> dict[str, pl.Expr]:
     actual = pl.col("actual_failures")
     scores = {"forecasts": pl.len(), "actual_failures": actual.sum()}
     for prefix, name in (("", "forecast_failures"), ("baseline_", "baseline_failures")):
-        scores[name] = _total(pl.col(name))
-        scores[f"{prefix}mean_absolute_error"] = _total((pl.col(name) - actual).abs()) / pl.len()
+        scores[name] = _sum_in_sorted_order(pl.col(name))
+        scores[f"{prefix}mean_absolute_error"] = (
+            _sum_in_sorted_order((pl.col(name) - actual).abs()) / pl.len()
+        )
         scores[f"{prefix}coverage"] = actual.is_between(f"{name}_lower", f"{name}_upper").sum() / pl.len()
     return scores
 
@@ -55,7 +57,7 @@ def _calibration(positions: pl.DataFrame) -> pl.DataFrame:
     tallies = (
         chances.group_by(*component, "forecaster", "band_from", "band_to").agg(
             positions=pl.len(),
-            forecast_share=(_total(pl.col("chance")) / pl.len()).clip(0, 1),
+            forecast_share=(_sum_in_sorted_order(pl.col("chance")) / pl.len()).clip(0, 1),
             actual_share=pl.sum("has_failed") / pl.len(),
         )
         for component in (["component"], [])

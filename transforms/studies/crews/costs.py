@@ -16,7 +16,7 @@ _STEAM = {"steam_mpa", "steam_c", "reheat_mpa", "reheat_c"}
 
 
 def thermal_rows(settings: ThermalSettings, units: int) -> list[Row]:
-    """One for each number of cells up, from none."""
+    """A row for each number of working cells, starting from none."""
     design = settings.model_dump(exclude={*_STEAM, "efficiency_per_cell"})
     if settings.contract_mw is None:
         design["contract_mw"] = settings.power_mw

@@ -12,7 +12,7 @@ from transforms.common.wording import period, rounded, uptime
 from transforms.reliability.components.basis import Remark
 from transforms.studies.crews.inputs import Inputs
 from transforms.studies.crews.outcome import CrewOutcome
-from transforms.studies.crews.verdict import UPSET_ERRORS, named
+from transforms.studies.crews.verdict import UPSET_ERRORS, option_name
 
 # The repairs that a long run may simulate, over all its options, unless `replications` is stated.
 _MOST_REPAIRS = 30_000_000
@@ -61,15 +61,14 @@ def later_changes(decided: CrewOutcome, later: CrewOutcome | None) -> Iterator[R
     now, then = decided.results(chosen), later.results(chosen)
     lost = 1 - then["availability"] - UPSET_ERRORS * then["availability_se"]
     cost = f" and costs {rounded(then['cost_per_year'])} a year" if "cost_per_year" in then else ""
-    outlook = (
-        f"In the long run {named(options[chosen])} gives {uptime(then['availability'])} availability{cost}"
-    )
+    availability = uptime(then["availability"])
+    outlook = f"In the long run {option_name(options[chosen])} gives {availability} availability{cost}"
     remedy = "Leave out horizon to decide on the long run."
     if all(later.ranking.beats(best, at, UPSET_ERRORS) for at in same_crews):
         yield (
             "warning",
             "crews_change_later",
-            f"{opening} {outlook}, and {named(options[best])} is best. {remedy}",
+            f"{opening} {outlook}, and {option_name(options[best])} is best. {remedy}",
         )
     elif lost > _MUCH_WORSE * (1 - now["availability"] + UPSET_ERRORS * now["availability_se"]):
         yield "warning", "crews_change_later", f"{opening} {outlook}. {remedy}"

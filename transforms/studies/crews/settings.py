@@ -21,7 +21,7 @@ Count = Annotated[int, Field(ge=1, le=MOST_UNITS, strict=True)]
 UnitsUp = Annotated[int, Field(ge=0)]
 
 
-def _distinct(given: tuple[Item, ...]) -> tuple[Item, ...]:
+def _drop_repeats(given: tuple[Item, ...]) -> tuple[Item, ...]:
     if not 1 <= len(set(given)) <= 30:
         raise ValueError("list from 1 to 30 choices")
     return tuple(dict.fromkeys(given))
@@ -78,8 +78,10 @@ class CrewStudySettings(Settings):
     component: str | None = None
     units: Count | None = None
     required: Count
-    crews: Annotated[tuple[Count, ...], BeforeValidator(as_list), AfterValidator(_distinct)] | None = None
-    policies: Annotated[tuple[Policy, ...], BeforeValidator(as_list), AfterValidator(_distinct)] | None = None
+    crews: Annotated[tuple[Count, ...], BeforeValidator(as_list), AfterValidator(_drop_repeats)] | None = None
+    policies: (
+        Annotated[tuple[Policy, ...], BeforeValidator(as_list), AfterValidator(_drop_repeats)] | None
+    ) = None
     horizon: PositiveStudyDuration = HOURS_PER_YEAR
     replications: Replications = 10_000
     min_availability: Annotated[float, Field(gt=0, le=1)] | None = None
@@ -143,7 +145,7 @@ class CrewStudySettings(Settings):
 
     @property
     def side_replications(self) -> int:
-        """For each of the simulations beside the main one."""
+        """The number of replications in each simulation other than the main one."""
         return min(max(self.replications // 10, 500), 2000, self.replications)
 
     def misfit(self, units: int) -> str | None:

@@ -19,7 +19,7 @@ from transforms.studies.crews.sensitivity import point_rows, range_rows, rerun, 
 from transforms.studies.crews.settings import CrewStudySettings
 from transforms.studies.crews.verdict import judge
 from transforms.studies.nets.delays import delay_columns
-from transforms.studies.nets.study import labelled
+from transforms.studies.nets.study import label_tables
 from warehouse.tables import crews as tables
 
 
@@ -41,7 +41,7 @@ def study_crews(name: str, settings: CrewStudySettings, history: History, execut
     points = rerun_on_contours(inputs, history, outcome, executor)
     [beside] = rerun(outcome, [replace(model, plan=side_plan)], executor)
     verdicts, remarks = judge(outcome, points, [*later_changes(outcome, beside)])
-    about = _about(inputs) | {"replications": plan.replications}
+    about = _input_columns(inputs) | {"replications": plan.replications}
     rows = {
         tables.CREW_STUDIES: [
             key | about | outcome.results(at) | both_periods(outcome, beside, at) | verdicts[at]
@@ -62,10 +62,10 @@ def study_crews(name: str, settings: CrewStudySettings, history: History, execut
     }
     remarks += input_remarks(inputs, history)
     findings = (Finding(severity, code, name, message) for severity, code, message in remarks)
-    return labelled(rows, study=name) | findings_table(findings)
+    return label_tables(rows, study=name) | findings_table(findings)
 
 
-def _about(inputs: Inputs) -> Row:
+def _input_columns(inputs: Inputs) -> Row:
     settings = inputs.settings
     known = {
         "units": inputs.units,

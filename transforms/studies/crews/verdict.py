@@ -20,7 +20,7 @@ def judge(
 ) -> tuple[list[Row], list[Remark]]:
     """Each option's columns of `results.crew_studies` that concern the choice, and the findings."""
     ranking, best = outcome.ranking, outcome.ranking.best
-    remarks = [*later, *_caveats(outcome), *_tie(outcome), *_doubts(outcome, points)]
+    remarks = [*later, *_caveats(outcome), *_tie_remarks(outcome), *_doubts(outcome, points)]
     rows: list[Row] = [
         {
             "rank": ranking.order.index(index) + 1,
@@ -37,11 +37,13 @@ def judge(
     said = (message for *_, message in remarks)
     holds = f"It holds at all {len(points)} points of the 90% likelihood contours."
     firmness = _NO_SENSITIVITY if not points else holds if robustness["is_robust"] else None
-    rows[best] |= robustness | {"reason": sentences(_ground(outcome), *said, firmness, rows[best]["reason"])}
+    rows[best] |= robustness | {
+        "reason": sentences(_reason_for_choice(outcome), *said, firmness, rows[best]["reason"])
+    }
     return rows, remarks
 
 
-def named(option: Option) -> str:
+def option_name(option: Option) -> str:
     return f"{option.crews} crew{'s' * (option.crews > 1)} with {option.policy}"
 
 
@@ -51,7 +53,7 @@ def _criterion(outcome: CrewOutcome) -> str:
     return "crews" if outcome.min_availability and outcome.ranking.is_eligible.any() else "availability"
 
 
-def _ground(outcome: CrewOutcome) -> str:
+def _reason_for_choice(outcome: CrewOutcome) -> str:
     ground = {"cost": "lowest yearly cost", "crews": "fewest crews", "availability": "highest availability"}
     is_floored = outcome.min_availability and outcome.ranking.is_eligible.any()
     among = " of those that reach min_availability" if is_floored else ""
@@ -104,7 +106,7 @@ def _caveats(outcome: CrewOutcome) -> Iterator[Remark]:
         )
 
 
-def _tie(outcome: CrewOutcome) -> Iterator[Remark]:
+def _tie_remarks(outcome: CrewOutcome) -> Iterator[Remark]:
     ranking, options = outcome.ranking, outcome.model.options
     best, *others = ranking.order
     tied = [index for index in others if not ranking.beats(best, index, _TIE_ERRORS)]
@@ -113,7 +115,7 @@ def _tie(outcome: CrewOutcome) -> Iterator[Remark]:
     # A tie between crew counts is the one that costs money.
     rival = next((index for index in tied if options[index].crews != options[best].crews), tied[0])
     gap, error = ranking.gaps[rival, best], ranking.gap_errors[rival, best]
-    pair = f"{named(options[best])} and {named(options[rival])} cannot be told apart"
+    pair = f"{option_name(options[best])} and {option_name(options[rival])} cannot be told apart"
     if not gap:
         yield (
             "info",
@@ -135,7 +137,7 @@ def _rivals(central: CrewOutcome, points: list[ContourPoint], *, any_policy: boo
     options, best = central.model.options, central.ranking.best
     same_crews = [index for index, option in enumerate(options) if option.crews == options[best].crews]
     return [
-        f"at the {point.name} of {point.stage}, {named(options[ranking.best])} would be best"
+        f"at the {point.name} of {point.stage}, {option_name(options[ranking.best])} would be best"
         for point in points
         if point.outcome and (ranking := point.outcome.ranking)
         if all(ranking.beats(ranking.best, at, UPSET_ERRORS) for at in (same_crews if any_policy else [best]))

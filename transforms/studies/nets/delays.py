@@ -58,7 +58,7 @@ class DelaySettings(Settings):
         return Life.exponential(self.mean_hours) if self.mean_hours else life_of(self.model_dump())
 
 
-def written(delay: Delay) -> Row:
+def delay_settings(delay: Delay) -> Row:
     """The keys that give this delay back. Fourteen digits undo the round trip through logarithms."""
     if isinstance(delay, Fixed):
         return {"distribution": "fixed", "hours": delay.hours}
@@ -71,5 +71,5 @@ def mean_hours(delay: Delay) -> float:
 
 
 def delay_columns(delay: Delay) -> Row:
-    cells = written(delay) | {"mean_hours": mean_hours(delay)}
+    cells = delay_settings(delay) | {"mean_hours": mean_hours(delay)}
     return {name: value for name, value in cells.items() if name != "hours"}

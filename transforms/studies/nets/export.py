@@ -7,7 +7,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from models.petri.net import NOT_TEXT, Net, Transition
-from transforms.studies.nets.delays import written
+from transforms.studies.nets.delays import delay_settings
 from transforms.studies.nets.pnml import TOOL
 
 _GRAMMAR = "http://www.pnml.org/version-2009/grammar"
@@ -28,7 +28,7 @@ def _arcs(net: Net) -> Iterator[tuple[str, str, int, bool]]:
 
 def _settings(transition: Transition) -> dict[str, Any]:
     changed = {key: value for key in _SETTINGS if (value := getattr(transition, key)) != getattr(_PLAIN, key)}
-    return ({"delay": written(transition.delay)} if transition.delay else {}) | changed
+    return ({"delay": delay_settings(transition.delay)} if transition.delay else {}) | changed
 
 
 def as_pnml(name: str, net: Net) -> str:

@@ -63,7 +63,9 @@ def read_pnpro(root: Element, settings: NetSettings) -> NetFile:
     for name, element in elements.items():
         is_replaced = name in settings.transitions and settings.transitions[name].delay is not None
         inputs = transitions[name].get("inputs", {})
-        transitions[name] |= _timing(element, inputs, values, settings.time_unit, is_replaced=is_replaced)
+        transitions[name] |= _read_timing(
+            element, inputs, values, settings.time_unit, is_replaced=is_replaced
+        )
         if element.get("guard", "True") != "True":
             transitions[name]["guard"] = values.filled_in(element.attrib["guard"])
     measures = [f"the measure '{each.get('expr')}'" for each in root.iterfind("measures//formula[@expr]")]
@@ -71,7 +73,7 @@ def read_pnpro(root: Element, settings: NetSettings) -> NetFile:
     return NetFile({"places": places, "transitions": transitions}, unread, values.from_file, values.disputed)
 
 
-def _timing(
+def _read_timing(
     element: Element, inputs: dict[str, int], values: NamedValues, unit_hours: float, *, is_replaced: bool
 ) -> Definition:
     name, kind, delay = element.get("name"), element.get("type"), element.get("delay", "1")
@@ -89,7 +91,11 @@ def _timing(
         count = None if servers == "Infinite" else whole(servers, f"The number of servers of '{name}'")
         if count is not None and count < 1:
             raise NetError(f"transition '{name}' has {count} servers. Give 1 or more, or Infinite.")
-        rate = "1" if is_replaced and "#" not in delay and values.lacking(delay) else values.filled_in(delay)
+        rate = (
+            "1"
+            if is_replaced and "#" not in delay and values.unbound_template(delay)
+            else values.filled_in(delay)
+        )
         return exponential(rate, count, inputs, unit_hours)
     if kind != "CONT" and is_replaced:
         return {}

@@ -53,25 +53,25 @@ def read_pnml(root: Element, unit_hours: float) -> NetFile:
     names = {node.get("id", ""): name for nodes in (places, transitions) for name, node in nodes.items()}
     if len(names) < len(places) + len(transitions):
         raise NetError("two of its nodes have one id. Give each its own.")
-    definitions = {name: _own(element) for name, element in transitions.items()}
+    definitions = {name: _read_own_settings(element) for name, element in transitions.items()}
     place_ids = {element.get("id", "") for element in places.values()}
     references = {each.get("id", ""): each.get("ref", "") for each in objects if each.get("ref")}
     for arc in (each for each in objects if each.tag == "arc"):
         _connect(arc, names, place_ids, references, definitions)
     meanings = {identifier: quoted(names[identifier]) for identifier in place_ids}
     for name, element in transitions.items():
-        definitions[name] |= _timing(name, element, definitions[name], meanings, unit_hours)
+        definitions[name] |= _read_timing(name, element, definitions[name], meanings, unit_hours)
     for name, element in places.items():
         _limit(name, whole(_label(element, "capacity") or "0", f"The capacity of '{name}'"), definitions)
     marking = {
         name: _count(element, "initialMarking", 0, f"The marking of '{name}'")
         for name, element in places.items()
     }
-    definition = _own(nets[0]) | {"places": marking, "transitions": definitions}
-    return NetFile(definition, list(dict.fromkeys(_unread(root, transitions))))
+    definition = _read_own_settings(nets[0]) | {"places": marking, "transitions": definitions}
+    return NetFile(definition, list(dict.fromkeys(_unsupported_features(root, transitions))))
 
 
-def _unread(root: Element, transitions: dict[str, Element]) -> Iterator[str]:
+def _unsupported_features(root: Element, transitions: dict[str, Element]) -> Iterator[str]:
     yield from list_unknown_markup(root, _GRAMMAR, _COSMETIC) if root.tag in _GRAMMAR else [f"<{root.tag}>"]
     for owner in root.iter():
         for tool in (each.get("tool") for each in owner.findall("toolspecific")):
@@ -108,7 +108,7 @@ def _by_name(objects: list[Element], tag: str) -> dict[str, Element]:
     return nodes
 
 
-def _own(element: Element) -> Definition:
+def _read_own_settings(element: Element) -> Definition:
     text = element.findtext(f"toolspecific[@tool='{TOOL}']/settings") or "{}"
     try:
         settings = json.loads(text)
@@ -145,12 +145,12 @@ def _connect(
         add_arc(transitions[names[transition]], arcs, names[place], weight)
 
 
-def _timing(
+def _read_timing(
     name: str, element: Element, known: Definition, ids: dict[str, str], unit_hours: float
 ) -> Definition:
-    timed, rate = _flag(name, element, "timed"), rewritten(_label(element, "rate") or "1", ids)
+    timed, rate = _read_flag(name, element, "timed"), rewritten(_label(element, "rate") or "1", ids)
     if timed:
-        servers = None if _flag(name, element, "infiniteServer") else 1
+        servers = None if _read_flag(name, element, "infiniteServer") else 1
         return exponential(rate, servers, known.get("inputs", {}), unit_hours)
     if timed is not None:
         priority = whole(_label(element, "priority") or "1", f"The priority of '{name}'")
@@ -158,7 +158,7 @@ def _timing(
     return {}
 
 
-def _flag(name: str, element: Element, label: str) -> bool | None:
+def _read_flag(name: str, element: Element, label: str) -> bool | None:
     written = (_label(element, label) or "").lower()
     if written not in ("", "true", "false", "1", "0"):
         raise NetError(f"<{label}> of '{name}' is '{written}'. Give true or false.")

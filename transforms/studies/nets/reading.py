@@ -28,7 +28,7 @@ def read_net(name: str, settings: NetSettings, data: bytes | str | None) -> tupl
     try:
         is_toml = file.lower().endswith(".toml")
         found = _read_file(None if is_toml else parse_xml(file, data), data, settings)
-        definition = NetDefinition.model_validate(_overlaid(found.definition, settings))
+        definition = NetDefinition.model_validate(_overlay_settings(found.definition, settings))
         if not is_toml and not any(each.delay for each in definition.transitions.values()):
             example = next(iter(definition.transitions), "NAME")
             raise NetError(
@@ -73,7 +73,7 @@ def _findings(name: str, found: NetFile) -> Iterator[Finding]:
         yield Finding("warning" if found.disputed else "info", "template_from_file", name, message)
 
 
-def _overlaid(found: Definition, settings: NetSettings) -> Definition:
+def _overlay_settings(found: Definition, settings: NetSettings) -> Definition:
     typed: dict[str, Any] = settings.model_dump(include=set(NetDefinition.model_fields), exclude_unset=True)
     known = found.get("transitions", {})
     for name, keys in typed.get("transitions", {}).items():

@@ -12,7 +12,7 @@ from transforms.common.executors import Executor
 from transforms.common.findings import Finding, findings_table
 from transforms.common.frames import Row, Tables, finish_table, frame_of
 from transforms.errors import StudyError
-from transforms.studies.nets.delays import written
+from transforms.studies.nets.delays import delay_settings
 from transforms.studies.nets.reading import read_net
 from transforms.studies.nets.settings import NetSettings
 from warehouse.registry import Table
@@ -32,7 +32,7 @@ def study_net(name: str, settings: NetSettings, data: bytes | str | None, execut
         raise StudyError(str(error)) from None
     about = {"file": settings.file, "places": len(net.places), "transitions": len(net.transitions)}
     rows = {NETS: [about | {"horizon_hours": plan.horizon_hours, "replications": plan.replications}]}
-    tables = labelled(rows | _rows(net, plan, summary), net=name)
+    tables = label_tables(rows | _rows(net, plan, summary), net=name)
     return tables | findings_table([*findings, *_findings(name, net, summary)])
 
 
@@ -52,7 +52,7 @@ def curve_rows(plan: Plan, index: int, availability: Moments, reliability: Momen
         )
 
 
-def labelled(rows: dict[Table, list[Row]], **label: str) -> Tables:
+def label_tables(rows: dict[Table, list[Row]], **label: str) -> Tables:
     return {
         table: finish_table(table, frame_of(table, (label | row for row in each)))
         for table, each in rows.items()
@@ -60,15 +60,15 @@ def labelled(rows: dict[Table, list[Row]], **label: str) -> Tables:
 
 
 def _rows(net: Net, plan: Plan, summary: Summary) -> dict[Table, list[Row]]:
-    def named(column: str, names: Iterable[str], *results: str) -> list[Row]:
+    def result_rows(column: str, names: Iterable[str], *results: str) -> list[Row]:
         chosen = {result: summary[result] for result in results}
         return [{column: name} | estimates(index, **chosen) for index, name in enumerate(names)]
 
     horizon = plan.horizon_hours
-    places = named("place", net.places, "mean_tokens", "final_tokens")
-    transitions = named("transition", (each.name for each in net.transitions), "firings_per_hour")
+    places = result_rows("place", net.places, "mean_tokens", "final_tokens")
+    transitions = result_rows("transition", (each.name for each in net.transitions), "firings_per_hour")
     for row, transition in zip(transitions, net.transitions, strict=True):
-        row["timing"] = written(transition.delay)["distribution"] if transition.delay else "immediate"
+        row["timing"] = delay_settings(transition.delay)["distribution"] if transition.delay else "immediate"
         row["firings"] = row["firings_per_hour"] * horizon
     curves = summary["availability_curves"], summary["reliability_curves"]
     return {
@@ -76,9 +76,9 @@ def _rows(net: Net, plan: Plan, summary: Summary) -> dict[Table, list[Row]]:
         NET_TRANSITIONS: transitions,
         NET_REWARDS: [
             row | {"per_hour": row["total"] / horizon, "per_hour_se": row["total_se"] / horizon}
-            for row in named("reward", net.rewards, "total")
+            for row in result_rows("reward", net.rewards, "total")
         ],
-        NET_CONDITIONS: named("condition", net.conditions, "availability", "reliability"),
+        NET_CONDITIONS: result_rows("condition", net.conditions, "availability", "reliability"),
         NET_CURVES: [
             row | {"condition": condition}
             for index, condition in enumerate(net.conditions)
@@ -96,15 +96,17 @@ def _findings(name: str, net: Net, summary: Summary) -> Iterator[Finding]:
     ]
     if growing:
         message = (
-            f"Tokens are still piling up in {_some(growing)} at the end, so the mean marking depends on the "
-            "horizon. Unless the place is a counter, more flows in than can flow out."
+            f"Tokens are still piling up in {_name_list(growing)} at the end, so the mean marking depends "
+            "on the horizon. Unless the place is a counter, more flows in than can flow out."
         )
         yield Finding("warning", "growing_marking", name, message)
     rates = summary["firings_per_hour"].mean
     if idle := [each.name for each, rate in zip(net.transitions, rates, strict=True) if not rate]:
-        message = f"{_some(idle)} never fired. If that is a surprise, check the arcs, guards and priorities."
+        message = (
+            f"{_name_list(idle)} never fired. If that is a surprise, check the arcs, guards and priorities."
+        )
         yield Finding("warning", "never_fired", name, message)
 
 
-def _some(names: list[str]) -> str:
+def _name_list(names: list[str]) -> str:
     return ", ".join(f"'{name}'" for name in names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")

@@ -49,7 +49,7 @@ class NamedValues:
                 self.disputed.append(name)
 
     def _evaluate(self, formulas: dict[str, str]) -> None:
-        """In any order of declaration. One that rests on an unbound template is unbound too."""
+        """Works out values declared in any order. One that needs an unbound template is unbound too."""
         while formulas:
             needs = {name: parse(rewritten(text, self._values)).places for name, text in formulas.items()}
             ready = [name for name in formulas if formulas.keys().isdisjoint(needs[name])]
@@ -57,12 +57,12 @@ class NamedValues:
                 raise NetError(f"the constant '{next(iter(formulas))}' rests on a cycle. Give it a number.")
             for name in ready:
                 text = rewritten(formulas.pop(name), self._values)
-                if template := self.lacking(text):
+                if template := self.unbound_template(text):
                     self._unbound[name] = template
                 else:
                     self._values[name] = repr(constant(text, f"The value of '{name}'"))
 
-    def lacking(self, text: str) -> str | None:
+    def unbound_template(self, text: str) -> str | None:
         """A template that the text needs, and that has no value."""
         return next(
             (self._unbound[name] for name in self._unbound if rewritten(text, {name: ""}) != text.strip()),
@@ -70,7 +70,7 @@ class NamedValues:
         )
 
     def filled_in(self, text: str) -> str:
-        if template := self.lacking(text):
+        if template := self.unbound_template(text):
             raise NetError(
                 f"the template '{template}' has no value. Give one in meantime.toml, such as "
                 f"parameters = {{ {template} = 3 }}."

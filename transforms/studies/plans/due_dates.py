@@ -42,7 +42,7 @@ def next_due(
     departures = {unit: plan.departure(unit, intervals[unit]) for unit in plan.profiles}
     rows = []
     if as_of:
-        dues = list(_matched(plan, intervals, positions))
+        dues = list(_match_units_to_positions(plan, intervals, positions))
         for due in dues:
             due.hours_left, why = _hours_left(plan, due, as_of)
             due.reason = sentences(due.reason, why)
@@ -62,7 +62,7 @@ def next_due(
     return {NEXT_DUE: frame_of(NEXT_DUE, rows), **findings_table(findings)}
 
 
-def _matched(
+def _match_units_to_positions(
     plan: PlannedSystem, intervals: dict[str, float], positions: Sequence[PositionInService]
 ) -> Iterator[_PlannedRenewal]:
     """A unit that names its asset, or is named after it, covers that one. Other units cover the rest."""

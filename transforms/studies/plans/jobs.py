@@ -79,5 +79,7 @@ def find_jobs(
             raise StudyError(
                 f"No interval suits all that fixed and allowed ask of {what}. Let them share one."
             )
-        jobs.append(Job(tuple(units), package, restraints.permitted(common, longest), fixed_units, clock))
+        jobs.append(
+            Job(tuple(units), package, restraints.permitted_intervals(common, longest), fixed_units, clock)
+        )
     return jobs

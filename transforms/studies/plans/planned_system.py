@@ -42,7 +42,7 @@ class PlannedSystem:
                 "The system has no unit with a component, so there is nothing to plan. Add units."
             )
         self.settings, self.layout = settings, layout
-        self.system: System = layout.solved()
+        self.system: System = layout.build_system()
         self.units, redundant = self.system.units, redundant_units(self.system) & profiles.keys()
         self.profiles = {u: each.with_stoppage_share(u not in redundant) for u, each in profiles.items()}
         self.outage_price = outage_price(profiles[unit] for unit in redundant)

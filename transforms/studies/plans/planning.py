@@ -59,7 +59,7 @@ def make_plan(
     ceiling = _loss(planned, today) if target is None else -math.log(target) if target else math.inf
     start = planned.nearest_to_today()
     by_impact = impact_plan(planner.problem, start, ceiling, settings.shortened)
-    optimal, choice, findings = _optimal(name, planned, planner, ceiling, [by_impact.choice, start])
+    optimal, choice, findings = _propose_optimum(name, planned, planner, ceiling, [by_impact.choice, start])
     proposals = {
         "current": _Proposal(today, {"reason": sentences(*caveats.about_today(planned))}),
         "impact": _by_impact(planned, by_impact, start, ceiling),
@@ -93,7 +93,7 @@ def _loss(planned: PlannedSystem, intervals: Array) -> float:
     return float(loss_of(planned.system.long_run(planned.availabilities(intervals)))[0, 0])
 
 
-def _figures(planned: PlannedSystem, intervals: Array) -> pl.DataFrame:
+def _plan_figures(planned: PlannedSystem, intervals: Array) -> pl.DataFrame:
     down, up = planned.system.long_run(planned.availabilities(intervals))
     tasks, costs = planned.tasks(intervals).sum(axis=0), planned.costs(intervals).sum(axis=0)
     return pl.DataFrame({"tasks": tasks, "cost": costs, "availability": up[0], "unavailability": down[0]})
@@ -111,7 +111,7 @@ def _by_impact(planned: PlannedSystem, plan: ImpactPlan, start: Choice, ceiling:
     return _Proposal(intervals, {"reason": reason})
 
 
-def _optimal(
+def _propose_optimum(
     name: str, planned: PlannedSystem, planner: Planner, ceiling: float, known: list[Choice]
 ) -> tuple[_Proposal, Choice | None, list[Finding]]:
     optimum, objective = planner.optimum(ceiling, known), planned.settings.objective
@@ -130,7 +130,7 @@ def _optimal(
         )
     intervals, price = planned.intervals(optimum.choice), float(planner.problem.price(optimum.choice))
     today, worse = planned.today[:, None], None
-    if _figures(planned, today)[objective][0] < price * (1 - 1e-9) and is_within(
+    if _plan_figures(planned, today)[objective][0] < price * (1 - 1e-9) and is_within(
         _loss(planned, today), ceiling
     ):
         worse = "Today's plan does better, with intervals or packages that these settings do not allow."
@@ -144,7 +144,7 @@ def _optimal(
 
 def _summaries(planned: PlannedSystem, proposals: dict[str, _Proposal], ceiling: float) -> pl.DataFrame:
     settings, rows = planned.settings, []
-    today = _figures(planned, planned.today[:, None])[settings.objective][0]
+    today = _plan_figures(planned, planned.today[:, None])[settings.objective][0]
     for method, proposal in proposals.items():
         row = {
             "method": method,
@@ -157,7 +157,7 @@ def _summaries(planned: PlannedSystem, proposals: dict[str, _Proposal], ceiling:
             **proposal.columns,
         }
         if proposal.intervals is not None:
-            figures = _figures(planned, proposal.intervals).row(0, named=True)
+            figures = _plan_figures(planned, proposal.intervals).row(0, named=True)
             unpriced = (
                 "Cost needs each component's failure_cost and pm_cost."
                 if math.isnan(figures["cost"])
@@ -208,7 +208,7 @@ def _frontiers(planned: PlannedSystem, planner: Planner, known: list[Choice]) ->
     if "tasks" not in planners:
         planners["tasks"] = Planner(planned.problem("tasks"))
     return pl.concat(
-        _figures(
+        _plan_figures(
             planned, planned.intervals(each.frontier(_FRONTIER_POINTS, known if each is planner else []))
         )
         .with_row_index("point", offset=1)

@@ -27,8 +27,8 @@ def longest_interval(profile: Profile, clock: AgeClock) -> float:
     return min(seen, age_limit(profile, clock))
 
 
-def permitted(intervals: Iterable[float], longest: float) -> tuple[float, ...]:
-    """Those up to `longest`, in order; where there are none, `longest` itself."""
+def permitted_intervals(intervals: Iterable[float], longest: float) -> tuple[float, ...]:
+    """The intervals up to `longest`, in order; where there are none, `longest` itself."""
     return tuple(each for each in sorted(intervals) if each <= longest * _ROUNDING) or (longest,)
 
 

@@ -18,14 +18,14 @@ def _interval_hours(written: object) -> float:
     return hours
 
 
-def _in_order(intervals: tuple[float, ...]) -> tuple[float, ...]:
+def _sort_intervals(intervals: tuple[float, ...]) -> tuple[float, ...]:
     if not intervals:
         raise ValueError('list at least one interval, such as ["6 months", "12 months", "never"]')
     return tuple(sorted(set(intervals)))
 
 
 Interval = Annotated[float, Field(allow_inf_nan=True), BeforeValidator(_interval_hours)]
-Intervals = Annotated[tuple[Interval, ...], AfterValidator(_in_order)]
+Intervals = Annotated[tuple[Interval, ...], AfterValidator(_sort_intervals)]
 
 
 class PlanSettings(Settings):

@@ -87,19 +87,21 @@ class Scheduler:
         if program.strategy == "cbm":
             return self._on_condition(program)
         if program.strategy is None:
-            return self._listed(program.stops or {})
-        return self._searched(program) if program.strategy == "optimal" else self._by_rule(program)
+            return self._calendar_from_stops(program.stops or {})
+        return self._search_calendar(program) if program.strategy == "optimal" else self._by_rule(program)
 
     def _on_condition(self, program: ProgramSettings) -> StopCalendar:
         note = "Every failure is assumed to be seen coming, and repaired in the planned time."
         if (self.limits >= self.settings.horizon).all():
-            return self._listed({}, note)
+            return self._calendar_from_stops({}, note)
         times, _ = self._grid(program)
         renews = periodic(self._most_steps(times), len(times)) & (self.limits < self.settings.horizon)
         renews[-1] = False
         return StopCalendar(times, renews, f"{note} Parts with a limit are still renewed within it.")
 
-    def _listed(self, stops: dict[float, tuple[str, ...]], note: str | None = None) -> StopCalendar:
+    def _calendar_from_stops(
+        self, stops: dict[float, tuple[str, ...]], note: str | None = None
+    ) -> StopCalendar:
         times = np.unique(np.minimum([*stops, self.settings.horizon], self.settings.horizon))
         renews = np.zeros((len(times), len(self.plant.units)), bool)
         for time, names in stops.items():
@@ -170,7 +172,7 @@ class Scheduler:
         note = None if program.acceptable_risk else "The acceptable risk is taken as the largest consequence."
         return [amount / acceptable for amount in known], note
 
-    def _searched(self, program: ProgramSettings) -> StopCalendar:
+    def _search_calendar(self, program: ProgramSettings) -> StopCalendar:
         times, _ = self._grid(program)
         given = self.durations(program), self.exact, self._rivals(times), self._most_steps(times)
         found = best_calendar(self.plant, times, *given)

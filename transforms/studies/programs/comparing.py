@@ -60,7 +60,7 @@ class _Program:
         try:
             frames = self._frames(self._scheduler.calendar(self._program))
         except StudyError as error:
-            self._note("error", "program_failed", str(error))
+            self._add_finding("error", "program_failed", str(error))
             frames = {
                 PROGRAMS: frame_of(
                     PROGRAMS, ({"renewal": each, "reason": str(error)} for each in self._renewals)
@@ -80,7 +80,7 @@ class _Program:
         }
         return tables | findings_table(self._findings)
 
-    def _note(self, severity: Severity, code: str, message: str) -> None:
+    def _add_finding(self, severity: Severity, code: str, message: str) -> None:
         self._findings.append(Finding(severity, code, self._comparison, f"Program '{self._name}': {message}"))
 
     def _evaluate(self, calendar: StopCalendar, laws: Sequence[Failures]) -> CalendarDowntime:
@@ -103,7 +103,7 @@ class _Program:
         breach, departures = restraints.breach(scheduler, gaps), restraints.departures(scheduler, gaps)
         if breach and self._name != NO_STOPS:
             breach += " Shorten step." if self._program.strategy else ""
-            self._note("warning", "program_passes_limit", breach)
+            self._add_finding("warning", "program_passes_limit", breach)
         said = list(filter(None, departures.values()))
         more = f"results.program_components has {len(said) - 3:,} more." if len(said) > 3 else None
         standing = {"is_within_limits": breach is None, "departure": sentences(*said[:3], more)}
@@ -138,7 +138,7 @@ class _Program:
             f"{approximate.failures[0, worst]:.3g} failures against a true {exact.failures[0, worst]:.3g}. "
             'Use renewal = "exact".'
         )
-        self._note("warning", "jiang_out_of_range", doubt)
+        self._add_finding("warning", "jiang_out_of_range", doubt)
         return doubt
 
     def _summary(self, calendar: StopCalendar, outcome: CalendarDowntime, doubt: str | None) -> Row:

@@ -50,7 +50,7 @@ def breach(scheduler: Scheduler, gaps: Array) -> str | None:
 
 
 def departures(scheduler: Scheduler, gaps: Array) -> dict[str, str | None]:
-    """For each component, that of the first of its units which departs."""
+    """For each component, the departure of the first of its units that has one."""
     found: dict[str, str | None] = {}
     for profile, clock, gap in zip(scheduler.profiles, scheduler.clocks, gaps.tolist(), strict=True):
         own = _departure(profile, clock.to_age(gap), clock.to_age(scheduler.settings.horizon))

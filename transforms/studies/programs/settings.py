@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import BeforeValidator, Field, model_validator
 
 from transforms.common.settings import PositiveStudyDuration, Settings, StudyDuration, study_hours
-from transforms.studies.systems.settings import Name, Names, listed
+from transforms.studies.systems.settings import Name, Names, wrap_in_list
 from warehouse.tables.common import BASE_SCENARIO
 
 NO_STOPS = "no_stops"
@@ -13,7 +13,9 @@ DEFAULT_STEPS = 12
 _MOST_STEPS = 1000
 
 Strategy = Literal["conventional", "cbm", "rcm", "rbm", "integrated", "optimal"]
-Renewals = Annotated[tuple[Literal["exact", "jiang"], ...], BeforeValidator(listed), Field(min_length=1)]
+Renewals = Annotated[
+    tuple[Literal["exact", "jiang"], ...], BeforeValidator(wrap_in_list), Field(min_length=1)
+]
 Positive = Annotated[float, Field(gt=0)]
 
 

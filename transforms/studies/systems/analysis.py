@@ -54,7 +54,7 @@ def analyse_system(name: str, settings: SystemSettings, files: Files, profiles: 
     except StructureError as error:
         raise StudyError(f"The system cannot be solved: {error}") from None
     findings = list(caveats.findings_about(name, layout))
-    if lacking := analysis.lacking(units[scenarios[0]]):
+    if lacking := analysis.why_no_availability(units[scenarios[0]]):
         findings.append(Finding("warning", "system_without_repair_time", name, lacking))
     if trouble := analysis.weak_points.trouble:
         findings.append(Finding("warning", "cut_sets_too_large", name, trouble))
@@ -72,19 +72,19 @@ class _SystemAnalysis:
         self._layout, self._events = layout, BasicEvents(layout)
         self._end: tuple[Array, Array] = np.array([layout.mission_hours]), np.ones(1)
         self._times, self._weights = layout.times.quadrature() if layout.proof_tests else self._end
-        self._system: System = layout.solved(self._events.structure)
+        self._system: System = layout.build_system(self._events.structure)
         self.weak_points = WeakPoints(self._events, self._system, layout.settings.max_cut_sets)
         top = layout.structure.top
         self._names = [top, *(name for name in layout.kinds if name != top)]
 
-    def lacking(self, profiles: dict[str, Profile]) -> str | None:
+    def why_no_availability(self, profiles: dict[str, Profile]) -> str | None:
         return without_repair_time(
             {u: each for u, each in profiles.items() if u not in self._layout.unit_tests}
         )
 
     def tables(self, profiles: dict[str, Profile]) -> Tables:
         layout, events, system = self._layout, self._events, self._system
-        lacking, no_reliability = self.lacking(profiles), caveats.why_no_reliability(layout)
+        lacking, no_reliability = self.why_no_availability(profiles), caveats.why_no_reliability(layout)
         events.part_time = part_time_shares(layout, profiles, system)
         units = events.unavailability(profiles, self._times)
         cases = basis = events.cases(units, self._weights)
@@ -113,7 +113,7 @@ class _SystemAnalysis:
         }
         if layout.groups:
             alone = events.cases(units, self._weights, is_independent=True)
-            summary["independent_unavailability"] = float(self._mean(alone).down[0])
+            summary["independent_unavailability"] = float(self._mean_availability(alone).down[0])
         pfd_curve = frame_of(PFD_CURVES)
         if not lacking and _basis(layout) in ("mission_average", "mission_end"):
             figures, pfd_curve = failure_on_demand(
@@ -132,15 +132,17 @@ class _SystemAnalysis:
             CUT_SETS: cut_sets,
         }
 
-    def _mean(self, cases: Cases, names: list[str] | None = None) -> Availability:
+    def _mean_availability(self, cases: Cases, names: list[str] | None = None) -> Availability:
         return Availability(
             *(np.minimum(each @ cases.weights, 1) for each in self._system.long_run(cases.events, names))
         )
 
     def _blocks(self, cases: Cases, curves: pl.DataFrame) -> pl.DataFrame:
-        down, up = self._mean(cases, self._names)
+        down, up = self._mean_availability(cases, self._names)
         return (
-            pl.DataFrame([_described(self._layout, name) for name in self._names], infer_schema_length=None)
+            pl.DataFrame(
+                [_describe_block(self._layout, name) for name in self._names], infer_schema_length=None
+            )
             .with_columns(availability=up, unavailability=down)
             .join(curves.filter(pl.col("time_hours") == pl.col("time_hours").max()), on="block", how="left")
         )
@@ -184,7 +186,7 @@ def _basis(layout: SystemLayout) -> str:
     return "long_run" if layout.components else "constant"
 
 
-def _described(layout: SystemLayout, name: str) -> Row:
+def _describe_block(layout: SystemLayout, name: str) -> Row:
     kind, block = layout.kinds.get(name, "unit"), layout.settings.blocks.get(name)
     least = block and (block.at_least or block.at_least_failed)
     return {

@@ -16,7 +16,7 @@ _LEAST_EXPOSURE = 0.9
 
 def findings_about(system: str, layout: SystemLayout) -> Iterator[Finding]:
     settings, reached = layout.settings, set(layout.structure.names)
-    units = (unit for name, entry in settings.units.items() for unit in entry.expanded(name))
+    units = (unit for name, entry in settings.units.items() for unit in entry.unit_names(name))
     if unused := [name for name in (*settings.blocks, *units) if name not in reached]:
         message = f"The top does not reach {listing(unused)}, so they are left out. Add them to a block."
         yield Finding("warning", "unused_in_system", system, message)

@@ -53,13 +53,13 @@ class SystemLayout:
         return {
             unit: ProofTest(entry.proof_test, entry.first_test or 0.0)
             for name, entry in self.settings.units.items()
-            for unit in entry.expanded(name)
+            for unit in entry.unit_names(name)
             if entry.proof_test and unit in self.components
         }
 
     @cached_property
     def proof_tests(self) -> dict[str, list[ProofTest]]:
-        """Those, and the fault tree's."""
+        """The proof tests of the settings and of the fault tree."""
         of_laws = {unit: law.proof_tests for unit, law in self.laws.items() if law.proof_tests}
         return of_laws | {unit: [test] for unit, test in self.unit_tests.items()}
 
@@ -79,10 +79,12 @@ class SystemLayout:
     def assets(self) -> dict[str, str]:
         entries = self.settings.units.items()
         return {
-            u: a for name, entry in entries for u, a in zip(entry.expanded(name), entry.assets, strict=False)
+            u: a
+            for name, entry in entries
+            for u, a in zip(entry.unit_names(name), entry.assets, strict=False)
         }
 
-    def solved(self, structure: Structure | None = None) -> System:
+    def build_system(self, structure: Structure | None = None) -> System:
         try:
             return System(structure or self.structure, self.settings.max_nodes)
         except StructureError as error:
@@ -107,7 +109,7 @@ class SystemLayout:
         if name in self.structure.reached:
             named = self.structure.under(name).units
         elif name in self.settings.units:
-            named = self.settings.units[name].expanded(name)
+            named = self.settings.units[name].unit_names(name)
         elif name in self.components:
             named = [name]
         else:
@@ -128,7 +130,7 @@ class SystemLayout:
 
 def lay_out(settings: SystemSettings, files: Files, profiles: Profiles) -> SystemLayout:
     stated = {
-        unit: entry.component for name, entry in settings.units.items() for unit in entry.expanded(name)
+        unit: entry.component for name, entry in settings.units.items() for unit in entry.unit_names(name)
     }
     if settings.open_psa:
         tree = read_open_psa(files, settings.open_psa, settings.top, settings.alignment)

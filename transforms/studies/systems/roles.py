@@ -37,22 +37,24 @@ def apply_system_roles(
                 tests[entry.component] = min(entry.proof_test, tests.get(entry.component, entry.proof_test))
         try:
             layout = lay_out(settings, files, profiles) if prices_loss else None
-            for profile, share, doubt in _of_components(layout, profiles) if layout else ():
+            for profile, share, doubt in _component_stoppage_shares(layout, profiles) if layout else ():
                 shares[profile.component] = max((share, name), shares.get(profile.component, (0.0, "")))
                 findings += [Finding("warning", "redundancy_assumed", name, doubt)] if doubt else []
         except StudyError:  # The system's own study reports it.
             continue
 
-    def amended(profile: Profile) -> Profile:
+    def apply_role(profile: Profile) -> Profile:
         share, system = shares.get(profile.component, (1.0, None))
         if share < 1 and profile.has_own_loss:
             profile = replace(profile.with_stoppage_share(share), redundant_in=system)
         return replace(profile, proof_test_hours=tests.get(profile.component))
 
-    return profiles.amended(amended), findings_table(findings)
+    return profiles.amended(apply_role), findings_table(findings)
 
 
-def _of_components(layout: SystemLayout, profiles: Profiles) -> Iterator[tuple[Profile, float, str | None]]:
+def _component_stoppage_shares(
+    layout: SystemLayout, profiles: Profiles
+) -> Iterator[tuple[Profile, float, str | None]]:
     """The mean share of stoppage over a component's positions. One that no unit covers has no redundancy."""
     if layout.proof_tests or not layout.structure.is_coherent:
         return  # A protective system that is down loses no production.
@@ -81,7 +83,7 @@ def _stoppage_shares(layout: SystemLayout, profiles: dict[str, Profile]) -> dict
     That is Birnbaum's importance × the unit's availability / the system's, for each hour that the unit runs.
     A failure with a common cause counts in full.
     """
-    system = layout.solved()
+    system = layout.build_system()
     shares, redundant = dict.fromkeys(profiles, 1.0), redundant_units(system) & profiles.keys()
     if not redundant:
         return shares

@@ -9,12 +9,12 @@ from models.system.structure import CycleError, bottom_up
 from transforms.common.settings import PositiveStudyDuration, Settings, StudyDuration, suggestion
 
 
-def listed(given: Any) -> Any:
+def wrap_in_list(given: Any) -> Any:
     return [given] if isinstance(given, str) else given
 
 
 Name = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
-Names = Annotated[tuple[Name, ...], BeforeValidator(listed)]
+Names = Annotated[tuple[Name, ...], BeforeValidator(wrap_in_list)]
 Count = Annotated[int, Field(ge=1, strict=True)]
 
 _LISTS = ("series", "parallel", "standby", "or", "and")
@@ -57,7 +57,7 @@ class UnitSettings(Settings):
             raise ValueError('first_test goes with the interval between tests, such as proof_test = "1 year"')
         return self
 
-    def expanded(self, name: str) -> list[str]:
+    def unit_names(self, name: str) -> list[str]:
         """The physical units that the entry stands for."""
         count = self.count or len(self.assets) or 1
         return [name] if count == 1 else [f"{name}[{number}]" for number in range(1, count + 1)]
@@ -146,7 +146,7 @@ class SystemSettings(Settings):
         return [
             unit
             for name in self.blocks[block].members
-            for unit in (self.units[name].expanded(name) if self._is_unit(name) else [name])
+            for unit in (self.units[name].unit_names(name) if self._is_unit(name) else [name])
         ]
 
     def _is_unit(self, name: str) -> bool:
@@ -162,7 +162,7 @@ class SystemSettings(Settings):
         if self.open_psa and self.blocks:
             raise ValueError("give blocks or open_psa, not both")
         if self.open_psa:
-            if counted := [name for name, unit in self.units.items() if unit.expanded(name) != [name]]:
+            if counted := [name for name, unit in self.units.items() if unit.unit_names(name) != [name]]:
                 raise ValueError(f"unit '{counted[0]}' stands for one basic event, so it cannot be several")
             return self
         if self.alignment:
@@ -199,7 +199,7 @@ class SystemSettings(Settings):
             raise ValueError(
                 f"top '{self.top}' is not one of the blocks. {suggestion(self.top, self.blocks)}"
             )
-        if self.top and self._is_unit(self.top) and len(self.units[self.top].expanded(self.top)) > 1:
+        if self.top and self._is_unit(self.top) and len(self.units[self.top].unit_names(self.top)) > 1:
             raise ValueError(f"top '{self.top}' is several units. Join them in a block")
 
 

@@ -81,16 +81,16 @@ class Documents:
         self._files = files
         self._seen: set[tuple[str, Scope]] = set()
         self.unread: list[str] = []
-        self.definitions = [each for file in listed for each in self._of_model(file)]
+        self.definitions = [each for file in listed for each in self._model_elements(file)]
 
-    def _of_model(self, file: str) -> Iterator[Placed]:
+    def _model_elements(self, file: str) -> Iterator[Placed]:
         if isinstance(data := self._files[file], str):
             raise StudyError(f"{file} cannot be read: {data}. Give open_psa a path from the project folder.")
         root = parse_xml(file, data)
         if root.tag not in _ROOTS:
             raise StudyError(f"{file} is not an Open-PSA model: it begins with <{root.tag}>, not <opsa-mef>.")
         trail: tuple[str, ...] = (posixpath.normpath(file),)
-        pending = [(each, trail) for each in self._once(Placed(file, root))]
+        pending = [(each, trail) for each in self._skip_if_read(Placed(file, root))]
         for container, trail in pending:
             for element in container.element:
                 role = element.get("role", "private" if container.is_private else "public")
@@ -102,14 +102,14 @@ class Documents:
                         f"{placed.file}: <define-substitution> is not supported. Put its effect in gates."
                     )
                 if element.tag == "include":
-                    pending += [(each, (*trail, each.file)) for each in self._included(placed, trail)]
+                    pending += [(each, (*trail, each.file)) for each in self._read_include(placed, trail)]
                 elif element.tag in _CONTAINERS:
                     name = element.get("name")
                     pending.append((placed._replace(scope=(*placed.scope, name)) if name else placed, trail))
                 elif element.tag in _DEFINITIONS:
                     yield placed
 
-    def _included(self, include: Placed, trail: tuple[str, ...]) -> list[Placed]:
+    def _read_include(self, include: Placed, trail: tuple[str, ...]) -> list[Placed]:
         element, path = include.element, _path(include.file, include.element)
         if element.get("parse", "xml") != "xml" or element.get("xpointer", _WHOLE_FILE[0]) not in _WHOLE_FILE:
             raise StudyError(f"{include.file} includes {path} as text or in part. Include the whole file.")
@@ -123,9 +123,9 @@ class Documents:
         if root.tag not in _ROOTS:
             fragment, root = root, Element(_ROOTS[0])
             root.append(fragment)
-        return self._once(include._replace(file=path, element=root))
+        return self._skip_if_read(include._replace(file=path, element=root))
 
-    def _once(self, root: Placed) -> list[Placed]:
+    def _skip_if_read(self, root: Placed) -> list[Placed]:
         """A file that is listed and also included, or included twice, is read once."""
         if (key := (posixpath.normpath(root.file), root.scope)) in self._seen:
             return []

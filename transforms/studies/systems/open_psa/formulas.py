@@ -29,16 +29,16 @@ class Formula:
         names: dict[Element, str] = {}
         for element in bottom_up([body], contents):
             if element.tag in _REFERENCES:
-                names[element] = self._mentioned(element)
+                names[element] = self._resolve_reference(element)
                 gate = Gate.any_of([names[element]])
             else:
                 gate = self._gate(element, [names[each] for each in contents(element)])
                 if element is not body:
-                    names[element] = self._helper(gate)
+                    names[element] = self._add_helper_gate(gate)
         self._gates[self._owner.name] = gate
         return "or" if body.tag in _REFERENCES else body.tag
 
-    def _mentioned(self, element: Element) -> str:
+    def _resolve_reference(self, element: Element) -> str:
         name, kind = self._events.resolve(element, self._owner.scope), element.get("type", element.tag)
         if name not in self._events.definitions and (kind in ("gate", "house-event") or not name):
             raise StudyError(
@@ -47,13 +47,13 @@ class Formula:
             )
         return name
 
-    def _helper(self, gate: Gate) -> str:
+    def _add_helper_gate(self, gate: Gate) -> str:
         name = helper_name(self._owner.name, len(self._gates))
         self._gates[name] = gate
         return name
 
-    def _negated(self, gate: Gate) -> Gate:
-        return Gate(Kind.NOT, (self._helper(gate),))
+    def _negate_gate(self, gate: Gate) -> Gate:
+        return Gate(Kind.NOT, (self._add_helper_gate(gate),))
 
     def _gate(self, element: Element, inputs: list[str]) -> Gate:
         tag, where = element.tag, f"In the gate '{self._owner.name}', <{element.tag}>"
@@ -84,10 +84,12 @@ class Formula:
             case "xor" | "iff":
                 gate = Gate(Kind.XOR, tuple(inputs))
             case "imply":
-                gate = Gate.any_of([self._helper(Gate(Kind.NOT, (inputs[0],))), inputs[1]])
+                gate = Gate.any_of([self._add_helper_gate(Gate(Kind.NOT, (inputs[0],))), inputs[1]])
             case "cardinality":
-                not_too_many = self._negated(Gate.at_least(bound("max") + 1, inputs))
-                gate = Gate.all_of(map(self._helper, (Gate.at_least(bound("min"), inputs), not_too_many)))
+                not_too_many = self._negate_gate(Gate.at_least(bound("max") + 1, inputs))
+                gate = Gate.all_of(
+                    map(self._add_helper_gate, (Gate.at_least(bound("min"), inputs), not_too_many))
+                )
             case _:
                 raise StudyError(f"{where} is not a formula. Use and, or, atleast, not or xor.")
-        return self._negated(gate) if tag in ("nor", "nand", "iff") else gate
+        return self._negate_gate(gate) if tag in ("nor", "nand", "iff") else gate

@@ -24,16 +24,16 @@ _MODELS = {
 def member_elements(group: Definition) -> list[Element]:
     members = [member for each in group.element.findall("members") for member in contents(each)]
     if strangers := [each.tag for each in members if each.tag not in ("basic-event", "event")]:
-        raise _fault(group, f"its members must be basic events, not <{strangers[0]}>")
+        raise _group_error(group, f"its members must be basic events, not <{strangers[0]}>")
     return members
 
 
 def read_group(group: Definition, members: list[str], reader: LawReader) -> tuple[CommonCauseGroup, Law]:
     """The group, and the law of each member's total probability."""
     if (model := group.element.get("model", "")) not in _MODELS:
-        raise _fault(group, f"there is no model '{model}'. {suggestion(model, _MODELS).rstrip('.')}")
+        raise _group_error(group, f"there is no model '{model}'. {suggestion(model, _MODELS).rstrip('.')}")
     if len(distributions := group.element.findall("distribution")) != 1:
-        raise _fault(group, "it needs one <distribution>")
+        raise _group_error(group, "it needs one <distribution>")
     shares_of, first_level = _MODELS[model]
     elements = [*group.element.findall("factor"), *group.element.findall("factors/factor")]
     levels = [each.get("level", str(level)).strip() for level, each in enumerate(elements, first_level)]
@@ -41,28 +41,28 @@ def read_group(group: Definition, members: list[str], reader: LawReader) -> tupl
     if model == "beta-factor" and levels == [str(len(members))]:
         wanted = levels
     if sorted(levels) != sorted(wanted):
-        raise _fault(group, f"its factors have the levels {', '.join(levels)}, not {', '.join(wanted)}")
+        raise _group_error(group, f"its factors have the levels {', '.join(levels)}, not {', '.join(wanted)}")
     factors = [_factor(group, elements[levels.index(level)], reader) for level in wanted]
     try:
         found = CommonCauseGroup(group.name, tuple(members), shares_of(len(members), factors))
     except StructureError as error:
-        raise _fault(group, str(error)) from None
+        raise _group_error(group, str(error)) from None
     return found, _law(group, distributions[0], reader, group.name)
 
 
 def _law(group: Definition, holder: Element, reader: LawReader, name: str) -> Law:
     if len(expressions := contents(holder)) != 1:
-        raise _fault(group, f"its <{holder.tag}> needs one expression")
+        raise _group_error(group, f"its <{holder.tag}> needs one expression")
     return reader.read(name, expressions[0], group.scope)
 
 
 def _factor(group: Definition, element: Element, reader: LawReader) -> float:
     law = _law(group, element, reader, f"{group.name} (factor)")
     if law.is_timed:
-        raise _fault(group, "its factors cannot depend on the time")
+        raise _group_error(group, "its factors cannot depend on the time")
     return float(law.at(np.zeros(1))[0])
 
 
-def _fault(group: Definition, words: str) -> StudyError:
+def _group_error(group: Definition, words: str) -> StudyError:
     ending = "" if words.endswith("?") else "."
     return StudyError(f"The common-cause group '{group.name}' cannot be used: {words}{ending}")

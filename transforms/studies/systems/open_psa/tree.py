@@ -66,7 +66,7 @@ def read_open_psa(
         list(bottom_up(gates, lambda name: gates[name].inputs if name in gates else ()))
     except CycleError as error:
         raise StudyError(f"In {', '.join(listed)} {error}") from None
-    structure = Structure(_top(top, list(kinds), gates), gates)
+    structure = Structure(_choose_top_gate(top, list(kinds), gates), gates)
 
     reader, units = LawReader(parameters), set(structure.units)
     basic = (events.definitions[unit] for unit in structure.units if unit in events.definitions)
@@ -101,7 +101,7 @@ def _members(name: str, placed: Placed, groups: Namespace, events: Namespace) ->
     return members
 
 
-def _top(wanted: str | None, named: list[str], gates: dict[str, Gate]) -> str:
+def _choose_top_gate(wanted: str | None, named: list[str], gates: dict[str, Gate]) -> str:
     if not named:
         raise StudyError("The model has no gate. Meantime solves fault trees, and not event trees.")
     if wanted is not None:

@@ -76,7 +76,7 @@ def conversion_to_hours(event: str, steps: Mapping[Element, list[Element]]) -> U
         elif step.tag in PARAMETERS:
             quantity[step] = given[0]
         else:
-            quantity[step], wanted = _result(event, step, given)
+            quantity[step], wanted = _operation_units(event, step, given)
             is_doubtful |= _misfits(event, step, arguments, given, wanted)
     whole = quantity[list(steps)[-1]]
     return UnitConversion(factors, is_doubtful or (whole.is_from_years and whole.power != 0))
@@ -92,7 +92,7 @@ def _unit(event: str, step: Element) -> str:
     return unit
 
 
-def _result(event: str, step: Element, given: list[_Quantity]) -> tuple[_Quantity, tuple[int, ...]]:
+def _operation_units(event: str, step: Element, given: list[_Quantity]) -> tuple[_Quantity, tuple[int, ...]]:
     """What the operation gives, and the powers that it expects of its leading arguments."""
     units = frozenset[str]().union(*(each.units for each in given))
     if not given:
