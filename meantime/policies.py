@@ -68,9 +68,9 @@ def optimise_policy(
 
     Where failures renew, replacement at age T costs (failure_cost F(T) + pm_cost R(T)) / ∫₀ᵀ R an hour,
     with R the reliability and F = 1 − R. Where they do not, periodic replacement costs
-    (pm_cost + failure_cost M(T)) / T, with M(T) the failures expected by T. The cost is averaged over the
-    model's posterior. No change is advised on thin evidence, a poor fit or an unexplained trend, and no
-    interval far beyond the ages seen.
+    (pm_cost + failure_cost M(T)) / T, with M(T) the failures expected by T. The cost is averaged over a
+    fitted model's posterior. No change is advised on thin evidence, a poor fit or an unexplained trend,
+    and no interval far beyond the ages seen.
 
     Args:
         model: A `FittedModel`, or a `Life` from a handbook. As in a run, nine times in ten a handbook's

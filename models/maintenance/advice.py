@@ -1,15 +1,15 @@
 """The Bayes decision: the interval of least expected cost over a component's posterior draws."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
 
 from models.arrays import Array, Flags, floats
-from models.failure.cycles import DrawCycles
-from models.failure.draws import ProcessDraws
 from models.maintenance.optimum import least_loss, trial_intervals
-from models.maintenance.policy import Detection, MaintenancePolicy, Rates
+from models.maintenance.policy import Rates
+from models.maintenance.price import Posteriors
 from models.summaries import probability
 
 _TRIALS = 24
@@ -21,27 +21,23 @@ _UNSURE = 1e4
 
 
 @dataclass(frozen=True)
-class Choices:
+class Choices(Posteriors):
     """The intervals open to each component, and their rates under each of its draws.
 
     No interval may pass `limit`. None is advised past `longest`, though one may be truly best.
     """
 
-    draws: ProcessDraws
-    caught_share: Array
     today: Array
     limit: Array
     longest: Array
     cost_ratio: Array
 
-    @cached_property
-    def _cycles(self) -> DrawCycles:
-        return DrawCycles(self.draws)
-
-    def rates(self, intervals: Array) -> Rates:
-        """From (component, trial) to (component, draw, trial)."""
-        checks = [Detection(self.caught_share[:, None, None])] if self.caught_share.any() else []
-        return MaintenancePolicy(intervals, checks).rates(self._cycles)
+    @classmethod
+    def of(
+        cls, posteriors: Posteriors, today: Array, limit: Array, longest: Array, ratio: Array
+    ) -> "Choices":
+        given = {each.name: getattr(posteriors, each.name) for each in fields(Posteriors)}
+        return cls(**given, today=today, limit=limit, longest=longest, cost_ratio=ratio)
 
     @cached_property
     def trials(self) -> Array:
@@ -125,26 +121,29 @@ class PricedChoices:
             ).swapaxes(1, 2)
         )
 
-    def cheapest(self, min_probability: Array) -> Array:
+    def cheapest(self, min_probability: Array, rounding: Callable[[Array], Array] | None = None) -> Array:
         """The interval of least expected cost, which may be infinite.
 
-        Intervals that beat today's policy with `min_probability` come first, if there are any.
+        Intervals that beat today's policy with `min_probability` come first, if there are any. That can turn
+        on the last digit, so given a `rounding`, each interval is judged as rounded and by its exact costs.
         """
         choices = self.choices
 
         def loss(intervals: Array, costs: Array) -> Array:
             is_unsure = probability(costs < self.todays_cost[..., None]) < min_probability[:, None]
-            expected = np.log(costs.mean(axis=1) + 1e-300) + _UNSURE * is_unsure
+            expected = np.log(choices.mean(costs) + 1e-300) + _UNSURE * is_unsure
             return floats(np.where(intervals > choices.longest[:, None], np.inf, expected))
 
-        best, least = least_loss(
-            lambda intervals: loss(intervals, self._between_trials(intervals)),
-            choices.trials,
-            _PRECISION,
-            loss(choices.trials, self.trial_costs),
-        )
-        at_longest = loss(choices.longest[:, None], self._end_costs[..., 1:2])[:, 0]
-        return np.where(least < at_longest - 1e-3, best, choices.longest)
+        def searched_loss(intervals: Array) -> Array:
+            if rounding is None:
+                return loss(intervals, self._between_trials(intervals))
+            return loss(intervals, self.price(choices.rates(rounding(intervals))))
+
+        best, least = least_loss(searched_loss, choices.trials, _PRECISION)
+        longest = choices.longest[:, None]
+        at_longest = searched_loss(longest) if rounding else loss(longest, self._end_costs[..., 1:2])
+        best = np.where(least < at_longest[:, 0] - 1e-3, best, choices.longest)
+        return rounding(best[:, None])[:, 0] if rounding else best
 
     def own_best(self, min_saving: float) -> tuple[Array, Array]:
         """The interval within the limit that would be best if each draw were the truth, and its cost."""
@@ -155,7 +154,7 @@ class PricedChoices:
         return np.where(pays, interval, self.choices.limit[:, None]), np.minimum(np.exp(least), at_limit)
 
     def beats_today(self, cost: Array, min_saving: float, min_probability: float) -> Flags:
-        is_worthwhile = cost.mean(axis=1) < (1 - min_saving) * self.todays_cost.mean(axis=1)
+        is_worthwhile = self.choices.mean(cost) < (1 - min_saving) * self.choices.mean(self.todays_cost)
         return np.asarray(is_worthwhile & (probability(cost < self.todays_cost) >= min_probability))
 
 
@@ -202,9 +201,7 @@ def cost_sensitivity(
         each = paying_ratio(planned - caught, unplanned - failures)
     each = np.sort(np.nan_to_num(each, nan=np.inf), axis=1)
     is_sure_from = each[:, min(int(min_probability * each.shape[1]), each.shape[1] - 1)]
-    failures, planned, unplanned, caught = (
-        np.minimum(rate, 1e200).mean(axis=1) for rate in (failures, planned, unplanned, caught)
-    )
+    failures, planned, unplanned, caught = map(choices.mean, (failures, planned, unplanned, caught))
     kept = 1 - min_saving
     pays_from = np.maximum(paying_ratio(planned - kept * caught, kept * unplanned - failures), is_sure_from)
     pays_from = np.where((choices.trials > choices.longest[:, None]) | (pays_from > 1e300), np.inf, pays_from)

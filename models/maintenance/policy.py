@@ -47,6 +47,9 @@ class Rates(NamedTuple):
     def planned(self) -> Array:
         return self.planned_repairs + self.renewals
 
+    def at_trial(self, trial: int) -> "Rates":
+        return Rates(*(each[..., trial] for each in self))
+
     def cost_rate(self, per_failure: Sequence[Values] | Array, per_planned_job: Values) -> Array:
         """Cost, or downtime, per operating hour. An unknown (NaN) price matters only if it is ever paid."""
         with np.errstate(invalid="ignore", over="ignore"):

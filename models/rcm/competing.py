@@ -75,6 +75,11 @@ class CompetingRisks:
             np.where(np.isinf(given), 0.0, rest.survived),
         )
 
+    def shares_by(self, ages: Array) -> Array:
+        """Each mode's share of the failures up to each age."""
+        failed = self.cycle(np.maximum(ages, self.ages[1])).failed
+        return floats(failed / failed.sum(axis=0))
+
     def age_at_reliability(self, reliability: float) -> float:
         """Between grid ages the cumulative hazard is taken as a power of age, as a Weibull's is."""
         ages = self.ages[1:]

@@ -1,65 +1,26 @@
-"""The one decision for each component: the advice on replacement, with the tasks that RCM adds to it."""
+"""The action list and the tables that explain it, written from the final recommendations."""
 
 import math
+from collections.abc import Collection
 
 import numpy as np
 import polars as pl
 
-from models.arrays import Array
-from models.failure.cycles import DrawCycles
-from models.maintenance.policy import MaintenancePolicy
-from models.summaries import probability, quantiles
-from transforms.common.findings import sentences
+from models.arrays import floats
 from transforms.common.frames import Row, Tables, finish_table, frame_of
-from transforms.common.wording import age, every, listing
-from transforms.decisions.actions import CHANGES_POLICY
-from transforms.decisions.assess import ReplacementAdvice
-from transforms.decisions.uncertainty import named
-from transforms.reliability.components.profiles import Decision, Profile, known
-from warehouse.tables.common import BASE_SCENARIO
-from warehouse.tables.decisions import ACTION_LIST
+from transforms.decisions.recommendation import Recommendation
+from transforms.decisions.settings import DecisionSettings
+from transforms.decisions.uncertainty import named, source_of_doubt
+from warehouse.registry import Table
+from warehouse.tables.decisions import ACTION_LIST, COST_CURVES, COST_RATIOS, COST_SENSITIVITY, UNCERTAINTY
 
-_CHECKS = {"on_condition": "check its condition", "function_test": "test its function"}
-_FROM_REPLACEMENT = ("saving_", "availability", "probability_", "candidate_")
+_REPLACING = ("age_replacement", "periodic_replacement")
 
 
-def adopt_rcm_tasks(
-    advice: ReplacementAdvice, rcm_tasks: pl.DataFrame, rcm_costs: pl.DataFrame
-) -> ReplacementAdvice:
-    adopted = {row["component"]: row for row in rcm_costs.filter("is_adopted").iter_rows(named=True)}
-    tasks = rcm_tasks.filter(scenario=BASE_SCENARIO).partition_by("component", as_dict=True)
-    decisions, rows = {}, []
-    for profile, row in zip(advice.profiles.base, advice.rows, strict=True):
-        name, decision = profile.component, profile.decision
-        assert decision
-        if name in adopted:
-            decision, row = _with_rcm(profile, decision, row, tasks[name,].to_dicts(), adopted[name])
-        decisions[name] = decision
-        rows.append(row)
-    return ReplacementAdvice(advice.profiles.with_decisions(decisions), rows) if adopted else advice
-
-
-def action_list(advice: ReplacementAdvice, intervals: pl.DataFrame) -> Tables:
-    plain = dict(
-        intervals.filter(scenario=BASE_SCENARIO, criterion="cost")["component", "interval_hours"].rows()
-    )
-    rows = []
-    for profile, row in zip(advice.profiles.base, advice.rows, strict=True):
-        is_changed, advised = row["action"] in CHANGES_POLICY, row["advised_interval_hours"]
-        is_rejected = profile.model and profile.model.verdicts.is_rejected
-        rows.append(
-            row
-            | {
-                "is_change_advised": is_changed,
-                "check_calendar_hours": row.get("check_calendar_hours") or profile.proof_test_hours,
-                "advised_saving_per_year": row.get("saving_per_year") if is_changed else 0.0,
-                "advised_interval": advised and float(f"{profile.clock.in_units(advised):.12g}"),
-                "best_interval_hours": None if is_rejected else plain.get(profile.component),
-            }
-        )
-    ranked = (
-        frame_of(ACTION_LIST, rows)
-        .fill_nan(None)
+def action_list(advice: Collection[Recommendation], confidence: float) -> Tables:
+    actions = (
+        frame_of(ACTION_LIST, [_action_row(each, confidence) for each in advice])
+        .with_columns(pl.when(pl.col(pl.Float64).is_finite()).then(pl.col(pl.Float64)))
         .sort(
             "is_change_advised",
             "saving_per_year",
@@ -69,97 +30,107 @@ def action_list(advice: ReplacementAdvice, intervals: pl.DataFrame) -> Tables:
         )
         .with_columns(rank=pl.int_range(1, pl.len() + 1))
     )
-    return {ACTION_LIST: finish_table(ACTION_LIST, ranked)}
+    return {ACTION_LIST: finish_table(ACTION_LIST, actions)}
 
 
-def _with_rcm(
-    profile: Profile, draft: Decision, row: Row, modes: list[Row], costs: Row
-) -> tuple[Decision, Row]:
-    renewal = costs["recommended_interval_hours"] or math.inf
-    checks = {
-        task: min(own, key=lambda mode: mode["calendar_hours"])
-        for task in _CHECKS
-        if (own := [mode for mode in modes if mode["task"] == task])
-    }
-    redesigns = [mode for mode in modes if mode["task"] == "redesign"]
-    steps = [f"{_CHECKS[task]} {every(mode['calendar_hours'])}" for task, mode in checks.items()]
-    task, interval = next(((task, mode["interval_hours"]) for task, mode in checks.items()), (None, None))
-    if math.isfinite(renewal):
-        steps.append(f"replace it at {age(profile.clock, renewal)}")
-        is_periodic = profile.model and profile.model.is_periodic
-        task, interval = (
-            (task, interval)
-            if task
-            else ("periodic_replacement" if is_periodic else "age_replacement", renewal)
-        )
-    elif math.isfinite(profile.todays_interval_hours):
-        steps.append("stop planned replacement")
-    if redesigns:
-        is_urgent = any(mode["consequence"] in ("safety", "environment") for mode in redesigns)
-        steps.insert(0 if is_urgent or not task else len(steps), "redesign it")
-        task, interval = ("redesign", None) if is_urgent or not task else (task, interval)
-    advice = ", and ".join(steps).capitalize()
-    action = "change_interval" if task and task.endswith("replacement") else "change_task"
-    decision = Decision(action, task, advice, renewal, draft.objection, draft.remedy)
-
-    served = listing((mode["failure_mode"] for mode in modes if mode["task"] != "run_to_failure"), 4)
-    lacking = ", ".join(
-        dict.fromkeys(each for mode in modes for each in (mode["missing"] or "").split(", ") if each)
-    )
-    reason = sentences(
-        f"The RCM logic selects this for {served}; results.rcm_tasks gives its steps.",
-        f"It is provisional without {lacking}." if lacking else None,
-        "A redesign has no price here, so no saving is counted for it." if redesigns else None,
-        "The saving counts the tests' cost, and not the hidden failures that they reveal."
-        if "function_test" in checks
-        else None,
-        f"Its replacement may not pass {age(profile.clock, profile.limit.age_hours)}: {profile.limit.why}."
-        if math.isfinite(profile.limit.age_hours)
-        else None,
-        costs["reason"] if costs["recommended_check_cost_per_year"] is None else None,
-    )
-    if checks or renewal != draft.interval_hours or draft.action not in CHANGES_POLICY:
-        row = {name: value for name, value in row.items() if not name.startswith(_FROM_REPLACEMENT)}
-        is_unchanged = not checks and renewal == profile.todays_interval_hours
-        row |= {} if is_unchanged else _savings(profile, costs, row["confidence"])
-    return decision, row | {
-        "action": action,
-        "advice": advice,
-        "task": task,
-        "reason": reason,
-        "advised_interval_hours": interval,
-        "candidate_interval_hours": renewal,
-        "replacement_interval_hours": renewal,
-        "check_calendar_hours": min((mode["calendar_hours"] for mode in checks.values()), default=None),
-        "is_step": profile.todays_interval_hours
-        < renewal
-        >= 0.97 * profile.longest_interval_hours
-        < 0.97 * profile.limit.age_hours,
+def evidence_tables(advice: Collection[Recommendation], settings: DecisionSettings) -> Tables:
+    bounds = frame_of(UNCERTAINTY, [_uncertainty_row(each, settings) for each in advice])
+    return {
+        UNCERTAINTY: finish_table(UNCERTAINTY, bounds),
+        COST_CURVES: _stack_columns(COST_CURVES, [_curve_columns(each) for each in advice]),
+        COST_SENSITIVITY: _stack_columns(COST_SENSITIVITY, [_sensitivity_columns(each) for each in advice]),
     }
 
 
-def _savings(profile: Profile, costs: Row, confidence: float) -> Row:
-    """RCM's saving, with bounds from how the cost of each policy varies over the failure model's draws."""
-    model, checks = profile.model, costs["recommended_check_cost_per_year"]
-    if not model or costs["saving_per_year"] is None or model.verdicts.is_rejected:
+def _common_cells(advice: Recommendation, confidence: float) -> Row:
+    profile = advice.profile
+    return {
+        "component": profile.component,
+        "basis": profile.basis,
+        "failures": profile.failures,
+        "confidence": confidence,
+    }
+
+
+def _action_row(advice: Recommendation, confidence: float) -> Row:
+    profile, decision, appraisal, outcome = advice.profile, advice.decision, advice.appraisal, advice.outcome
+    is_replaced = decision.task in _REPLACING or decision.action == "change_task"
+    row = _common_cells(advice, confidence) | {
+        "action": decision.action,
+        "advice": decision.advice,
+        "reason": advice.reason,
+        "task": decision.task,
+        "is_change_advised": advice.is_change,
+        "model": profile.model and profile.model.name,
+        "current_policy": profile.current_policy,
+        "current_interval_hours": profile.todays_interval_hours,
+        "advised_interval_hours": advice.task_hours,
+        "advised_interval": advice.task_hours and float(f"{profile.clock.in_units(advice.task_hours):.12g}"),
+        "candidate_interval_hours": advice.candidate_hours,
+        "replacement_interval_hours": decision.interval_hours if is_replaced else None,
+        "check_calendar_hours": advice.check_hours or profile.proof_test_hours,
+        "is_step": advice.is_step,
+        "limit_hours": profile.limit.age_hours,
+        "age_unit": profile.clock.unit,
+        "positions": profile.positions,
+        "current_cost_per_year": appraisal and appraisal.cost_per_year,
+        "break_even_cost_ratio": appraisal and appraisal.break_even_ratio,
+    }
+    if appraisal and (best := appraisal.candidate):
+        is_rejected = profile.model and profile.model.verdicts.is_rejected
+        row |= {} if is_rejected else named(ACTION_LIST["best_interval_hours"], best.optimum)
+        row["run_to_failure_probability"] = best.run_to_failure_probability
+    if outcome:
+        for name in ("saving_per_year", "availability", "availability_gain"):
+            row |= named(ACTION_LIST[name], getattr(outcome, name))
+        is_today = advice.candidate_hours == profile.todays_interval_hours and not advice.check_hours
+        row["probability_of_saving"] = math.nan if is_today else outcome.probability_of_saving
+    return row | {"advised_saving_per_year": row.get("saving_per_year") if advice.is_change else 0.0}
+
+
+def _uncertainty_row(advice: Recommendation, settings: DecisionSettings) -> Row:
+    row = _common_cells(advice, settings.confidence) | {
+        "reason": source_of_doubt(advice.profile, settings.trust)
+    }
+    if advice.appraisal:
+        figures = advice.appraisal.life._asdict() | {"availability": advice.appraisal.availability}
+        for name, each in figures.items():
+            row |= named(UNCERTAINTY[name], each) if isinstance(each, tuple) else {name: each}
+    return row
+
+
+def _curve_columns(advice: Recommendation) -> Row:
+    best, model = advice.appraisal and advice.appraisal.candidate, advice.profile.model
+    if not (best and model):
         return {}
-    intervals = np.array([[profile.todays_interval_hours, costs["recommended_interval_hours"] or math.inf]])
-    rates = MaintenancePolicy(intervals).rates(DrawCycles(model.draws))
-    with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
-        drawn: Array = rates.cost_rate([profile.failure_cost or 1.0], np.nan_to_num(known(profile.pm_cost)))[
-            0
-        ]
-        today, advised = (drawn / drawn.mean(axis=0)).T
-    saving = (
-        costs["current_cost_per_year"] * today
-        - checks
-        - (costs["recommended_cost_per_year"] - checks) * advised
-    )[None]
-    figures = named(ACTION_LIST["saving_per_year"], (saving.mean(axis=1), *quantiles(saving, confidence)[1:]))
-    uptime, before = costs["recommended_availability"], costs["current_availability"]
-    return {name: float(values[0]) for name, values in figures.items()} | {
-        "probability_of_saving": float(probability(saving > 0)[0]),
-        "current_cost_per_year": costs["current_cost_per_year"],
-        "availability": uptime,
-        "availability_gain": None if None in (uptime, before) else uptime - before,
+    points = len(best.curve_intervals)
+    return {
+        "component": [advice.profile.component] * points,
+        "point": np.arange(1, points + 1),
+        "interval_hours": best.curve_intervals,
+        "is_beyond_data": best.curve_intervals > model.verdicts.oldest_age,
+        **named(COST_CURVES["cost_per_year"], best.curve_costs),
     }
+
+
+def _sensitivity_columns(advice: Recommendation) -> Row:
+    found, clock = advice.appraisal and advice.appraisal.sensitivity, advice.profile.clock
+    if not found:
+        return {}
+    return {
+        "component": [advice.profile.component] * len(COST_RATIOS),
+        "age_unit": [clock.unit] * len(COST_RATIOS),
+        "cost_ratio": floats(COST_RATIOS),
+        "interval_hours": found.interval,
+        "interval": clock.in_units(found.interval),
+        "saving_share": found.saving_share,
+    }
+
+
+def _stack_columns(table: Table, components: list[Row]) -> pl.DataFrame:
+    parts = [each for each in components if each]
+    if not parts:
+        return frame_of(table)
+    return finish_table(
+        table, pl.DataFrame({name: np.concatenate([each[name] for each in parts]) for name in parts[0]})
+    )

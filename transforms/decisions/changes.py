@@ -9,8 +9,8 @@ import polars as pl
 
 from transforms.common.frames import Row, Tables, frame_of
 from transforms.common.wording import rounded
-from transforms.decisions.actions import CHANGES_POLICY
 from transforms.decisions.fingerprints import fingerprints, stop_sums
+from transforms.decisions.recommendation import CHANGES_POLICY
 from transforms.reliability.settings import TrustSettings
 from warehouse.tables.decisions import CHANGES, FINGERPRINTS
 

@@ -1,20 +1,20 @@
 """Each component's best replacement interval by cost, availability and target reliability."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import polars as pl
 from pydantic import Field
 
-from models.arrays import Array
-from models.life.distribution import Life
+from models.arrays import Array, floats
+from models.life.distribution import Family, Life
 from models.maintenance.age_replacement import availability, cost_rate
 from models.maintenance.optimum import MIN_SAVING, best_availability_interval, best_cost_interval
 from transforms.common.findings import Finding, findings_table
 from transforms.common.frames import Tables, finish_table
 from transforms.common.settings import Settings
 from transforms.decisions.interval_reasons import CRITERION_INPUTS, departure, explain
-from transforms.reliability.components.life_models import lives_by_family, numbers
+from transforms.reliability.components.life_models import numbers
 from transforms.reliability.components.profiles import TODAYS_INTERVAL, Profiles
 from transforms.reliability.components.sheet import about
 from warehouse.tables.common import BASE_SCENARIO
@@ -28,18 +28,19 @@ class IntervalSettings(Settings):
 
 def best_intervals(components: pl.DataFrame, profiles: Profiles, settings: IntervalSettings) -> Tables:
     """The plain life is taken as exact. Limits bind, and `departure` says how the action list differs."""
-    own = [profiles.get(*key) for key in components["component", "scenario"].rows()]
+    own = [each for key in components["component", "scenario"].rows() if (each := profiles.get(*key))]
     today = components.with_columns(
         current_interval_hours=TODAYS_INTERVAL,
-        limit_hours=pl.Series([each.limit.age_hours for each in own if each], dtype=pl.Float64),
+        limit_hours=pl.Series([each.limit.age_hours for each in own], dtype=pl.Float64),
     )
-    lifeless = today.filter(pl.col("distribution").is_null())
+    lifeless = today.filter(pl.Series([each.plain_life is None for each in own], dtype=pl.Boolean))
     parts = [
         lifeless.with_columns(criterion=pl.lit(name), status=pl.lit("missing_input"))
         for name in CRITERION_INPUTS
     ]
-    for some, life in lives_by_family(today):
-        parts += [_evaluated(some, life, *choice) for choice in _choices(some, life, settings).items()]
+    for places, life in stack_lives([each.plain_life for each in own]):
+        some = today[places]
+        parts += [_price_optimum(some, life, *each) for each in _optima(some, life, settings).items()]
     answers = pl.concat(parts, how="diagonal_relaxed").sort(INTERVALS.key)
     rows = answers.to_dicts()
     words: dict[str, list[str | None]] = {
@@ -55,7 +56,15 @@ def best_intervals(components: pl.DataFrame, profiles: Profiles, settings: Inter
     }
 
 
-def _choices(rows: pl.DataFrame, life: Life, settings: IntervalSettings) -> dict[str, Array]:
+def stack_lives(lives: Sequence[Life | None]) -> Iterator[tuple[list[int], Life]]:
+    """The places of each family's lives, with one `Life` that holds all their parameters."""
+    for family in Family:
+        own = {at: life for at, life in enumerate(lives) if life and life.family is family}
+        if own:
+            yield list(own), Life(family, *floats([(each.location, each.spread) for each in own.values()]).T)
+
+
+def _optima(rows: pl.DataFrame, life: Life, settings: IntervalSettings) -> dict[str, Array]:
     costs, durations = (
         [numbers(rows, name) for name in CRITERION_INPUTS[key]] for key in ("cost", "availability")
     )
@@ -66,7 +75,7 @@ def _choices(rows: pl.DataFrame, life: Life, settings: IntervalSettings) -> dict
     }
 
 
-def _outcome(rows: pl.DataFrame, life: Life, interval: Array) -> tuple[Array, Array]:
+def _textbook_price(rows: pl.DataFrame, life: Life, interval: Array) -> tuple[Array, Array]:
     """Cost per hour and availability; NaN where an input that this interval needs is unknown."""
     interval = np.where(interval > 0, interval, np.nan)
     pm_cost = np.where(np.isinf(interval), 0.0, numbers(rows, "pm_cost"))
@@ -76,12 +85,12 @@ def _outcome(rows: pl.DataFrame, life: Life, interval: Array) -> tuple[Array, Ar
     )
 
 
-def _evaluated(rows: pl.DataFrame, life: Life, criterion: str, interval: Array) -> pl.DataFrame:
+def _price_optimum(rows: pl.DataFrame, life: Life, criterion: str, interval: Array) -> pl.DataFrame:
     current = numbers(rows, "current_interval_hours", if_null=np.inf)
     is_limited = interval > numbers(rows, "limit_hours")
     interval = np.where(is_limited, numbers(rows, "limit_hours"), interval)
-    cost, uptime = _outcome(rows, life, interval)
-    current_cost, current_uptime = _outcome(rows, life, current)
+    cost, uptime = _textbook_price(rows, life, interval)
+    current_cost, current_uptime = _textbook_price(rows, life, current)
     fleet_hours = numbers(rows, "operating_hours_per_year") * np.maximum(numbers(rows, "positions"), 1)
     answers = [np.isnan(interval), np.isinf(interval), interval == 0]
     columns = {

@@ -1,17 +1,22 @@
-"""Credible bounds on each component's life and availability."""
+"""Credible bounds on each component's life."""
+
+from collections.abc import Iterable
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from models.arrays import Array, floats
+from models.arrays import floats
+from models.failure.draws import ProcessDraws
 from models.failure.model import FailureModel
 from models.life.distribution import Family
-from models.maintenance.advice import Choices
-from models.summaries import probability, quantiles
+from models.summaries import probability
+from transforms.decisions.outcome import Credible, credible_figures
 from transforms.reliability.components.profiles import Profile
 from transforms.reliability.settings import TrustSettings
 from warehouse.registry import Column
 from warehouse.tables.common import bounded
-from warehouse.tables.decisions import UNCERTAINTY
+
+Figure = TypeVar("Figure")
 
 _SOURCES = {
     "history": "The bounds allow for the size of the sample, and for the kinds of model that fit it.",
@@ -23,16 +28,23 @@ _SOURCES = {
 }
 
 
-def named(column: Column, figures: Array | tuple[Array, ...]) -> dict[str, Array]:
+def named(column: Column, figures: Iterable[Figure]) -> dict[str, Figure]:
     """A value and its lower and upper bounds, under the names of the column and its bounds."""
     return {each.name: values for each, values in zip(bounded(column), figures, strict=True)}
 
 
-def life_bounds(
-    models: list[FailureModel], choices: Choices, durations: Array, confidence: float
-) -> dict[str, Array]:
-    """`durations` has rows of the repair times and the planned times."""
-    draws = choices.draws
+class LifeBounds(NamedTuple):
+    """The shape and scale are those of the life if it is a Weibull."""
+
+    weibull_probability: float
+    wear_out_probability: float
+    shape: Credible
+    scale_hours: Credible
+    b10_hours: Credible
+    mttf_hours: Credible
+
+
+def life_bounds(models: list[FailureModel], draws: ProcessDraws, confidence: float) -> list[LifeBounds]:
     unknown = np.full(draws.shape[1], np.nan)
     location = np.stack([floats(each.weibull.location) if each.weibull else unknown for each in models])
     spread = np.stack(
@@ -41,20 +53,16 @@ def life_bounds(
     is_constant = np.array([each.life.family is Family.EXPONENTIAL for each in models])
     shape = np.where(is_constant[:, None], np.nan, 1 / spread)
     with np.errstate(over="ignore"):
-        figures = {
-            "shape": shape,
-            "scale_hours": np.exp(location),
-            "b10_hours": draws.each(lambda process: process.quantile(0.1)),
-            "mttf_hours": draws.each(lambda process: process.mean_uptime(np.inf)),
-            "availability": choices.end_rates.availability(*durations[..., None, None])[..., 0],
-        }
-    columns = {
-        "weibull_probability": floats([each.weibull_probability for each in models]),
-        "wear_out_probability": np.where(np.isnan(shape[:, 0]), np.nan, probability(shape > 1)),
-    }
-    for name, values in figures.items():
-        columns |= named(UNCERTAINTY[name], quantiles(values, confidence))
-    return columns
+        lives = (
+            draws.each(lambda process: process.quantile(0.1)),
+            draws.each(lambda process: process.mean_uptime(np.inf)),
+        )
+        figures = [credible_figures(each, confidence) for each in (shape, np.exp(location), *lives)]
+    wear_out = np.where(np.isnan(shape[:, 0]), np.nan, probability(shape > 1)).tolist()
+    return [
+        LifeBounds(model.weibull_probability, *own)
+        for model, *own in zip(models, wear_out, *figures, strict=True)
+    ]
 
 
 def source_of_doubt(profile: Profile, settings: TrustSettings) -> str:

@@ -25,26 +25,28 @@ def price_policy(profiles: Sequence[Profile], intervals: Sequence[float] | Array
     for first in range(0, len(profiles), BATCH):
         some = profiles[first : first + BATCH]
         posteriors = posteriors_of(some, count)
-        parts.append(price_rates(some, posteriors, posteriors.rates(ages[first : first + BATCH, None])))
+        rates = posteriors.rates(ages[first : first + BATCH, None]).at_trial(0)
+        parts.append(price_rates(some, posteriors.draw_weights, rates))
     if not parts:
         return Price(np.empty((1, 0, 1)), *np.empty((4, 0, 1)))
     return Price(*(np.concatenate([getattr(p, each.name) for p in parts], axis=-2) for each in fields(Price)))
 
 
-def price_rates(profiles: Sequence[Profile], posteriors: Posteriors, rates: Rates, trial: int = 0) -> Price:
-    """One trial of rates that are worked out already, at the profiles' own costs and durations."""
-    own = Rates(*(each[..., trial] for each in rates))
+def price_rates(
+    profiles: Sequence[Profile], weights: Array, rates: Rates, mode_costs: Sequence[float] | None = None
+) -> Price:
+    """Rates that are worked out already, as (component, draw), at the profiles' costs and durations."""
 
     def column(name: str) -> Array:
         return floats([known(getattr(each, name)) for each in profiles])[:, None]
 
-    modes = len(own.failures)
+    modes = len(rates.failures)
     return Price(
-        own.failures,
-        own.planned,
-        own.cost_rate([column("mttr_hours")] * modes, np.nan_to_num(column("pm_hours"))),
-        own.cost_rate([column("failure_cost")] * modes, column("pm_cost")),
-        posteriors.draw_weights,
+        rates.failures,
+        rates.planned,
+        rates.cost_rate([column("mttr_hours")] * modes, np.nan_to_num(column("pm_hours"))),
+        rates.cost_rate(mode_costs or [column("failure_cost")] * modes, column("pm_cost")),
+        weights,
     )
 
 

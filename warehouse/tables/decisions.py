@@ -81,7 +81,11 @@ ACTION_LIST = Table(
         *bounded(money("saving_per_year", "The candidate's expected saving on today's policy.")),
         share("probability_of_saving", "The probability that the candidate costs less than today's policy."),
         money("current_cost_per_year", "Expected long-run cost of today's policy.", at_least=0),
-        hours("best_interval_hours", "The plain optimum of `results.intervals`.", is_positive=True),
+        hours(
+            "best_interval_hours",
+            "A plain life's optimum, as in `results.intervals`, or else the median of the draws'.",
+            is_positive=True,
+        ),
         hours(
             "best_interval_lower_hours", "Lower bound of the true optimum; NULL if none.", is_positive=True
         ),
@@ -91,8 +95,8 @@ ACTION_LIST = Table(
             is_positive=True,
         ),
         share("run_to_failure_probability", "The probability that running to failure is truly best."),
-        *bounded(share("availability", "Median availability under the candidate.")),
-        *bounded(number("availability_gain", "The candidate's availability less today's, as a median.")),
+        *bounded(share("availability", "Availability under the candidate.")),
+        *bounded(number("availability_gain", "The candidate's availability less today's.")),
         BASIS,
         FAILURES,
         COMPONENTS["positions"],

@@ -5,16 +5,19 @@ import json
 
 from flows.project import Configuration
 from flows.run.analysis import Analysis
-from transforms.decisions import assess
-from transforms.decisions.action_list import action_list, adopt_rcm_tasks
+from flows.run.stages.rcm import prepare_workshop
+from transforms.common.findings import findings_table
+from transforms.common.frames import Tables
+from transforms.decisions.action_list import action_list, evidence_tables
 from transforms.decisions.changes import Earlier, Run, list_changes
+from transforms.decisions.decide import PlantDecisions, decide_plant
 from transforms.decisions.intervals import best_intervals
+from transforms.decisions.settings import DecisionSettings
 from transforms.forecasts.failures import forecast_tables
-from warehouse.tables.components import COMPONENTS, INTERVALS
+from warehouse.tables.components import COMPONENTS
 from warehouse.tables.decisions import ACTION_LIST, CHANGES, FINGERPRINTS
 from warehouse.tables.inputs import COMPONENT_SHEET, LIFE_DATA
 from warehouse.tables.lifetimes import POSITIONS, STOPS
-from warehouse.tables.rcm import RCM_COSTS, RCM_TASKS
 
 
 def _settings_behind_advice(configuration: Configuration) -> str:
@@ -33,20 +36,23 @@ def _settings_behind_advice(configuration: Configuration) -> str:
 
 
 def advise_on_replacement(run: Analysis) -> None:
-    settings = run.settings
-    given = settings.trust, settings.fit.confidence, settings.intervals.min_saving
-    run.advice = run.steps.build("Weigh the evidence", assess.advise_on_replacement, run.profiles, *given)
-    run.profiles = run.advice.profiles
+    settings = DecisionSettings(run.settings.trust, run.settings.intervals, run.settings.fit.confidence)
+
+    def decide() -> tuple[PlantDecisions, Tables]:
+        plant = decide_plant(run.profiles, prepare_workshop(run), settings, run.steps.executor)
+        return plant, evidence_tables(plant.recommendations.values(), settings) | findings_table(
+            plant.findings
+        )
+
+    run.advice = run.steps.build("Decide", decide)
+    run.profiles = run.advice.apply_to(run.profiles)
 
 
 def write_action_list(run: Analysis) -> None:
     steps = run.steps
-    decided = steps.build(
-        "Decide", lambda: (adopt_rcm_tasks(run.advice, steps[RCM_TASKS], steps[RCM_COSTS]), {})
-    )
-    run.profiles = decided.profiles
+    advice = run.advice.recommendations.values()
+    steps.always("Write the action list", action_list, advice, run.settings.fit.confidence)
     steps.run("Find best intervals", best_intervals, steps[COMPONENTS], run.profiles, run.settings.intervals)
-    steps.always("Write the action list", action_list, decided, steps[INTERVALS])
 
 
 def forecast_failures(run: Analysis) -> None:

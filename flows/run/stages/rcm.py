@@ -1,16 +1,17 @@
-"""Limits, bad actors, critical items and costs for every project, and an RCM study for one that asks."""
+"""Bad actors, critical items and costs for every project, and an RCM study for one that asks."""
 
 from flows.run.analysis import Analysis
-from transforms.decisions.assess import advise_on_replacement
-from transforms.decisions.limits import find_limits
+from transforms.decisions.tasks.facts import gather_facts
 from transforms.decisions.tasks.mode_fits import fit_modes
+from transforms.decisions.tasks.modes import gather_modes
 from transforms.decisions.tasks.settings import RcmSettings
-from transforms.reliability.components.profiles import Profiles
+from transforms.decisions.tasks.workshop import Workshop
 from transforms.studies.rcm import study
 from transforms.studies.rcm.comparisons import compare_scenarios
+from transforms.studies.rcm.costs import advice_costs
 from transforms.studies.rcm.items import find_critical_items
 from transforms.studies.rcm.pareto import rank_bad_actors
-from warehouse.tables.components import COMPONENTS, INTERVALS
+from warehouse.tables.components import COMPONENTS
 from warehouse.tables.fits import FITS
 from warehouse.tables.inputs import FAILURE_MODE_SHEET
 from warehouse.tables.lifetimes import LIFETIMES, STOPS
@@ -28,29 +29,7 @@ def _is_asked(run: Analysis) -> bool:
     )
 
 
-def set_limits(run: Analysis) -> None:
-    if not _is_asked(run):
-        return
-    steps, rcm, sheet = run.steps, _settings(run), run.steps[FAILURE_MODE_SHEET]
-    steps.study(
-        "Fit failure modes",
-        fit_modes,
-        steps[STOPS],
-        steps[LIFETIMES],
-        sheet,
-        run.settings.fit,
-        rcm.most_modes,
-    )
-    given = run.profiles, sheet, steps[MODE_FITS], steps[FITS], run.settings.intervals, rcm
-    gates = run.settings.trust, run.settings.fit.confidence, run.settings.intervals.min_saving
-
-    def advise(profiles: Profiles) -> Profiles:
-        return advise_on_replacement(profiles, *gates)[0].profiles
-
-    run.profiles = steps.build("Find limits", lambda: (find_limits(*given, advise), {}))
-
-
-def select_tasks(run: Analysis) -> None:
+def rank_components(run: Analysis) -> None:
     steps, profiles, rcm, intervals = run.steps, run.profiles, _settings(run), run.settings.intervals
     components, stops, sheet = steps[COMPONENTS], steps[STOPS], steps[FAILURE_MODE_SHEET]
     if components.is_empty() and sheet.is_empty():
@@ -60,6 +39,9 @@ def select_tasks(run: Analysis) -> None:
     )
     steps.study("Rank bad actors", rank_bad_actors, stops, timed, rcm)
     if _is_asked(run):
+        steps.study(
+            "Fit failure modes", fit_modes, stops, steps[LIFETIMES], sheet, run.settings.fit, rcm.most_modes
+        )
         steps.study(
             "Score failure modes", study.assess_modes, sheet, steps[MODE_FITS], profiles.components, rcm
         )
@@ -73,17 +55,25 @@ def select_tasks(run: Analysis) -> None:
         intervals.target_reliability,
         rcm,
     )
-    if _is_asked(run):
-        tables = sheet, steps[MODE_FITS], components, steps[FITS], steps[RCM_ITEMS], steps[PARETO], stops
-        steps.study("Select tasks", study.select_tasks, profiles, *tables, intervals, rcm)
+
+
+def prepare_workshop(run: Analysis) -> Workshop | None:
+    """What the choice of tasks needs, if the project asks for an RCM study."""
+    if not _is_asked(run):
+        return None
+    steps, profiles = run.steps, run.profiles
+    modes, _ = gather_modes(steps[FAILURE_MODE_SHEET], steps[MODE_FITS], profiles.components)
+    facts = gather_facts(profiles, steps[FITS], steps[RCM_ITEMS], steps[PARETO], steps[STOPS])
+    return Workshop(modes, facts, run.settings.intervals, _settings(run), MODE_FITS not in steps.tables)
 
 
 def compare_costs(run: Analysis) -> None:
     steps, rcm, components = run.steps, _settings(run), run.steps[COMPONENTS]
-    if components.height and not _is_asked(run):
-        steps.study(
-            "Work out yearly costs", study.price_components, components, run.profiles, steps[INTERVALS], rcm
-        )
+    if components.height and _is_asked(run):
+        steps.aside("Select tasks", study.task_tables, run.advice.selections, components)
+    elif components.height:
+        min_saving = run.settings.intervals.min_saving
+        steps.study("Work out yearly costs", advice_costs, components, run.profiles, min_saving, rcm)
     if components["scenario"].n_unique() > 1:
         figures = steps[RCM_COSTS], steps[SYSTEMS], steps[IMPORTANCE]
         steps.study("Compare scenarios", compare_scenarios, components, run.profiles, *figures, rcm.mission)

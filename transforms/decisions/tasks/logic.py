@@ -34,7 +34,7 @@ class TaskChoice:
     missing: tuple[str, ...] = ()
 
 
-def decide(part: AnalysedPart) -> list[TaskChoice]:
+def choose_tasks(part: AnalysedPart) -> list[TaskChoice]:
     """A decision for each mode, with one renewal interval for the part."""
     decisions = [_walk(Inquiry(part, at, {})) for at in range(len(part.modes))]
     catches = catches_of(decisions)
@@ -45,7 +45,7 @@ def decide(part: AnalysedPart) -> list[TaskChoice]:
             for at, decision in enumerate(decisions)
         ]
     step = renewal_step(decisions)
-    return [_concluded(part, decision, step) for decision in decisions]
+    return [_conclude(part, decision, step) for decision in decisions]
 
 
 def catches_of(decisions: list[TaskChoice]) -> dict[int, Detection]:
@@ -103,7 +103,7 @@ def _answers(inquiry: Inquiry, step: Step) -> list[Answer]:
     return answers
 
 
-def _concluded(part: AnalysedPart, decision: TaskChoice, renewal: float | None) -> TaskChoice:
+def _conclude(part: AnalysedPart, decision: TaskChoice, renewal: float | None) -> TaskChoice:
     offer, closing = decision.offer, []
     if decision.task in RENEWALS and offer.calendar_hours != renewal:
         offer = replace(offer, calendar_hours=renewal)

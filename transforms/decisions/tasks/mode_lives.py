@@ -28,9 +28,9 @@ class WearOut(NamedTuple):
 
 @dataclass(frozen=True)
 class ModeLife:
-    """`fit` is the row that gives the life's covariance, where it was fitted.
+    """`fit` is the mode's own, with its covariance. A share of a history has that history's `draws`.
 
-    `draws` stand in for it where the component's failure model is more than a fitted life.
+    A scenario's lives are `stretch` times as long as the draws'.
     """
 
     basis: str
@@ -38,6 +38,7 @@ class ModeLife:
     wear_out: WearOut
     fit: Row | None = None
     draws: ProcessDraws | None = None
+    stretch: float = 1.0
 
     def safe_age(self, reliability: float) -> float:
         """The mode's safe life.
@@ -49,7 +50,8 @@ class ModeLife:
         life, share = self.risk.life, 1.0 if self.basis == "assumed_share" else self.risk.share
         failed = -math.expm1(math.log(reliability) / share)
         if self.draws and failed < 1:
-            return float(np.quantile(self.draws.each(lambda process: process.quantile(failed)), _LOWER_BOUND))
+            ages = self.draws.each(lambda process: process.quantile(failed))
+            return self.stretch * float(np.quantile(ages, _LOWER_BOUND))
         if not self.fit or any(self.fit[name] is None for name in (*COVARIANCE, "confidence")) or failed == 1:
             return float(life.quantile(failed))
         location, spread, cross = (self.fit[name] for name in COVARIANCE)
@@ -95,7 +97,7 @@ def _stated_wear_out(life: Life, settings: RcmSettings) -> WearOut:
 
 
 def mode_lives(
-    modes: list[FailureMode], profile: Profile, base: Profile, life_fit: Row | None, settings: RcmSettings
+    modes: list[FailureMode], profile: Profile, base: Profile, settings: RcmSettings
 ) -> tuple[list[ModeLife], float]:
     """Each mode's life, and the share of the component's failures that none of them accounts for."""
     keeps_shape = profile.keeps_shape
@@ -105,7 +107,7 @@ def mode_lives(
     # A mode's own fit takes every failure to renew the part, which the failure model may deny.
     renews = profile.model is None or profile.model.estimate.repair is None
     own = [
-        (_fitted(mode, stretch) if keeps_shape and renews else None) or _stated(mode, settings)
+        (_fitted_life(mode, stretch) if keeps_shape and renews else None) or _stated_life(mode, settings)
         for mode in modes
     ]
     shares = [_share(mode, base) for mode in modes]
@@ -116,14 +118,15 @@ def mode_lives(
     wear_out = component_wear_out(profile, base, settings)
     if any(life and life.basis == "fit" for life in own):
         wear_out = WearOut(False, "this mode has no fit of its own to show it")
-    fit = life_fit if keeps_shape else None
     lives = [
-        life or _shared(profile.life, share or spare, wear_out, fit, is_assumed=not share and len(modes) > 1)
+        life or _shared_life(profile.life, share or spare, wear_out, is_assumed=not share and len(modes) > 1)
         for life, share in zip(own, shares, strict=True)
     ]
-    if profile.model and not profile.model.is_plain and profile.basis != "handbook":
+    evidence = base if keeps_shape else profile
+    if evidence.model and evidence.basis != "handbook":
+        doubt = evidence.model.draws, 1.0 if profile.model is evidence.model else math.exp(stretch)
         lives = [
-            each if each.basis in ("fit", "sheet") else replace(each, draws=profile.model.draws)
+            each if each.basis in ("fit", "sheet") else replace(each, draws=doubt[0], stretch=doubt[1])
             for each in lives
         ]
     return lives, 0.0 if is_open or left < _NO_SHARE else left
@@ -137,7 +140,7 @@ def _share(mode: FailureMode, base: Profile) -> float | None:
     return None
 
 
-def _fitted(mode: FailureMode, stretch: float) -> ModeLife | None:
+def _fitted_life(mode: FailureMode, stretch: float) -> ModeLife | None:
     fit = mode.history
     if fit.get("status") != "ok" or not fit["scale_hours"]:
         return None
@@ -152,7 +155,7 @@ def _fitted(mode: FailureMode, stretch: float) -> ModeLife | None:
     )
 
 
-def _stated(mode: FailureMode, settings: RcmSettings) -> ModeLife | None:
+def _stated_life(mode: FailureMode, settings: RcmSettings) -> ModeLife | None:
     if "mttf_hours" not in mode.cells:
         return None
     shape = mode.cells.get("shape", 1.0)
@@ -161,9 +164,7 @@ def _stated(mode: FailureMode, settings: RcmSettings) -> ModeLife | None:
     return ModeLife("sheet", Risk(life), _stated_wear_out(life, settings))
 
 
-def _shared(
-    life: Life | None, share: float, wear_out: WearOut, fit: Row | None, *, is_assumed: bool
-) -> ModeLife:
+def _shared_life(life: Life | None, share: float, wear_out: WearOut, *, is_assumed: bool) -> ModeLife:
     if life is None or share < _NO_SHARE:
         return ModeLife("none", None, WearOut(False, "no failures or stated life show how this mode ages"))
-    return ModeLife("assumed_share" if is_assumed else "share", Risk(life, share), wear_out, fit)
+    return ModeLife("assumed_share" if is_assumed else "share", Risk(life, share), wear_out)

@@ -67,9 +67,8 @@ def function_test(part: AnalysedPart, at: int) -> CandidateTask:
             return CandidateTask("A test interval needs the mode's mean life.", lacks=("mttf_hours",))
         offer = within_limit(part, at, "With no mean life, the test interval cannot be worked out.", None)
         return replace(offer, lacks=("mttf_hours",))
-    found = part.rates([math.inf], {})
-    is_assumed = life.basis == "assumed_share"
-    mtbf = 1 / max(float(found.failures.sum()) if is_assumed else part.failure_rate(found, at) or 0, 1e-15)
+    rates, is_assumed = part.unplanned_rates, life.basis == "assumed_share"
+    mtbf = 1 / max(math.fsum(rates.values()) if is_assumed else rates[at], 1e-15)
     exact = failure_finding_interval(mtbf, tolerable)
     source = "" if "tolerable_unavailability" in part.modes[at].cells else " (the plant's default)"
     if part.fails_at_rest(at):
@@ -127,9 +126,7 @@ def on_condition(part: AnalysedPart, at: int, catches: Catches) -> CandidateTask
         catch = Detection(detection, detection * (2 * exact - interval / 2))
     if part.lives[at].risk is None:
         return replace(offer, catch=catch)
-    without, checked = (
-        part.yearly_cost(part.rates([math.inf], own)) for own in (catches, {**catches, at: catch})
-    )
+    without, checked = (part.yearly_cost([math.inf], own) for own in (catches, {**catches, at: catch}))
     return replace(offer, catch=catch, saving=float(without[0] - checked[0]))
 
 

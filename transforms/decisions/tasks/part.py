@@ -1,22 +1,27 @@
-"""One component in one scenario: its modes as competing risks, its prices and its calendar."""
+"""One component in one scenario: its failures divided among its modes, its prices and its calendar."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from models.arrays import Array
+import numpy as np
+
+from models.arrays import Array, floats
 from models.failure.clock import AgeClock
 from models.life.distribution import Life
 from models.maintenance.policy import CycleModel, Detection, Rates
+from models.maintenance.price import Posteriors, Price, weighted_mean
 from models.rcm.calendar_steps import CalendarSteps
-from models.rcm.competing import CompetingRisks, Risk, SharedModes
+from models.rcm.competing import CompetingRisks, Risk
+from models.rcm.division import DividedModel, StatedModes
 from models.rcm.policy import cheapest_age, rates
 from transforms.common.settings import HOURS_PER_YEAR
 from transforms.decisions.tasks.mode_lives import ModeLife
 from transforms.decisions.tasks.modes import FailureMode
 from transforms.decisions.tasks.settings import RcmSettings
 from transforms.reliability.components.profiles import Profile, known
+from transforms.reliability.pricing import posteriors_of, price_rates
 from warehouse.tables.common import BASE_SCENARIO
 
 Catches = Mapping[int, Detection]
@@ -35,7 +40,10 @@ class Facts:
 
 @dataclass(frozen=True)
 class AnalysedPart:
-    """Modes are known by their place in `modes`. `other_share` of the failures belong to none of them."""
+    """Modes are known by their place in `modes`. `other_share` of the failures belong to none of them.
+
+    A failure costs `usual_failure_cost`, unless its mode has a cost of its own.
+    """
 
     profile: Profile
     modes: list[FailureMode]
@@ -45,6 +53,7 @@ class AnalysedPart:
     settings: RcmSettings
     target_reliability: float
     min_saving: float
+    usual_failure_cost: float | None
 
     @property
     def calendar(self) -> CalendarSteps:
@@ -84,16 +93,18 @@ class AnalysedPart:
         return CompetingRisks(list(self._risks.values()))
 
     @cached_property
+    def _posterior(self) -> Posteriors | None:
+        return posteriors_of([self.profile]) if self.profile.model else None
+
+    @property
+    def _weights(self) -> Array:
+        return self._posterior.draw_weights if self._posterior else np.ones((1, 1))
+
+    @cached_property
     def _cycles(self) -> CycleModel:
-        """Modes with no life of their own share the failure model's, repairs and unlike assets included."""
-        model = self.profile.model
-        if (
-            model
-            and not model.is_simple_renewal
-            and not {"fit", "sheet"} & {life.basis for life in self.lives}
-        ):
-            return SharedModes(model, [risk.share for risk in self._risks.values()])
-        return self.competing
+        if self._posterior and not self._has_stated_lives:
+            return DividedModel(self._posterior, self.competing)
+        return StatedModes(self._posterior, self.competing, self.profile.todays_interval_hours)
 
     @property
     def _has_stated_lives(self) -> bool:
@@ -129,34 +140,56 @@ class AnalysedPart:
 
     @cached_property
     def failure_costs(self) -> list[float]:
-        own = [mode.cells.get("failure_cost", self.profile.failure_cost) for mode in self.modes]
-        return [known([*own, self.profile.failure_cost][at]) for at in self._risks]
+        own = [mode.cells.get("failure_cost", self.usual_failure_cost) for mode in self.modes]
+        return [known([*own, self.usual_failure_cost][at]) for at in self._risks]
 
     @property
     def lacking_costs(self) -> tuple[str, ...]:
         prices = {"failure_cost": sum(self.failure_costs), "pm_cost": known(self.profile.pm_cost)}
         return tuple(name for name, price in prices.items() if math.isnan(price))
 
-    def _each(self, catches: Catches) -> list[Detection]:
+    def _detections(self, catches: Catches) -> list[Detection]:
         return [catches.get(at, Detection()) for at in self._risks]
 
     def rates(self, ages: Sequence[float], catches: Catches) -> Rates:
-        return rates(self._cycles, ages, self._each(catches))
+        return rates(self._cycles, ages, self._detections(catches))
 
-    def failure_rate(self, found: Rates, at: int) -> float | None:
-        """Mode `at`'s failures per operating hour, at the first age of `found`."""
-        return float(found.failures[list(self._risks).index(at), 0]) if at in self._risks else None
+    def price(self, ages: Sequence[float], catches: Catches) -> Price:
+        """With a row for each age of renewal."""
+        return price_rates([self.profile], self._weights, self.rates(ages, catches), self.failure_costs)
 
-    def yearly_cost(self, found: Rates) -> Array:
-        return self.fleet_hours * found.cost_rate(self.failure_costs, known(self.profile.pm_cost))
+    @cached_property
+    def todays_price(self) -> Price:
+        return self.price([self.profile.todays_interval_hours], self.todays_catches)
 
-    def availability(self, found: Rates) -> Array:
-        return found.availability(known(self.profile.mttr_hours), self.profile.pm_hours or 0.0)
+    def mode_rates(self, price: Price) -> dict[int, float]:
+        """Each mode's failures in an hour, under the first row of the price."""
+        return dict(
+            zip(self._risks, weighted_mean(price.failures[:, 0], price.weights).tolist(), strict=True)
+        )
+
+    @cached_property
+    def unplanned_rates(self) -> dict[int, float]:
+        """Each mode's failures in an hour with no tasks. Stated lives count as they are stated."""
+        if not self._has_stated_lives:
+            return self.mode_rates(self.price([math.inf], {}))
+        found = rates(self.competing, [math.inf], ()).failures[:, 0]
+        return dict(zip(self._risks, found.tolist(), strict=True))
+
+    def with_modes_cost(self) -> "AnalysedPart":
+        """Where modes have costs of their own, the component's failure costs their mean in today's mix."""
+        if not self.has_life or all("failure_cost" not in mode.cells for mode in self.modes):
+            return self
+        shares = self.competing.shares_by(floats([self.profile.todays_interval_hours]))[:, 0]
+        cost = float(shares @ self.failure_costs)
+        return self if math.isnan(cost) else replace(self, profile=replace(self.profile, failure_cost=cost))
+
+    def yearly_cost(self, ages: Sequence[float], catches: Catches) -> Array:
+        return self.fleet_hours * self.price(ages, catches).cost_rate
 
     def cheapest_age(self, catches: Catches) -> float:
-        return cheapest_age(
-            self.competing, self._each(catches), self.failure_costs, known(self.profile.pm_cost), self._cycles
-        )
+        prices = self.failure_costs, known(self.profile.pm_cost)
+        return cheapest_age(self.competing, self._detections(catches), *prices, self._cycles, self._weights)
 
     def check_labour_hours(self, at: int) -> float | None:
         hours: float | None = self.modes[at].cells.get("check_labour_hours", self.settings.check_labour_hours)

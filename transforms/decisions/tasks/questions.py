@@ -164,12 +164,11 @@ class Inquiry:
             return _answer(question, False, "the component is not among the worst by downtime or cost")
         if part.lives[self.at].risk is None:
             return _answer(question, False, "no failures are put down to this mode")
-        found = part.rates([math.inf], {})
-        leads = (part.failure_rate(found, self.at) or 0) >= found.failures.max() * (1 - 1e-9)
+        leads = part.unplanned_rates[self.at] >= max(part.unplanned_rates.values()) * (1 - 1e-9)
         why = "no other mode is commoner" if leads else "another mode is commoner"
         joint = "and" if leads else "but"
         return _answer(
-            question, bool(leads), f"the component is among the worst by downtime or cost, {joint} {why}"
+            question, leads, f"the component is among the worst by downtime or cost, {joint} {why}"
         )
 
     def is_significant(self) -> Answer:

@@ -62,23 +62,23 @@ def renewal(part: AnalysedPart, at: int, catches: Catches) -> CandidateTask:
         return replace(within_limit(part, at, "No life is known.", None), lacks=("mttf_hours", "shape"))
     target = part.competing.age_at_reliability(part.target_reliability)
     words = f"Reliability falls to {share(part.target_reliability)} at {quantity(target)} operating hours."
-    by_target = _priced(part, CandidateTask(words, target, limit), catches, by_cost=False)
+    by_target = _fit_to_calendar(part, CandidateTask(words, target, limit), catches, by_cost=False)
     chosen = by_target
     advised = part.advised_age(catches)
     if advised is not None and math.isfinite(advised) and part.settings.interval_by == "cost":
         words = f"The action list replaces it at {quantity(advised)} operating hours."
         chosen = replace(
-            _priced(part, CandidateTask(words, advised, limit), catches, by_cost=True), pays=True
+            _fit_to_calendar(part, CandidateTask(words, advised, limit), catches, by_cost=True), pays=True
         )
     elif not part.lacking_costs:
         age = part.cheapest_age(catches)
         cheapest = CandidateTask(f"The cost is least at {quantity(age)} operating hours.", age, limit)
-        chosen = _better(part, by_target, _priced(part, cheapest, catches, by_cost=True))
+        chosen = _better_offer(part, by_target, _fit_to_calendar(part, cheapest, catches, by_cost=True))
     words = sentences(chosen.words, limit_words) or ""
     return replace(chosen, words=words if chosen.calendar_hours else words + too_short(part))
 
 
-def _better(part: AnalysedPart, by_target: CandidateTask, by_cost: CandidateTask) -> CandidateTask:
+def _better_offer(part: AnalysedPart, by_target: CandidateTask, by_cost: CandidateTask) -> CandidateTask:
     if not by_cost.pays or by_cost.calendar_hours is None:
         return by_target
     if part.settings.interval_by == "cost":
@@ -94,15 +94,15 @@ def _better(part: AnalysedPart, by_target: CandidateTask, by_cost: CandidateTask
     return replace(by_target, words=f"{by_target.words} {hint}")
 
 
-def _priced(part: AnalysedPart, offer: CandidateTask, catches: Catches, *, by_cost: bool) -> CandidateTask:
+def _fit_to_calendar(
+    part: AnalysedPart, offer: CandidateTask, catches: Catches, *, by_cost: bool
+) -> CandidateTask:
     """The offer at the nearer or the cheaper of the steps on either side of its exact age."""
     age = offer.exact_hours or 0.0
     steps = part.calendar.around(part.clock.to_calendar(age), offer.limit_hours)
     if not steps:
         return offer
-    *costs, unplanned = part.yearly_cost(
-        part.rates([*map(part.clock.to_age, steps), math.inf], catches)
-    ).tolist()
+    *costs, unplanned = part.yearly_cost([*map(part.clock.to_age, steps), math.inf], catches).tolist()
     best = costs.index(min(costs)) if by_cost else 0
     saving = unplanned - costs[best]
     return replace(

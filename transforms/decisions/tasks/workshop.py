@@ -1,47 +1,35 @@
 """Each component made ready for the decision logic: its modes, their lives and what else is known of it."""
 
-from collections.abc import Mapping
-
-import polars as pl
+from collections.abc import Set
+from dataclasses import dataclass, replace
 
 from transforms.decisions.intervals import IntervalSettings
-from transforms.decisions.tasks.facts import selected_fits, with_warning
 from transforms.decisions.tasks.mode_lives import mode_lives
-from transforms.decisions.tasks.modes import gather_modes
+from transforms.decisions.tasks.modes import Modes
 from transforms.decisions.tasks.part import AnalysedPart, Facts
 from transforms.decisions.tasks.settings import RcmSettings
-from transforms.reliability.components.profiles import Profile, Profiles
+from transforms.reliability.components.profiles import Profile
 
 
+@dataclass(frozen=True)
 class Workshop:
-    def __init__(
-        self,
-        profiles: Profiles,
-        sheet: pl.DataFrame,
-        mode_fits: pl.DataFrame,
-        fits: pl.DataFrame,
-        intervals: IntervalSettings,
-        settings: RcmSettings,
-        facts: Mapping[str, Facts] | None = None,
-    ) -> None:
-        self._profiles, self._intervals, self._settings, self._facts = (
-            profiles,
-            intervals,
-            settings,
-            facts or {},
-        )
-        self.modes, _ = gather_modes(sheet, mode_fits, profiles.components)
-        self._life_fits, self._warnings = selected_fits(fits, "life"), selected_fits(fits, "alarm_to_failure")
+    """It `lacks_mode_fits` where fitting the modes met a fault, and then no limit can be trusted."""
 
-    def part(self, profile: Profile) -> AnalysedPart:
-        name = profile.component
-        base = self._profiles.get(name) or profile
-        fit = (
-            self._life_fits.get(name)
-            if base.basis == "history" and base.model and base.model.is_plain
-            else None
+    modes: Modes
+    facts: dict[str, Facts]
+    intervals: IntervalSettings
+    settings: RcmSettings
+    lacks_mode_fits: bool = False
+
+    def only(self, components: Set[str]) -> "Workshop":
+        modes, facts = (
+            {name: self.modes[name] for name in components},
+            {name: self.facts[name] for name in components},
         )
-        lives = mode_lives(self.modes[name], profile, base, fit, self._settings)
-        facts = with_warning(self._facts.get(name, Facts()), self._warnings.get(name), base.failures)
-        targets = self._intervals.target_reliability, self._intervals.min_saving
-        return AnalysedPart(profile, self.modes[name], *lives, facts, self._settings, *targets)
+        return replace(self, modes=modes, facts=facts)
+
+    def part(self, profile: Profile, base: Profile) -> AnalysedPart:
+        modes, facts = self.modes[profile.component], self.facts[profile.component]
+        lives = mode_lives(modes, profile, base, self.settings)
+        targets = self.intervals.target_reliability, self.intervals.min_saving
+        return AnalysedPart(profile, modes, *lives, facts, self.settings, *targets, profile.failure_cost)

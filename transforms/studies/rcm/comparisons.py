@@ -23,15 +23,21 @@ def compare_scenarios(
     importance: pl.DataFrame,
     mission_hours: float,
 ) -> Tables:
-    priced = costs.select(*KEY, "positions", _COSTS[1], cost_per_year="current_cost_per_year")
+    priced = costs.select(
+        *KEY,
+        "positions",
+        _COSTS[1],
+        cost_per_year="current_cost_per_year",
+        availability="current_availability",
+    )
     changed = components.filter(pl.len().over("component") > 1)
     by_component = (
         changed.join(reliabilities(profiles, mission_hours), on=KEY)
-        .select(*KEY, "reliability", "availability", mission_hours=mission_hours)
+        .select(*KEY, "reliability", mission_hours=mission_hours)
         .join(priced, on=KEY, how="left")
         .rename({"component": "name"})
     )
-    everywhere = with_base_rows(priced, priced.select(KEY))
+    everywhere = with_base_rows(priced.drop("availability"), priced.select(KEY))
     levels = {
         "component": _against_base(by_component),
         "system": _against_base(_by_system(systems, importance, everywhere)),

@@ -2,15 +2,18 @@
 
 import math
 
-import numpy as np
 import polars as pl
 
-from models.failure.model import FailureModel
-from transforms.common.frames import Row, finish_table, frame_of
+from models.arrays import floats
+from models.maintenance.optimum import best_cost_interval
+from models.maintenance.price import Price
+from transforms.common.frames import Row, Tables, finish_table, frame_of
 from transforms.decisions.tasks.mode_lives import component_wear_out
+from transforms.decisions.tasks.selection import TaskSelection
 from transforms.decisions.tasks.settings import RcmSettings
 from transforms.reliability.components.costs import DURATION_OF_COST
 from transforms.reliability.components.profiles import Profile, Profiles, known
+from transforms.reliability.pricing import price_policy
 from warehouse.tables.rcm import COST_PARTS, RCM_COSTS
 
 KEY = ["component", "scenario"]
@@ -18,11 +21,13 @@ _POLICY = [name for name in RCM_COSTS.column_names if name.startswith(("recommen
 _KINDS = {"corrective": "failure_cost", "scheduled": "pm_cost"}
 
 
-def yearly_costs(components: pl.DataFrame, policies: pl.DataFrame) -> pl.DataFrame:
+def _yearly_costs(components: pl.DataFrame, policies: list[Row]) -> Tables:
     """`policies` has the table's recommended and current columns, and any `reason` of its own."""
     running = pl.col("operating_hours_per_year") - pl.col("mttr_hours").fill_null(0)
     positions = pl.col("positions").clip(1)
-    advice = finish_table(RCM_COSTS, policies).select(*KEY, *_POLICY, "is_adopted", policy_note="reason")
+    advice = finish_table(RCM_COSTS, frame_of(RCM_COSTS, policies)).select(
+        *KEY, *_POLICY, "is_adopted", policy_note="reason"
+    )
     priced = (
         components.select(pl.exclude(_POLICY))
         .join(advice, on=KEY, how="left")
@@ -33,9 +38,8 @@ def yearly_costs(components: pl.DataFrame, policies: pl.DataFrame) -> pl.DataFra
             reason=_reason(),
         )
     )
-    return finish_table(
-        RCM_COSTS, priced.with_columns(column for kind in _KINDS for column in _equation_4(kind))
-    )
+    priced = priced.with_columns(column for kind in _KINDS for column in _equation_4(kind))
+    return {RCM_COSTS: finish_table(RCM_COSTS, priced)}
 
 
 def _equation_4(kind: str) -> list[pl.Expr]:
@@ -87,64 +91,82 @@ def _reason() -> pl.Expr:
     )
 
 
-def policies_by_advice(profiles: Profiles, intervals: pl.DataFrame, settings: RcmSettings) -> pl.DataFrame:
-    """With no RCM study, the action list's policy. A scenario takes its own best interval, as bounded."""
-    best = {
-        (name, scenario): (status, hours)
-        for name, scenario, status, hours in intervals.filter(criterion="cost")[
-            *KEY, "status", "interval_hours"
-        ].rows()
-    }
+def selection_costs(components: pl.DataFrame, selections: list[TaskSelection]) -> Tables:
     rows = []
-    for profile in profiles:
-        age, reason = _policy(
-            profile,
-            profiles.get(profile.component) or profile,
-            *best[profile.component, profile.scenario],
-            settings,
-        )
-        row: Row = {"component": profile.component, "scenario": profile.scenario, "reason": reason}
-        if profile.model:
-            row |= _outcome(profile, profile.model, age)
+    for each in selections:
+        profile = each.part.profile
+        row = {
+            "component": profile.component,
+            "scenario": profile.scenario,
+            "recommended_task": ", ".join(sorted({choice.task for choice in each.choices})),
+            "recommended_interval_hours": each.renewal_hours,
+            "recommended_check_cost_per_year": each.check_cost,
+            "is_adopted": each.is_adopted,
+            "reason": each.caveats,
+        }
+        if each.todays_price and each.price:
+            row |= _price_cells([profile], each.todays_price, each.price, each.check_cost)[0]
         rows.append(row)
-    return frame_of(RCM_COSTS, rows)
+    return _yearly_costs(components, rows)
 
 
-def _policy(
-    profile: Profile, base: Profile, status: str, best: float | None, settings: RcmSettings
+def advice_costs(
+    components: pl.DataFrame, profiles: Profiles, min_saving: float, settings: RcmSettings
+) -> Tables:
+    """With no RCM study, the action list's policy. A scenario takes its own best interval, as bounded."""
+    rows: list[Row] = []
+    modelled = []
+    for each in profiles:
+        age, reason = _replacement_age(each, profiles.get(each.component) or each, min_saving, settings)
+        rows.append({"component": each.component, "scenario": each.scenario, "reason": reason})
+        if each.model:
+            unscheduled = "on_condition" if each.model.caught_share else "run_to_failure"
+            modelled.append(
+                (each, age, unscheduled if math.isinf(age) else "scheduled_replacement", rows[-1])
+            )
+    priced = [each for each, *_ in modelled]
+    changed = price_policy(priced, [math.inf if math.isnan(age) else age for _, age, *_ in modelled])
+    for (_, age, task, row), cells in zip(
+        modelled, _price_cells(priced, price_policy(priced), changed), strict=True
+    ):
+        cells |= {
+            "recommended_task": task,
+            "recommended_interval_hours": age,
+            "recommended_check_cost_per_year": 0.0,
+        }
+        row |= {
+            name: value for name, value in cells.items() if name.startswith("current") or not math.isnan(age)
+        }
+    return _yearly_costs(components, rows)
+
+
+def _replacement_age(
+    profile: Profile, base: Profile, min_saving: float, settings: RcmSettings
 ) -> tuple[float, str | None]:
-    """The age of replacement, which is NaN where none can be named."""
+    """NaN where none can be named."""
     if profile.objection:
-        return min(
-            profile.todays_interval_hours, profile.limit.age_hours
-        ), f"Today's policy stands, for {profile.objection}."
+        today = min(profile.todays_interval_hours, profile.limit.age_hours)
+        return today, f"Today's policy stands, for {profile.objection}."
     if profile is base and profile.decision and profile.decision.action != "input_missing":
         return profile.decision.interval_hours, None
-    if status not in ("replace", "run_to_failure"):
+    prices = known(profile.failure_cost), known(profile.pm_cost)
+    best = float(best_cost_interval(profile.life, *prices, min_saving)) if profile.life else math.nan
+    if not best > 0:
         return math.nan, "There is no best interval by cost; results.intervals says why."
-    if best and not component_wear_out(profile, base, settings).is_supported:
-        return (
-            profile.longest_interval_hours,
-            "A shorter interval is not recommended, for the evidence does not support wear-out.",
-        )
-    return min(best or math.inf, profile.longest_interval_hours), None
+    if best < math.inf and not component_wear_out(profile, base, settings).is_supported:
+        reason = "A shorter interval is not recommended, for the evidence does not support wear-out."
+        return profile.longest_interval_hours, reason
+    return min(best, profile.longest_interval_hours), None
 
 
-def _outcome(profile: Profile, model: FailureModel, age: float) -> Row:
-    hours = profile.fleet_hours
-    rates = model.rates(np.array([profile.todays_interval_hours, math.inf if math.isnan(age) else age]))
-    cost = hours * rates.cost_rate([known(profile.failure_cost)], known(profile.pm_cost))
-    uptime = rates.availability(known(profile.mttr_hours), profile.pm_hours or 0.0)
-    today = {"current_cost_per_year": cost[0], "current_availability": uptime[0]}
-    if math.isnan(age):
-        return today
-    unscheduled = "on_condition" if model.caught_share else "run_to_failure"
-    return today | {
-        "recommended_task": unscheduled if math.isinf(age) else "scheduled_replacement",
-        "recommended_interval_hours": age,
-        "recommended_check_cost_per_year": 0.0,
-        "recommended_failures_per_year": hours * rates.failures[0, 1],
-        "recommended_visits_per_year": hours * rates.planned[1],
-        "recommended_cost_per_year": cost[1],
-        "recommended_availability": uptime[1],
+def _price_cells(profiles: list[Profile], today: Price, changed: Price, check_cost: float = 0.0) -> list[Row]:
+    hours = floats([each.fleet_hours for each in profiles])
+    columns = {
+        "current_cost_per_year": hours * today.cost_rate,
+        "current_availability": today.availability,
+        "recommended_failures_per_year": hours * changed.failure_rate,
+        "recommended_visits_per_year": hours * changed.planned_rate,
+        "recommended_cost_per_year": hours * changed.cost_rate + check_cost,
+        "recommended_availability": changed.availability,
     }
+    return [{name: float(values[at]) for name, values in columns.items()} for at in range(len(profiles))]

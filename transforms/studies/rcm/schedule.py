@@ -8,14 +8,14 @@ from transforms.common.frames import Row
 from transforms.common.wording import every, period
 from transforms.decisions.tasks.logic import TaskChoice, renewal_step
 from transforms.decisions.tasks.part import AnalysedPart
+from transforms.decisions.tasks.selection import TaskSelection
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.rcm import RENEWALS
 
 
-def jobs_of(
-    part: AnalysedPart, decisions: list[TaskChoice], renewals_per_year: float | None
-) -> Iterator[Row]:
-    """`renewals_per_year` is None where no life says how many a failure forestalls."""
+def jobs_of(selection: TaskSelection) -> Iterator[Row]:
+    """Where no life says how many renewals a failure forestalls, all are counted."""
+    part, decisions, renewals_per_year = selection.part, selection.choices, selection.renewals_per_year
     for at, decision in enumerate(decisions):
         if decision.task not in RENEWALS and (step := decision.offer.calendar_hours):
             hours = part.check_labour_hours(at)

@@ -3,6 +3,7 @@ import pytest
 from surpyval import Weibull
 
 from transforms.decisions.tasks.sheet import SCORE_NAMES
+from transforms.reliability.pricing import price_policy
 
 SOUND = {"mttf_hours": 1e7, "mttr_hours": 1.0, "failure_cost": 1.0}
 
@@ -156,5 +157,5 @@ def test_modes_beyond_the_commonest_still_count_as_failures(study):
     lives = [{"age_hours": 1000.0 + number, "failure_mode": f"text {number}"} for number in range(10)]
     found = study(lives=lives, rcm={"most_modes": 2})
     assert len(found.rows("rcm_tasks")) == 2
-    expected = 8760 / found.profiles.get("pump").life.mean
+    expected = 8760 * price_policy(found.profiles.base).failure_rate[0]
     assert found.row("rcm_costs")["recommended_failures_per_year"] == pytest.approx(expected, rel=1e-5)

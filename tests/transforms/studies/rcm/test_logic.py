@@ -113,8 +113,9 @@ def test_wear_out_must_be_supported_by_the_bound(study, failures, task):
 def test_a_fitted_safe_life_is_taken_at_its_lower_bound(study):
     lives = quantiles(stats.weibull_min(4, scale=20_000), 30)
     found = study([PRICES], [SAFETY], lives, rcm={"safety_reliability": 0.9})
-    fit = found.row("fits", is_selected=True)
-    assert found.task()["limit_hours"] == pytest.approx(fit["b10_lower_hours"], rel=1e-6)
+    limit, fit = found.task()["limit_hours"], found.row("fits", is_selected=True)
+    assert limit == pytest.approx(found.row("uncertainty")["b10_lower_hours"], rel=0.01)
+    assert 0.85 * fit["b10_lower_hours"] < limit < 1.02 * fit["b10_lower_hours"]
 
 
 def test_the_check_interval_comes_from_the_alarm_to_failure_fit(study):

@@ -2,31 +2,39 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from scipy import special
 
 from models.life.distribution import Family
 from transforms.common.findings import sentences
-from transforms.common.frames import Row
 from transforms.common.wording import age, chance, counted, every, rounded, share
-from transforms.decisions.candidates import NEAR_BEST, is_decidable, is_priced
+from transforms.decisions.appraisal import NEAR_BEST, Appraisal, BestChange, is_decidable
+from transforms.decisions.recommendation import CHANGES_POLICY, Recommendation
 from transforms.decisions.uncertainty import source_of_doubt
 from transforms.reliability.components.profiles import Decision, Profile
 from transforms.reliability.settings import TrustSettings
 
-CHANGES_POLICY = ("change_interval", "stop_replacing", "change_task")
 _SURPRISE = 0.01
 _THIN = "Evidence too thin: keep today's policy for now"
 
 
+def replacement_task(profile: Profile) -> str:
+    return "periodic_replacement" if profile.model and profile.model.is_periodic else "age_replacement"
+
+
 @dataclass(frozen=True)
 class Judge:
-    """`figures` are the component's bounds and, where it is priced and decidable, its candidate's."""
+    """Where `is_limit_unknown`, a fault hides the age that safety allows, and nothing is advised."""
 
     profile: Profile
-    figures: Row
+    appraisal: Appraisal | None
     settings: TrustSettings
+    is_limit_unknown: bool = False
+
+    @property
+    def _candidate(self) -> BestChange | None:
+        return self.appraisal.candidate if self.appraisal else None
 
     @property
     def _today(self) -> float:
@@ -35,8 +43,8 @@ class Judge:
     def _age(self, hours: float) -> str:
         return age(self.profile.clock, hours)
 
-    def _policy(self, interval: float | None) -> str:
-        if interval is None or math.isinf(interval):
+    def _policy(self, interval: float) -> str:
+        if math.isinf(interval):
             return "run to failure"
         is_periodic = self.profile.model and self.profile.model.is_periodic
         return (
@@ -45,7 +53,7 @@ class Judge:
             else f"replace at {self._age(interval)}"
         )
 
-    def _decided(
+    def _decision(
         self,
         action: str,
         advice: str,
@@ -54,7 +62,7 @@ class Judge:
         remedy: str | None = None,
     ) -> Decision:
         model = self.profile.model
-        task: str | None = "periodic_replacement" if model and model.is_periodic else "age_replacement"
+        task: str | None = replacement_task(self.profile)
         if math.isinf(interval) or (interval == self._today and self.profile.is_replaced_irregularly):
             task = "on_condition" if model and model.caught_share else "run_to_failure"
         if task == "run_to_failure" and self.profile.proof_test_hours:
@@ -63,14 +71,14 @@ class Judge:
             task = None
         return Decision(action, task, advice, interval, objection, remedy)
 
-    def decide(self) -> tuple[Decision, str]:
-        decision, reason = self._on_the_evidence()
+    def recommend(self) -> Recommendation:
+        decision, reason = self._weigh_evidence()
         limit = self.profile.limit
         if decision.interval_hours > limit.age_hours * (1 + 1e-9):
-            decision, reason = self._to_the_limit(decision)
+            decision, reason = self._shorten_to_limit(decision)
         elif decision.task is None and decision.action in ("keep", "stop_replacing"):
             advice = "Input missing: choose a task for its safety consequence"
-            decision = self._decided("input_missing", advice, self._today)
+            decision = self._decision("input_missing", advice, self._today)
             reason = (
                 "A failure with a safety or environmental consequence may not be left to happen. "
                 "results.rcm_tasks says what is missing."
@@ -80,24 +88,39 @@ class Judge:
             if math.isfinite(limit.age_hours)
             else None
         )
-        return decision, sentences(reason, bound, *self._caveats(decision)) or ""
+        reason = sentences(reason, bound, *self._caveats(decision)) or ""
+        found, best = Recommendation(self.profile, decision, reason, self.appraisal), self._candidate
+        advised = decision.interval_hours if decision.action == "change_interval" else None
+        if advised and not (best and math.isclose(advised, best.interval_hours, rel_tol=1e-3)):
+            # A limit has forced an interval that was not priced.
+            return replace(found, candidate_hours=advised, task_hours=advised)
+        if best is None:
+            return found
+        is_step = bool(advised and best.is_step and advised > self._today)
+        return replace(
+            found,
+            outcome=best.outcome,
+            candidate_hours=best.interval_hours,
+            task_hours=advised,
+            is_step=is_step,
+        )
 
-    def _to_the_limit(self, decision: Decision) -> tuple[Decision, str]:
+    def _shorten_to_limit(self, decision: Decision) -> tuple[Decision, str]:
         """Today's policy breaks the limit, so it must change whatever that costs."""
         limit = self.profile.limit.age_hours
-        interval = min(self.figures.get("candidate_interval_hours") or limit, limit)
+        interval = min(self._candidate.interval_hours, limit) if self._candidate else limit
         if self.profile.model and self.profile.model.verdicts.objection:
             interval = limit
-        changed = self._decided(
+        changed = self._decision(
             "change_interval",
-            self._instead(interval),
+            self._change_words(interval),
             interval,
             decision.objection if interval == limit else None,
             decision.remedy,
         )
         return changed, "Today's policy passes its limit."
 
-    def _instead(self, interval: float) -> str:
+    def _change_words(self, interval: float) -> str:
         today = "running to failure" if math.isinf(self._today) else f"at {self._age(self._today)}"
         if math.isinf(self._today) and self.profile.current_policy == "on_condition":
             today = "on an alarm alone"
@@ -116,40 +139,40 @@ class Judge:
             advice = "Keep replacing on an alarm"
         elif self.profile.proof_test_hours:
             advice = f"Keep testing its function {every(self.profile.proof_test_hours)}"
-        return self._decided("keep", advice, self._today)
+        return self._decision("keep", advice, self._today)
 
-    def _thin(self, objection: str | None, remedy: str) -> Decision:
-        return self._decided("evidence_too_thin", _THIN, self._today, objection, remedy)
+    def _too_thin(self, objection: str | None, remedy: str) -> Decision:
+        return self._decision("evidence_too_thin", _THIN, self._today, objection, remedy)
 
-    def _on_the_evidence(self) -> tuple[Decision, str | None]:
-        profile, figures, settings = self.profile, self.figures, self.settings
-        if profile.model is None:
+    def _weigh_evidence(self) -> tuple[Decision, str | None]:
+        profile, best, settings = self.profile, self._candidate, self.settings
+        if self.is_limit_unknown:
+            advice, objection = "Input missing: its limit is not known", "its limit could not be worked out"
+            reason = "Nothing is advised until its limit can be worked out; audit.findings gives the fault."
+            return self._decision("input_missing", advice, self._today, objection), reason
+        if profile.model is None or self.appraisal is None:
             advice, objection = "Input missing: give a life model", "it has no life model"
-            return self._decided(
+            return self._decision(
                 "input_missing", advice, self._today, objection, "mttf_hours"
             ), profile.reason
         verdicts = profile.model.verdicts
         if verdicts.trend:
-            return self._trend(verdicts.trend, verdicts.objection)
+            return self._investigate(verdicts.trend, verdicts.objection)
         if not is_decidable(profile):
-            return self._thin(verdicts.objection, "known_shape"), self._why_shape_is_unknown()
+            return self._too_thin(verdicts.objection, "known_shape"), self._why_shape_is_unknown()
         if verdicts.is_poor_fit:
-            guess = (
-                f"The best guess is to {self._policy(figures['candidate_interval_hours'])}, but it"
-                if is_priced(profile)
-                else "The fit"
-            )
-            return self._thin(verdicts.objection, "part"), f"{guess} is too poor to act on."
+            guess = f"The best guess is to {self._policy(best.interval_hours)}, but it" if best else "The fit"
+            return self._too_thin(verdicts.objection, "part"), f"{guess} is too poor to act on."
         if profile.model.life.family is Family.EXPONENTIAL and math.isinf(self._today):
             return (
                 self._keep(),
                 f"At a constant failure rate no interval can pay. {self._why_shape_is_unknown()}",
             )
-        if not is_priced(profile):
-            return self._without_costs()
-        if figures["passes"]:
-            return self._change()
-        if profile.is_replaced_irregularly and not figures["is_worthwhile"]:
+        if best is None:
+            return self._ask_for_costs(self.appraisal)
+        if best.is_sure_to_pay:
+            return self._change(best)
+        if profile.is_replaced_irregularly and not best.is_worthwhile:
             return (
                 self._keep(),
                 "No interval would pay. Its planned replacements come at no set age, so the history "
@@ -157,15 +180,15 @@ class Judge:
             )
         near_best = (
             f"Today's policy costs within {share(max(NEAR_BEST, settings.min_saving))} of the best with a "
-            f"probability of {chance(figures['near_best_probability'])}."
+            f"probability of {chance(best.near_best_probability)}."
         )
-        if figures["near_best_probability"] >= max(settings.min_probability, 0.5):
+        if best.near_best_probability >= max(settings.min_probability, 0.5):
             return self._keep(), near_best
-        return self._thin(
+        return self._too_thin(
             "the evidence is too thin to show that any change would pay", "known_shape"
-        ), f"{self._shortfall()} {near_best}"
+        ), f"{self._shortfall(best)} {near_best}"
 
-    def _trend(self, trend: str, objection: str | None) -> tuple[Decision, str]:
+    def _investigate(self, trend: str, objection: str | None) -> tuple[Decision, str]:
         pace = "faster" if trend == "worsening" else "more slowly"
         reason = (
             f"Failures come {pace} as time goes on, and no known age of its parts explains that, so an "
@@ -173,7 +196,7 @@ class Judge:
             "its parts, duty or records changed, move history_start to after the change."
         )
         advice = f"Find out why failures come {pace}"
-        return self._decided("investigate_trend", advice, self._today, objection, "history_start"), reason
+        return self._decision("investigate_trend", advice, self._today, objection, "history_start"), reason
 
     def _why_shape_is_unknown(self) -> str:
         profile = self.profile
@@ -191,9 +214,9 @@ class Judge:
             "Give known_shape, or prior_shape_low and prior_shape_high, in the components sheet."
         )
 
-    def _without_costs(self) -> tuple[Decision, str]:
-        wear_out, ratio = self.figures["wear_out_probability"], self.figures.get("break_even_cost_ratio")
-        is_unlikely = wear_out is not None and wear_out < min(0.1, 1 - self.settings.min_probability)
+    def _ask_for_costs(self, appraisal: Appraisal) -> tuple[Decision, str]:
+        wear_out, ratio = appraisal.life.wear_out_probability, appraisal.break_even_ratio
+        is_unlikely = wear_out < min(0.1, 1 - self.settings.min_probability)
         if is_unlikely and ratio is None and math.isinf(self._today):
             return (
                 self._keep(),
@@ -213,32 +236,32 @@ class Judge:
             else "Input missing"
         )
         advice = f"{opening}: give {lacking or 'a pm_cost above 0'}"
-        return self._decided("input_missing", advice, self._today), reason
+        return self._decision("input_missing", advice, self._today), reason
 
-    def _change(self) -> tuple[Decision, str]:
-        candidate = self.figures["candidate_interval_hours"]
+    def _change(self, best: BestChange) -> tuple[Decision, str]:
+        candidate = best.interval_hours
         reason = (
-            f"It beats today's policy with a probability of {chance(self.figures['probability_of_saving'])}."
+            f"It beats today's policy with a probability of {chance(best.outcome.probability_of_saving)}."
         )
-        if candidate is None:
+        if math.isinf(candidate):
             advice = f"Stop planned replacement (today at {self._age(self._today)})"
-            return self._decided("stop_replacing", advice, math.inf), reason
-        advice = self._instead(candidate)
-        if self.figures["is_step"] and candidate > self._today:
+            return self._decision("stop_replacing", advice, math.inf), reason
+        advice = self._change_words(candidate)
+        if best.is_step and candidate > self._today:
             advice += ", as one step"
             reason += (
                 " A longer interval may be better still, but no parts have been seen that old. The advice "
                 "will move again once they have."
             )
-        return self._decided("change_interval", advice, candidate), reason
+        return self._decision("change_interval", advice, candidate), reason
 
-    def _shortfall(self) -> str:
-        figures, settings = self.figures, self.settings
-        if figures["probability_of_saving"] is None or not figures["is_worthwhile"]:
+    def _shortfall(self, best: BestChange) -> str:
+        settings = self.settings
+        if not best.is_worthwhile:
             return f"No change is expected to save {share(settings.min_saving)} of the cost."
-        found, needed = chance(figures["probability_of_saving"]), share(settings.min_probability)
+        found, needed = chance(best.outcome.probability_of_saving), share(settings.min_probability)
         return (
-            f"The best guess is to {self._policy(figures['candidate_interval_hours'])}, but it beats today's "
+            f"The best guess is to {self._policy(best.interval_hours)}, but it beats today's "
             f"policy with a probability of {'just under ' * (found == needed)}{found}, and a change needs "
             f"{needed}."
         )
@@ -267,7 +290,7 @@ class Judge:
                 f"{share(profile.stoppage_share)} "
                 "of its downtime is priced as lost production."
             )
-        if model is None or "passes" not in self.figures:
+        if model is None or (best := self._candidate) is None:
             return
         if profile.basis != "history" or model.verdicts.is_poor_fit:
             yield source_of_doubt(profile, self.settings)
@@ -281,11 +304,7 @@ class Judge:
                 "Repairs do not renew it, so the interval counts from the last overhaul or replacement, "
                 "which must leave it as good as new."
             )
-        if (
-            decision.interval_hours > longest
-            and not self.figures["is_step"]
-            and math.isfinite(decision.interval_hours)
-        ):
+        if decision.interval_hours > longest and not best.is_step and math.isfinite(decision.interval_hours):
             yield f"The advice leans on ages beyond those seen, which reach {self._age(longest)}."
         elif math.isinf(self._today) and (profile.mttf_hours or 0) > longest and not model.is_periodic:
             yield f"The saving is a long-run figure: few parts have yet been seen past {self._age(longest)}."

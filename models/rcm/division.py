@@ -1,0 +1,54 @@
+"""Failure modes as a division of one model's failures. Cycles are (age, draw), with modes first."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from models.arrays import Array, floats
+from models.maintenance.policy import Cycle
+from models.maintenance.price import Posteriors
+from models.rcm.competing import CompetingRisks
+
+
+@dataclass(frozen=True)
+class DividedModel:
+    """One component's draws give the failures by each age, and the modes' own lives only their shares."""
+
+    posterior: Posteriors
+    modes: CompetingRisks
+
+    def cycle(self, renewal_ages: Array, /) -> Cycle:
+        whole = self.posterior.cycles.cycle(renewal_ages[None])
+        shares = self.modes.shares_by(renewal_ages)[..., None]
+        return Cycle(whole.uptime[0].T, shares * whole.failed[0, 0].T, whole.survived[0].T)
+
+
+@dataclass(frozen=True)
+class StatedModes:
+    """Modes whose stated lives show an ageing that the component's model does not know of.
+
+    They say how failures change with the interval. The model, if there is one, sets the level: at the
+    interval `today` the failures and the planned renewals are its own.
+    """
+
+    posterior: Posteriors | None
+    modes: CompetingRisks
+    today: float
+
+    @cached_property
+    def _levels(self) -> tuple[Array, Array]:
+        if self.posterior is None:
+            return np.ones(1), np.ones(1)
+        own, whole = self.modes.cycle([self.today]), self.posterior.cycles.cycle(floats([[self.today]]))
+        pace = own.uptime / whole.uptime.ravel()
+        failed, survived = pace * whole.failed.ravel(), pace * whole.survived.ravel()
+        return failed / max(own.failed.sum(), 1e-300), survived / max(own.survived[0], 1e-300)
+
+    def cycle(self, renewal_ages: Array, /) -> Cycle:
+        own, (failing, surviving) = self.modes.cycle(renewal_ages), self._levels
+        ages, uptime = renewal_ages[:, None], own.uptime[:, None] + np.zeros_like(failing)
+        # At short intervals every part survives under any model, so the level fades out there.
+        level = surviving ** np.minimum(ages / self.today, 1) if np.isfinite(self.today) else 1.0
+        survived = np.minimum(own.survived[:, None] * level, uptime / ages)
+        return Cycle(uptime, own.failed[..., None] * failing, floats(survived))
