@@ -19,14 +19,12 @@ import numpy as np
 from benchmarks.protective_trees import protective_trees
 from flows.run.stages.files import open_psa_files
 from models.system.importance import importance
-from transforms.common.frames import frame_of
 from transforms.common.xml import parse_xml
 from transforms.errors import StudyError
 from transforms.reliability.components.profiles import Profiles
 from transforms.studies.systems.events import BasicEvents
 from transforms.studies.systems.layout import SystemLayout, lay_out
 from transforms.studies.systems.settings import SystemSettings
-from warehouse.tables.components import COMPONENTS
 
 _MISSION = "8760 h"
 # SCRAM prints six digits, and averages by the trapezoid rule on steps that straddle the tests.
@@ -37,7 +35,7 @@ Figures = dict[str, float]
 
 def _layout(tree: Path) -> SystemLayout:
     settings = SystemSettings.model_validate({"open_psa": tree.name, "mission": _MISSION})
-    return lay_out(settings, open_psa_files(tree.parent, [tree.name]), Profiles(frame_of(COMPONENTS)))
+    return lay_out(settings, open_psa_files(tree.parent, [tree.name]), Profiles())
 
 
 def ours(tree: Path) -> tuple[Figures, float]:

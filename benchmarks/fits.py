@@ -13,17 +13,17 @@ import surpyval
 from lifelines import LogNormalFitter, WeibullFitter
 from repyability.non_repairable import NonRepairable
 
-from transforms.common.frames import conform, frame_of
+from benchmarks.advice_pipeline import advised
+from flows.project import Configuration
+from flows.run.stages.histories import model_failures
+from transforms.common.frames import conform
 from transforms.decisions.intervals import IntervalSettings, best_intervals
 from transforms.reliability.components.costs import CostSettings
-from transforms.reliability.components.profiles import Profiles
-from transforms.reliability.components.resolve import resolve_components
 from transforms.reliability.fits.fitting import fit_lives
 from transforms.reliability.fits.settings import FitSettings
 from warehouse.tables.components import COMPONENTS
-from warehouse.tables.fits import FITS
 from warehouse.tables.inputs import COMPONENT_SHEET
-from warehouse.tables.lifetimes import LIFETIMES, POSITIONS, STOPS
+from warehouse.tables.lifetimes import LIFETIMES
 
 COMPONENT_COUNT, LIVES, PEER_COUNT = 5_000, 40, 60
 
@@ -74,13 +74,12 @@ def main() -> None:
 
     planted = {"component": names[::LIVES], "scale_hours": scale.ravel(), "shape": shape.ravel()}
     sheet = conform(COMPONENT_SHEET, pl.DataFrame(planted).with_columns(scenario=pl.lit("base")))
-    no_history = map(frame_of, (FITS, LIFETIMES, POSITIONS, STOPS))
     costs = CostSettings(failure_cost=5, pm_cost=1, mttr_hours=20, pm_hours=5)
-    components = resolve_components(*no_history, sheet, costs)[COMPONENTS]
+    run = advised({COMPONENT_SHEET: sheet}, Configuration(costs=costs), model_failures)
+    components, profiles = run.steps[COMPONENTS], run.profiles
 
     fits = seconds(lambda: fit_lives(lifetimes, FitSettings(), cross_check=False))
     checked = seconds(lambda: fit_lives(lifetimes, FitSettings()))
-    profiles = Profiles(components)
     intervals = seconds(lambda: best_intervals(components, profiles, IntervalSettings()))
     lifelines_loop, surpyval_loop = looped(with_lifelines), looped(with_surpyval)
     print("| Work | Ours, s | Peer | Peer, s | Times faster |\n|---|---|---|---|---|")

@@ -48,7 +48,7 @@ class FittedModel:
             )
         self.inputs, self._steps, self._profile = inputs, analysis.steps, profile
         self.model: str = profile.model.name
-        self.life: Life = profile.model.life
+        self.life: Life = (profile.model.is_plain and profile.plain_life) or profile.model.life
         self._verdicts = profile.model.verdicts
 
     def _own(self, table: Table) -> pl.DataFrame:

@@ -1,5 +1,6 @@
 """What the stages of one run share: its tables, and the typed objects that earlier stages have built."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -10,6 +11,7 @@ from transforms.decisions.assess import ReplacementAdvice
 from transforms.inputs.window import Window
 from transforms.reliability.components.profiles import Profiles
 from transforms.reliability.failure_models.building import PlantModels
+from transforms.reliability.fits.plain_fits import ComponentFits
 
 
 @dataclass
@@ -21,10 +23,15 @@ class Analysis:
     window: Window
     stages_done: int = 0
     last_inspections: pl.DataFrame = field(init=False)
-    plant: PlantModels = field(init=False)
+    fits: Mapping[str, ComponentFits] = field(init=False)
+    fleet: pl.DataFrame = field(init=False)
     profiles: Profiles = field(init=False)
     advice: ReplacementAdvice = field(init=False)
 
     @property
     def settings(self) -> Configuration:
         return self.project.configuration
+
+    @property
+    def plant(self) -> PlantModels:
+        return PlantModels(self.profiles, self.fleet)

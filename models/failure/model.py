@@ -1,7 +1,7 @@
 """A component's failure model, as every study receives it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ from models.arrays import Array, floats
 from models.failure.cycles import ProcessCycles
 from models.failure.draws import ProcessDraws
 from models.failure.process import FailureProcess
-from models.life.distribution import Life
+from models.life.distribution import Family, Life
 from models.maintenance.policy import Cycle, Detection, MaintenancePolicy, Rates
 
 # An interval may pass today's by this factor, even where no part has been seen so old.
@@ -25,7 +25,8 @@ class Verdicts:
     `trend` is `worsening` or `improving` where the model does not explain one. `is_thin` means that nothing
     shows how the failure rate changes with age. `oldest_age` is the greatest age that several parts have
     reached, and infinite for a stated life, which vouches for all its ages. `has_timetable` is whether its
-    planned replacements, if any, come at like ages.
+    planned replacements, if any, come at like ages. `drift` is Pearson's statistic of the model's misses over
+    six periods of the calendar.
     """
 
     trend: str | None = None
@@ -33,6 +34,7 @@ class Verdicts:
     is_thin: bool = False
     oldest_age: float = math.inf
     has_timetable: bool = True
+    drift: float = 0.0
 
     @property
     def is_rejected(self) -> bool:
@@ -54,8 +56,9 @@ class FailureModel:
     """`estimate` is the one best process, and `draws` hold the doubt about it.
 
     `name` is the kind of model that the history favours, with the posterior probability `weight`. It
-    `is_plain` where the estimate is simply the fitted or stated life. `caught_share` of its failures are
-    forestalled today by acting on alarms. `weibull` holds draws of the life, given that it is a Weibull.
+    `is_plain` where the plain fit, or the stated life, describes the same thing. `caught_share` of its
+    failures are forestalled today by acting on alarms, and `repeat_share` of its failure stops are second
+    orders. `weibull` holds draws of the life, given that it is a Weibull.
     """
 
     name: str
@@ -67,6 +70,7 @@ class FailureModel:
     caught_share: float = 0.0
     weibull: Life | None = None
     weibull_probability: float = 1.0
+    repeat_share: float = 0.0
 
     @classmethod
     def of_life(cls, life: Life, verdicts: Verdicts | None = None) -> "FailureModel":
@@ -87,6 +91,24 @@ class FailureModel:
     def is_simple_renewal(self) -> bool:
         """Whether `life` says all that the estimate does."""
         return self.estimate == FailureProcess(self.life)
+
+    @cached_property
+    def first_failure(self) -> Life:
+        """A new part's life. Where no family holds it, the Weibull with its B10 and characteristic lives."""
+        process = replace(self.estimate, repair=None)
+        if process == FailureProcess(self.life):
+            return self.life
+        early, usual = (float(process.quantile(share)) for share in (0.1, -math.expm1(-1)))
+        return Life(Family.WEIBULL, math.log(usual), math.log(early / usual) / math.log(-math.log(0.9)))
+
+    @property
+    def renewal_life(self) -> Life:
+        """For a study that needs every failure to renew: that life, stretched to the model's failure rate."""
+        life, cycle = self.first_failure, self.cycle(np.array(np.inf))
+        stretch = float(cycle.uptime / cycle.failed[0] / life.mean)
+        if self.is_simple_renewal or not 0 < stretch < math.inf:
+            return life
+        return replace(life, location=life.location + math.log(stretch))
 
     @cached_property
     def _cycles(self) -> ProcessCycles:

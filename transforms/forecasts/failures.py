@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -13,8 +14,9 @@ from models.failure.cycles import DrawCycles
 from models.failure.draws import ProcessDraws
 from models.failure.forecast import FORECAST_DRAWS, PositionStates, count_forecast, failure_chances
 from models.maintenance.policy import MaintenancePolicy
-from transforms.common.executors import on_threads
+from transforms.common.executors import Executor, at_once, in_turn
 from transforms.common.frames import Tables, finish_table, frame_of
+from transforms.common.partitions import partition_components
 from transforms.common.settings import HOURS_PER_YEAR
 from transforms.decisions.uncertainty import named
 from transforms.forecasts.recent import recent_forecasts
@@ -24,7 +26,8 @@ from transforms.reliability.failure_models.building import PlantModels
 from warehouse.tables.forecasts import FORECAST_DAYS, FORECASTS, POSITION_FORECASTS
 
 _DAYS_PER_YEAR = HOURS_PER_YEAR / 24
-_BATCH_POSITIONS, _BATCH_COMPONENTS = 5000, 256
+# A position's forecast costs about as much work and memory as this many rows of history.
+_ROWS_PER_POSITION = 100
 # Pearson's statistic over six periods passes this once in a hundred times by chance.
 _DRIFTING = 15.1
 # Even a steady plant's rate moves by about a tenth from one year to the next.
@@ -43,11 +46,15 @@ class Forecast:
 
 
 def forecast_tables(
-    plant: PlantModels, positions: pl.DataFrame, stops: pl.DataFrame, confidence: float
+    plant: PlantModels,
+    positions: pl.DataFrame,
+    stops: pl.DataFrame,
+    confidence: float,
+    executor: Executor = in_turn,
 ) -> Tables:
     if not plant.profiles.base:
         return {table: frame_of(table) for table in (FORECASTS, POSITION_FORECASTS)}
-    forecast = make_forecast(plant, positions, stops, FORECAST_DAYS, confidence)
+    forecast = make_forecast(plant, positions, stops, FORECAST_DAYS, confidence, executor=executor)
     return {FORECASTS: _component_table(forecast), POSITION_FORECASTS: _position_table(forecast)}
 
 
@@ -58,6 +65,7 @@ def make_forecast(
     days: Sequence[float],
     confidence: float,
     intervals: Mapping[str, float] | None = None,
+    executor: Executor = in_turn,
 ) -> Forecast:
     """Under today's policy, or under `intervals` for the components that it names."""
     profiles, fleet, years = (
@@ -65,24 +73,25 @@ def make_forecast(
         plant.fleet,
         np.array(days) / _DAYS_PER_YEAR,
     )
-    rows = _described(profiles, plant, positions, intervals or {})
+    rows = _choose_methods(profiles, positions, intervals or {})
     sizes, method = rows["positions"].to_numpy(), rows["method"].to_numpy()
     starts = np.cumsum(sizes) - sizes
     chances, totals = np.full((fleet.height, len(days)), np.nan), np.full((3, rows.height), np.nan)
 
-    def by_model(batch: list[int]) -> None:
-        at = np.concatenate([np.arange(starts[row], starts[row] + sizes[row]) for row in batch])
-        chances[at], totals[:, batch] = _from_ages(
-            [profiles[row] for row in batch], rows[batch], fleet[at], years
-        )
-
-    # No two batches share a component, so they write to different rows.
-    on_threads(by_model, _batches(np.flatnonzero(method == "renewal").tolist(), sizes.tolist()))
+    number = {profile.component: row for row, profile in enumerate(profiles)}
+    work = {name: _ROWS_PER_POSITION * sizes[row] for name, row in number.items() if method[row] == "renewal"}
+    batches = [[number[name] for name in names] for names in partition_components(work)]
+    places = [np.concatenate([starts[row] + np.arange(sizes[row]) for row in batch]) for batch in batches]
+    jobs = [
+        AgeForecastJob([profiles[row] for row in batch], rows[batch], fleet[at], years)
+        for batch, at in zip(batches, places, strict=True)
+    ]
+    for batch, at, found in zip(batches, places, at_once(executor)(forecast_from_ages, jobs), strict=True):
+        chances[at], totals[:, batch] = found
     for row in np.flatnonzero(method == "long_run").tolist():
         totals[:, row] = _long_run(profiles[row], rows["interval"][row], years[-1])
-    number = {profile.component: row for row, profile in enumerate(profiles)}
     drifting = rows.filter(method="recent_rate")["component"].to_list()
-    for name, recent in recent_forecasts(drifting, positions, stops, years).items():
+    for name, recent in recent_forecasts(drifting, positions, stops, years, executor).items():
         row = number[name]
         own = slice(starts[row], starts[row] + sizes[row])
         events = 1 - rows["repeat_share"][row]
@@ -101,14 +110,15 @@ def make_forecast(
     )
 
 
-def _described(
-    profiles: list[Profile], plant: PlantModels, positions: pl.DataFrame, intervals: Mapping[str, float]
+def _choose_methods(
+    profiles: list[Profile], positions: pl.DataFrame, intervals: Mapping[str, float]
 ) -> pl.DataFrame:
     failing = set(positions.filter(pl.col("failures") > 0)["component"].unique())
 
     def row(profile: Profile) -> dict[str, object]:
         model, advised = profile.model, intervals.get(profile.component)
         is_rejected = model and model.verdicts.is_rejected and profile.component in failing
+        is_drifting = model and model.verdicts.drift > _DRIFTING and advised is None
         is_usable = model and (profile.clock.has_calendar or profile.positions)
         return {
             "component": profile.component,
@@ -119,12 +129,12 @@ def _described(
             else "long_run"
             if not profile.positions
             else "recent_rate"
-            if is_rejected
+            if is_rejected or is_drifting
             else "renewal",
             "interval": advised or profile.todays_interval_hours,
             # An interval that is only inferred is no reason to expect an overdue part to be replaced today.
             "stated_interval": advised or profile.current_interval_hours or math.inf,
-            "is_advised": advised is not None,
+            "repeat_share": model.repeat_share if model else 0.0,
             "caught_share": model.caught_share if model else 0.0,
             "planned_rate": profile.replacements / profile.exposure_hours if profile.exposure_hours else 0.0,
             "uptime": profile.observed_availability or 1.0,
@@ -132,28 +142,7 @@ def _described(
             "pm_cost": known(profile.pm_cost),
         }
 
-    drifts = (pl.col("method") == "renewal") & (pl.col("drift") > _DRIFTING) & ~pl.col("is_advised")
-    return (
-        pl.DataFrame([row(each) for each in profiles])
-        .fill_nan(None)
-        .join(plant.drift, on="component", how="left", maintain_order="left")
-        .with_columns(
-            pl.col("repeat_share").fill_null(0),
-            method=pl.when(drifts).then(pl.lit("recent_rate")).otherwise("method"),
-        )
-    )
-
-
-def _batches(rows: list[int], sizes: list[int]) -> list[list[int]]:
-    batches: list[list[int]] = []
-    held = _BATCH_POSITIONS
-    for row in rows:
-        if held + sizes[row] > _BATCH_POSITIONS or len(batches[-1]) == _BATCH_COMPONENTS:
-            batches.append([])
-            held = 0
-        batches[-1].append(row)
-        held += sizes[row]
-    return batches
+    return pl.DataFrame([row(each) for each in profiles]).fill_nan(None)
 
 
 def forecast_states(
@@ -173,10 +162,16 @@ def forecast_states(
     )
 
 
-def _from_ages(
-    profiles: list[Profile], rows: pl.DataFrame, fleet: pl.DataFrame, years: Array
-) -> tuple[Array, Array]:
+class AgeForecastJob(NamedTuple):
+    profiles: list[Profile]
+    methods: pl.DataFrame
+    fleet: pl.DataFrame
+    years: Array
+
+
+def forecast_from_ages(job: AgeForecastJob) -> tuple[Array, Array]:
     """Each position's chances, and rows of each component's failures, their variance and its replacements."""
+    profiles, rows, fleet, years = job
     models = [profile.model for profile in profiles if profile.model]
     draws = ProcessDraws.stacked([model.draws.thinned(FORECAST_DRAWS) for model in models])
     owner = np.repeat(np.arange(rows.height), rows["positions"].to_numpy())

@@ -5,16 +5,17 @@ import polars as pl
 
 from models.arrays import Array
 from models.failure.recent_rate import PERIODS, RecentForecast, recent_forecast
-from transforms.common.executors import on_threads
+from transforms.common.executors import Executor, at_once
 from transforms.common.settings import HOURS_PER_YEAR
-from transforms.lifetimes.by_position import POSITION_KEY, by_position
+from transforms.lifetimes.by_position import by_position
+from transforms.lifetimes.keys import POSITION_KEY
 from transforms.reliability.components.life_models import numbers
 
 _MICROSECONDS_PER_YEAR = HOURS_PER_YEAR * 3.6e9
 
 
 def recent_forecasts(
-    components: list[str], positions: pl.DataFrame, stops: pl.DataFrame, years: Array
+    components: list[str], positions: pl.DataFrame, stops: pl.DataFrame, years: Array, executor: Executor
 ) -> dict[str, RecentForecast]:
     """The chances are for each component's positions in service, in order of asset and part."""
     is_wanted = pl.col("component").is_in(components)
@@ -28,12 +29,13 @@ def recent_forecasts(
     places = watched.select("component", "row")[matched["position"]]
     failures = matched.hstack(places).partition_by("component", as_dict=True)
     own = watched.partition_by("component", as_dict=True)
-    forecasts = on_threads(lambda key: _of_component(own[key], failures[key], years), list(failures))
+    forecasts = at_once(executor)(forecast_component, [(own[key], failures[key], years) for key in failures])
     return {name: forecast for (name,), forecast in zip(failures, forecasts, strict=True)}
 
 
-def _of_component(positions: pl.DataFrame, failures: pl.DataFrame, years: Array) -> RecentForecast:
-    """Each failure has its `row` of the positions."""
+def forecast_component(job: tuple[pl.DataFrame, pl.DataFrame, Array]) -> RecentForecast:
+    """From its positions, its failures, each with its `row` of those, and the years ahead."""
+    positions, failures, years = job
     start, end, when = (
         column.cast(pl.Int64).to_numpy() / _MICROSECONDS_PER_YEAR
         for column in (positions["observed_from"], positions["observed_to"], failures["stopped_at"])

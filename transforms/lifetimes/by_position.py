@@ -5,7 +5,7 @@ import polars as pl
 
 from transforms.common.frames import as_categories
 from transforms.common.runs import rows_of, runs_of
-from transforms.lifetimes.keys import POSITION_KEY as POSITION_KEY
+from transforms.lifetimes.keys import POSITION_KEY
 
 
 def by_position(stops: pl.DataFrame, positions: pl.DataFrame, time: str) -> pl.DataFrame:

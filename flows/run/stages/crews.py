@@ -6,7 +6,6 @@ from flows.run.stages.files import bytes_or_fault
 from transforms.studies.crews.history import History
 from transforms.studies.nets.settings import NetSettings
 from transforms.studies.nets.study import study_net
-from warehouse.tables.fits import FITS
 from warehouse.tables.lifetimes import LIFETIMES
 
 
@@ -15,7 +14,7 @@ def size_crews(run: Analysis) -> None:
     for name, study in project.configuration.crew_study.items():
         from transforms.studies.crews.study import study_crews  # It loads numba.
 
-        history = History.of(study.component, run.profiles, steps[FITS], steps[LIFETIMES])
+        history = History.of(study.component, run.profiles, run.fits, steps[LIFETIMES])
         steps.study(f"Crew study {name}", study_crews, name, study, history, steps.executor)
     for name, net in project.configuration.net.items():
         steps.study(f"Net {name}", study_net, name, net, net_file(project, net), steps.executor)

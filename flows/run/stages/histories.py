@@ -3,13 +3,11 @@
 from flows.run.analysis import Analysis
 from flows.run.stages.text import label_descriptions
 from transforms.lifetimes.derive import derive_lifetimes
-from transforms.reliability.components.resolve import resolve_components
 from transforms.reliability.effects.study import find_effects
 from transforms.reliability.failure_models.building import ModelInputs, build_failure_models
-from transforms.reliability.fits.fitting import fit_lives
+from transforms.reliability.fits.fitting import fit_samples
 from transforms.reliability.fits.trends import assess_trends
 from transforms.worklists.due_list import last_inspections
-from warehouse.tables.components import COMPONENTS
 from warehouse.tables.effects import EFFECTS
 from warehouse.tables.fits import FITS, TRENDS
 from warehouse.tables.inputs import ASSETS, COMPONENT_SHEET, LIFE_DATA, METERS, WORK_ORDERS
@@ -32,39 +30,14 @@ def derive_lives(run: Analysis) -> None:
 def fit_lives_and_trends(run: Analysis) -> None:
     steps, settings = run.steps, run.settings
     lifetimes, positions, stops = steps[LIFETIMES], steps[POSITIONS], steps[STOPS]
-    steps.run("Fit life models", fit_lives, lifetimes, settings.fit, steps.executor)
+    run.fits = steps.build("Fit life models", fit_samples, lifetimes, settings.fit, steps.executor)
     steps.run("Test for trends", assess_trends, positions, stops, settings.fit, lifetimes)
-    fits, sheet = steps[FITS], steps[COMPONENT_SHEET]
-    steps.study("Estimate effects", find_effects, lifetimes, steps[ATTRIBUTES], fits, settings.fit)
-    steps.run(
-        "Describe components",
-        resolve_components,
-        fits,
-        lifetimes,
-        positions,
-        stops,
-        sheet,
-        settings.costs,
-        settings.fit,
-    )
+    steps.study("Estimate effects", find_effects, lifetimes, steps[ATTRIBUTES], steps[FITS], settings.fit)
 
 
 def model_failures(run: Analysis) -> None:
-    tables = (
-        COMPONENTS,
-        FITS,
-        TRENDS,
-        LIFETIMES,
-        POSITIONS,
-        STOPS,
-        CLOCKS,
-        ASSETS,
-        COMPONENT_SHEET,
-        ATTRIBUTES,
-        EFFECTS,
-    )
-    inputs = ModelInputs(*(run.steps[table] for table in tables))
-    run.plant = run.steps.build(
-        "Weigh failure models", build_failure_models, inputs, run.settings.fit, run.settings.trust
-    )
-    run.profiles, run.steps.tables[COMPONENTS] = run.plant.profiles, run.plant.components
+    steps, settings = run.steps, run.settings
+    tables = TRENDS, LIFETIMES, POSITIONS, STOPS, CLOCKS, ASSETS, COMPONENT_SHEET, ATTRIBUTES, EFFECTS
+    given = ModelInputs(run.fits, *(steps[table] for table in tables)), settings.fit, settings.trust
+    plant = steps.build("Weigh failure models", build_failure_models, *given, settings.costs, steps.executor)
+    run.profiles, run.fleet = plant.profiles, plant.fleet

@@ -44,9 +44,9 @@ def everything(site):
 def test_only_the_steps_that_a_change_reaches_run_again(plant):
     assert not reused(plant)
     plant.run()
-    assert {"Fit life models", "System line"} <= reused(plant)
+    assert {"Test for trends", "System line"} <= reused(plant)
     plant.write("parts.csv", "component,mttf_hours,mttr_hours\nvalve,400,100\n").run()
-    assert "Fit life models" in reused(plant)
+    assert "Test for trends" in reused(plant)
     assert plant.column("select availability from results.systems") == [pytest.approx(0.8)]
     incremental = everything(plant)
     shutil.rmtree(plant.root / "output")

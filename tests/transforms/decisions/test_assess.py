@@ -6,6 +6,7 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from transforms.reliability.components.samples import banded_lives, samples_of
 
 from benchmarks.advice import excess, followed, plain
 from benchmarks.advice_fleets import plant_fleets
@@ -18,7 +19,6 @@ from flows.run.stages.histories import fit_lives_and_trends
 from models.belief.posterior import Posterior
 from models.belief.slices import Samples
 from transforms.common.frames import frame_of
-from transforms.reliability.components.samples import banded_lives, samples_of
 from transforms.reliability.fits.settings import FitSettings
 from transforms.reliability.settings import TrustSettings
 from warehouse.tables.audit import FINDINGS

@@ -3,13 +3,13 @@
 import polars as pl
 
 from transforms.common.frames import as_text
+from transforms.lifetimes.keys import STOP_KEY
 from warehouse.tables.common import BASE_SCENARIO
 
 _PROMPT_HOURS = 14 * 24.0
 # An alarm from longer ago than this share of the usual time between stops may be chance.
 _PROMPT_SHARE = 1 / 3
 _NEARLY_DUE = 0.9
-STOP_KEY = ("asset_id", "part", "stopped_at")
 
 
 def replacements_on_alarm(

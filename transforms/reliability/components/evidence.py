@@ -1,5 +1,6 @@
 """What the history says about each component, summed in polars so that Python sees one row for each."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +11,11 @@ from transforms.lifetimes.life_data import IS_LISTED
 
 @dataclass(frozen=True)
 class Evidence:
-    """`failures` and `exposure_hours` come from the work orders; `listed_*` from ready-made life data."""
+    """`failures` and `exposure_hours` come from the work orders; `listed_*` from ready-made life data.
+
+    Orders say that the part was replaced at `replaced_failures`, and only repaired at `repaired_failures`.
+    `trend` is the trend test's status, and the three fields before it are those of `AgeClock`.
+    """
 
     positions: int = 0
     silent_positions: int = 0
@@ -31,6 +36,12 @@ class Evidence:
     pm_hours: float | None = None
     failure_cost: float | None = None
     pm_cost: float | None = None
+    replaced_failures: int = 0
+    repaired_failures: int = 0
+    busiest: float = 1.0
+    age_unit: str = "hours"
+    units_per_hour: float | None = 1.0
+    trend: str | None = None
 
     @property
     def all_failures(self) -> int:
@@ -54,6 +65,22 @@ class Evidence:
             return None
         return max(0.0, 1 - (self.downtime_hours + self.servicing_hours) / self.observed_hours)
 
+    def share_of_ends(self, count: int) -> float:
+        """Of the lives that ended, in a failure or on an alarm."""
+        return min(count / max(self.all_failures + self.alarm_replacements, 1), 1.0)
+
+    @property
+    def caught_share(self) -> float:
+        return self.share_of_ends(self.alarm_replacements)
+
+    @property
+    def untimed_note(self) -> str | None:
+        if self.timed_stops == self.stops:
+            return None
+        effect = "is unknown" if self.availability is None else "may be too high"
+        untimed = self.stops - self.timed_stops
+        return f"Observed availability {effect}: {untimed} of {self.stops} stops have no known length."
+
     @property
     def replacements_per_hour(self) -> float | None:
         """The rate of planned replacements, leaving out those that answered an alarm."""
@@ -62,13 +89,22 @@ class Evidence:
 
 
 def gather_evidence(
-    lifetimes: pl.DataFrame, positions: pl.DataFrame, stops: pl.DataFrame, on_alarm: pl.DataFrame
+    lifetimes: pl.DataFrame,
+    positions: pl.DataFrame,
+    stops: pl.DataFrame,
+    on_alarm: pl.DataFrame,
+    others: Iterable[pl.DataFrame] = (),
+    stated: Iterable[str] = (),
 ) -> dict[str, Evidence]:
-    found: dict[str, dict[str, Any]] = {}
+    """`others` have more fields for components that the history names, or that are `stated`."""
+    found: dict[str, dict[str, Any]] = {name: {} for name in stated}
     of_alarms = on_alarm.group_by("component").len("alarm_replacements")
     for summary in (_of_positions(positions), *_of_lifetimes(lifetimes), _of_stops(stops), of_alarms):
         for row in summary.iter_rows(named=True):
             found.setdefault(row.pop("component"), {}).update(row)
+    for summary in others:
+        for row in summary.iter_rows(named=True):
+            found.get(row["component"], {}).update((k, v) for k, v in row.items() if hasattr(Evidence, k))
     return {component: Evidence(**values) for component, values in found.items()}
 
 
@@ -82,6 +118,7 @@ def _mean(values: pl.Expr) -> pl.Expr:
 
 
 def _of_positions(positions: pl.DataFrame) -> pl.DataFrame:
+    pace = pl.col("operating_hours_per_year").filter(pl.col("is_in_service"), pl.col("clock") != "calendar")
     return positions.group_by("component").agg(
         pl.col("failures", "replacements").sum(),
         *(
@@ -92,6 +129,7 @@ def _of_positions(positions: pl.DataFrame) -> pl.DataFrame:
         silent_positions=(pl.col("is_in_service") & (pl.col("silent_hours") > 0)).sum(),
         operating_hours_per_year=_mean(pl.col("operating_hours_per_year").filter("is_in_service")),
         is_calendar_clock=(pl.col("clock") == "calendar").all(),
+        busiest=(pace.max() / _mean(pace)).fill_nan(None).fill_null(1.0),
     )
 
 
@@ -130,4 +168,6 @@ def _of_stops(stops: pl.DataFrame) -> pl.DataFrame:
         pm_hours=_mean(pl.col("stop_hours").filter(~is_failure)),
         failure_cost=_mean(pl.col("cost").filter(is_failure)),
         pm_cost=_mean(pl.col("cost").filter(~is_failure)),
+        replaced_failures=(is_failure & (pl.col("action") == "replace")).sum(),
+        repaired_failures=(is_failure & (pl.col("action") == "repair")).sum(),
     )

@@ -26,10 +26,6 @@ class SheetLife(NamedTuple):
     problem: str | None = None
     cut_off: CutOffFit | None = None
 
-    @property
-    def is_cut_off(self) -> bool:
-        return self.cut_off is not None
-
 
 def life_cells(cells: Row) -> Row:
     return {name: cells[name] for name in LIFE_CELLS if name in cells}
@@ -42,7 +38,7 @@ def read_life(cells: Row) -> SheetLife:
     forms = list(_forms(given))
     if not forms:
         return SheetLife(
-            problem=f"Its life model ({_listed(given)}) is incomplete or contradictory. {_FORMS}"
+            problem=f"Its life model ({_list_cells(given)}) is incomplete or contradictory. {_FORMS}"
         )
     if {"scale_hours", "shape", "mu", "sigma"} <= given.keys() and "distribution" not in given:
         return SheetLife(problem="It has both a Weibull and a lognormal life. Name one in `distribution`.")
@@ -50,13 +46,13 @@ def read_life(cells: Row) -> SheetLife:
     mean = _mean(model)
     if not 1e-100 < mean < 1e100:
         hint = "Check the values; mu is the logarithm of hours."
-        return SheetLife(problem=f"Its life model ({_listed(given)}) has no believable mean life. {hint}")
+        return SheetLife(problem=f"Its life model ({_list_cells(given)}) has no believable mean life. {hint}")
     ignored = {
         name: value for name, value in given.items() if name not in used and not _agrees(name, value, model)
     }
     problem = (
         f"Its life model is read from {' and '.join(used)} (mean {mean:.6g} h), which leaves "
-        f"{_listed(ignored)} unused. Clear the cells that do not apply."
+        f"{_list_cells(ignored)} unused. Clear the cells that do not apply."
     )
     cut_off = cut_off_fit(1e6 / given[RATE], given[SERVICE_LIFE]) if SERVICE_LIFE in used else None
     return SheetLife(model, problem if ignored else None, cut_off)
@@ -70,7 +66,7 @@ def goodness_of_fit(fit: CutOffFit) -> str:
     )
 
 
-def completed(cells: Row, donor: Row) -> Row:
+def complete_life(cells: Row, donor: Row) -> Row:
     """A partial life model, with what it lacks taken from the whole model `donor`, if that can supply it."""
     family = cells.get("distribution")
     if donor["distribution"] == "exponential":
@@ -131,7 +127,7 @@ def _agrees(name: str, value: object, model: Row) -> bool:
     return name == "distribution"
 
 
-def _listed(cells: Row) -> str:
+def _list_cells(cells: Row) -> str:
     return ", ".join(
         f"{name} = {value if isinstance(value, str) else f'{value:g}'}" for name, value in cells.items()
     )

@@ -18,8 +18,8 @@ def life_of(model: Mapping[str, Any]) -> Life:
     return Life.of(model["distribution"], **model)
 
 
-def model_in(row: Mapping[str, Any]) -> Row:
-    return {name: row[name] for name in ("distribution", *PARAMETERS[row["distribution"]])}
+def cells_of(life: Life) -> Row:
+    return {"distribution": life.family.value} | {name: float(each) for name, each in life.parameters.items()}
 
 
 def exponential_model(mean_hours: float) -> Row:

@@ -1,18 +1,22 @@
 """All that a study knows of a component: its failure model, clock, prices, limit and the decision on it."""
 
-import copy
 import hashlib
 import math
-from collections.abc import Callable, Container, Iterator, Mapping
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from functools import cached_property
 
+import numpy as np
 import polars as pl
 
 from models.arrays import Array
 from models.failure.clock import AgeClock
 from models.failure.model import STEP, FailureModel
 from models.life.distribution import Life
-from transforms.reliability.components.life_models import life_of
+from transforms.common.findings import sentences
+from transforms.reliability.components.basis import Basis
+from transforms.reliability.components.evidence import Evidence
+from transforms.reliability.fits.plain_fits import ComponentFits
 from warehouse.tables.common import BASE_SCENARIO
 
 # What savings are measured against: stated, else implied by the orders. NULL is no planned replacement.
@@ -61,56 +65,125 @@ class Profile:
 
     component: str
     scenario: str
-    basis: str
-    mttf_hours: float | None
-    mtbf_hours: float | None
-    availability: float | None
-    mttr_hours: float | None
-    pm_hours: float | None
-    failure_cost: float | None
-    pm_cost: float | None
-    part_cost: float | None
-    labour_cost_per_hour: float | None
-    crew_size: float | None
-    logistic_share: float | None
-    production_loss_per_hour: float | None
-    operating_hours_per_year: float
-    positions: int
-    failures: int
-    replacements: int
-    observed_availability: float | None
-    exposure_hours: float
-    current_policy: str
-    current_interval_hours: float | None
-    implied_interval_hours: float | None
-    longest_age_hours: float | None
-    is_extrapolated: bool | None
-    is_wear_out_supported: bool | None
-    is_cut_off: bool
-    cost_note: str | None
-    reason: str | None
-    plain_life: Life | None
-    model: FailureModel | None
-    clock: AgeClock
-    keeps_shape: bool = True
-    silent_positions: int | None = None
-    limit: AgeLimit = AgeLimit()
-    decision: Decision | None = None
+    plain: Basis
+    evidence: Evidence = field(default_factory=Evidence)
+    fits: ComponentFits = field(default_factory=dict)
+    clock: AgeClock = field(default_factory=AgeClock)
+    current_policy: str = "run_to_failure"
+    current_interval_hours: float | None = None
+    mttr_hours: float | None = None
+    pm_hours: float | None = None
+    failure_cost: float | None = None
+    pm_cost: float | None = None
+    part_cost: float | None = None
+    labour_cost_per_hour: float | None = None
+    crew_size: float | None = None
+    logistic_share: float | None = None
+    production_loss_per_hour: float | None = None
+    operating_hours_per_year: float = AgeClock.hours_per_year
     operating_hours_per_year_source: str | None = None
+    mttr_hours_source: str | None = None
+    pm_hours_source: str | None = None
     failure_cost_source: str | None = None
     pm_cost_source: str | None = None
+    cost_note: str | None = None
+
+    model: FailureModel | None = None
+    keeps_shape: bool = True
+    implied_interval_hours: float | None = None
+    mtbf_hours: float | None = None
+    availability: float | None = None
+
     stoppage_share: float = 1.0
     redundant_in: str | None = None
     proof_test_hours: float | None = None
+    limit: AgeLimit = AgeLimit()
+    decision: Decision | None = None
+
+    @property
+    def basis(self) -> str:
+        """Failures of unknown age can carry a model where the plain life is only a constant rate."""
+        is_modelled = self.plain.name == "constant_rate" and self.model and not self.model.verdicts.is_thin
+        return "history" if is_modelled else self.plain.name
 
     @property
     def life(self) -> Life | None:
-        """The one life that best stands for the model, for a study that needs every failure to renew."""
-        return self.model.life if self.model and self.model.is_simple_renewal else self.plain_life
+        """The model's time to a new part's first failure."""
+        return self.model.first_failure if self.model else None
+
+    @property
+    def plain_life(self) -> Life | None:
+        """The fitted or stated life, which only `results.components` and the textbook intervals use."""
+        return self.plain.life
+
+    @property
+    def mttf_hours(self) -> float | None:
+        if self.plain.parameters.get("distribution") == "exponential":
+            return float(self.plain.parameters["scale_hours"])
+        return float(self.plain.life.mean) if self.plain.life else None
+
+    @property
+    def longest_age_hours(self) -> float | None:
+        return self.plain.longest_age_hours
+
+    @property
+    def is_extrapolated(self) -> bool | None:
+        return self.plain.is_extrapolated
+
+    @property
+    def is_wear_out_supported(self) -> bool | None:
+        return self.plain.is_wear_out_supported
+
+    @property
+    def is_cut_off(self) -> bool:
+        return self.plain.is_cut_off
+
+    @property
+    def positions(self) -> int:
+        return self.evidence.positions
+
+    @property
+    def silent_positions(self) -> int:
+        return self.evidence.silent_positions
+
+    @property
+    def failures(self) -> int:
+        return self.evidence.all_failures
+
+    @property
+    def replacements(self) -> int:
+        return self.evidence.replacements
+
+    @property
+    def exposure_hours(self) -> float:
+        return self.evidence.all_exposure_hours
+
+    @property
+    def observed_availability(self) -> float | None:
+        return self.evidence.availability
+
+    @property
+    def reason(self) -> str | None:
+        """What its figures rest on or lack."""
+        is_timed, has_interval = self.mttr_hours is not None, math.isfinite(self.todays_interval_hours)
+        notes = {
+            "Availability needs mttr_hours in the components sheet or [costs], or orders with downtime.": (
+                not is_timed
+            ),
+            "No pm_hours is known, so availability counts no planned downtime.": (
+                is_timed and has_interval and self.pm_hours is None
+            ),
+            "Today's interval is inferred from the planned replacements in the orders.": (
+                self.current_policy == "observed"
+            ),
+            "Failures before the current interval are too rare to give an MTBF.": self.mtbf_hours is None,
+        }
+        applying = (note for note, holds in notes.items() if holds and self.model)
+        return sentences(self.plain.reason, self.evidence.untimed_note, *applying)
 
     @property
     def todays_interval_hours(self) -> float:
-        """`TODAYS_INTERVAL`, and infinite for no planned replacement."""
+        """Stated, else implied by the orders, and infinite for no planned replacement."""
         return self.current_interval_hours or self.implied_interval_hours or math.inf
 
     @property
@@ -191,31 +264,10 @@ def is_same_shape(one: Life | None, other: Life | None) -> bool:
 
 
 class Profiles:
-    """Every component's profiles. With no `models`, each row's life is taken as exact."""
+    """Every component's profiles, in order of component and scenario."""
 
-    def __init__(
-        self,
-        components: pl.DataFrame,
-        models: Mapping[Key, FailureModel] | None = None,
-        clocks: Mapping[Key, AgeClock] | None = None,
-    ) -> None:
-        names = [field.name for field in fields(Profile) if field.name in components.columns]
-        self._profiles: dict[Key, Profile] = {}
-        rows = {(row["component"], row["scenario"]): row for row in components.iter_rows(named=True)}
-        lives = {key: life_of(row) for key, row in rows.items() if row["distribution"]}
-        for key, row in rows.items():
-            life = lives.get(key)
-            keeps_shape = key[1] == BASE_SCENARIO or is_same_shape(life, lives.get((key[0], BASE_SCENARIO)))
-            model = (models or {}).get(key) or (FailureModel.of_life(life) if life else None)
-            clock = (clocks or {}).get(key) or AgeClock(
-                row["operating_hours_per_year"] or AgeClock.hours_per_year
-            )
-            own = {name: row[name] for name in names}
-            if own["basis"] == "constant_rate" and model and not model.verdicts.is_thin and models:
-                own["basis"] = "history"  # Failures of unknown age have carried a model after all.
-            self._profiles[key] = Profile(
-                **own, plain_life=life, model=model, clock=clock, keeps_shape=keeps_shape
-            )
+    def __init__(self, profiles: Iterable[Profile] = ()) -> None:
+        self._profiles = {(each.component, each.scenario): each for each in profiles}
 
     def __iter__(self) -> Iterator[Profile]:
         return iter(self._profiles.values())
@@ -238,46 +290,40 @@ class Profiles:
         """The base profile stands in where the scenario has no row. None for an unknown component."""
         return self._profiles.get((component, scenario)) or self._profiles.get((component, BASE_SCENARIO))
 
-    def _with(self, profiles: dict[Key, Profile]) -> "Profiles":
-        changed = copy.copy(self)
-        changed._profiles = profiles
-        vars(changed).pop("_digest", None)
-        return changed
-
     def only(self, components: Container[str | None]) -> "Profiles":
-        return self._with({key: each for key, each in self._profiles.items() if key[0] in components})
+        return Profiles(each for each in self if each.component in components)
 
     def amended(self, change: Callable[[Profile], Profile]) -> "Profiles":
-        return self._with({key: change(each) for key, each in self._profiles.items()})
+        return Profiles(map(change, self))
 
     def with_limits(self, limits: Mapping[Key, AgeLimit]) -> "Profiles":
-        return self._with(
-            self._profiles | {key: replace(self._profiles[key], limit=limits[key]) for key in limits}
+        return Profiles(
+            replace(each, limit=limits[key]) if key in limits else each
+            for key, each in self._profiles.items()
         )
 
     def with_decisions(self, decisions: Mapping[str, Decision]) -> "Profiles":
-        return self._with(
-            {
-                key: replace(each, decision=decisions.get(key[0])) if each.keeps_shape else each
-                for key, each in self._profiles.items()
-            }
+        return Profiles(
+            replace(each, decision=decisions.get(each.component)) if each.keeps_shape else each
+            for each in self
         )
 
-    @property
+    @cached_property
     def digest(self) -> bytes:
         """It changes whenever anything that a study can read does."""
-        if "_digest" not in vars(self):
-            digest = hashlib.sha256()
-            for each in self:
-                model = each.model
-                said = model and (
-                    model.name,
-                    model.verdicts,
-                    model.caught_share,
-                    model.is_plain,
-                    model.estimate,
-                )
-                digest.update(repr((vars(each) | {"model": said}).values()).encode())
-                digest.update(model.draws.packed.tobytes() if model else b"")
-            self._digest = digest.digest()
-        return self._digest
+        return hashlib.sha256(b"\0".join(_state_of(list(self)))).digest()
+
+
+def _state_of(value: object) -> Iterator[bytes]:
+    """Dataclasses count by their fields alone, without what they have worked out and kept."""
+    if isinstance(value, np.ndarray):
+        yield value.tobytes()
+    elif is_dataclass(value):
+        yield from _state_of([getattr(value, each.name) for each in fields(value)])
+    elif isinstance(value, Mapping):
+        yield from _state_of(list(value.items()))
+    elif isinstance(value, list | tuple):
+        for each in value:
+            yield from _state_of(each)
+    else:
+        yield repr(value).encode()

@@ -12,7 +12,7 @@ def about(scenario: str, message: str) -> str:
     return message if scenario == BASE_SCENARIO else f"In scenario '{scenario}': {message}"
 
 
-def overlaid(earlier: Row, later: Row) -> Row:
+def overlay_cells(earlier: Row, later: Row) -> Row:
     """Two rows of the sheet merged, with the later cells winning.
 
     A complete later life replaces the earlier one in whatever form that was given.
@@ -34,7 +34,7 @@ def read_sheet(sheet: pl.DataFrame) -> tuple[dict[str, dict[str, Row]], list[Fin
         )
         scenarios = merged.setdefault(component, {})
         earlier = scenarios.get(scenario, {})
-        cells = overlaid(earlier, {name: value for name, value in row.items() if value is not None})
+        cells = overlay_cells(earlier, {name: value for name, value in row.items() if value is not None})
         scenarios[scenario] = cells
         if lost := [f"{name} = {value}" for name, value in earlier.items() if cells.get(name) != value]:
             message = (

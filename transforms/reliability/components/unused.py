@@ -1,6 +1,6 @@
 """Typed durations and costs that something else outranks. A typed value is used, or the run says so."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import polars as pl
 
@@ -25,7 +25,9 @@ _ON_CALENDAR = (
 )
 
 
-def unused_values(components: pl.DataFrame, cells: dict[str, Row], costs: CostSettings) -> Iterator[Finding]:
+def unused_values(
+    components: pl.DataFrame, cells: Mapping[str, Row], costs: CostSettings
+) -> Iterator[Finding]:
     """`cells` are each component's base row of the sheet."""
     base = components.filter(scenario=BASE_SCENARIO)
     yield from _outranked_settings(base, costs)

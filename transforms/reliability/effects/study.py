@@ -40,7 +40,7 @@ def find_effects(
     terms = terms_of(subjects, varied)
     batches = list(design_batches(*covariates(subjects, varied, terms)))
     found = on_threads(lambda batch: _coefficients(batch, lives, fits), batches)
-    effects = finish_table(EFFECTS, _described(terms, found, settings.confidence))
+    effects = finish_table(EFFECTS, _effect_rows(terms, found, settings.confidence))
     return {EFFECTS: effects, **_findings(effects)}
 
 
@@ -98,7 +98,7 @@ def _of_fit(
     )
 
 
-def _described(terms: pl.DataFrame, found: list[pl.DataFrame], confidence: float) -> pl.DataFrame:
+def _effect_rows(terms: pl.DataFrame, found: list[pl.DataFrame], confidence: float) -> pl.DataFrame:
     numbers = ("log_likelihood", "coefficient", "error", "freedom", "scale_hours", "shape", "sigma")
     empty = pl.DataFrame(
         schema={"term": pl.UInt32, "distribution": pl.String} | dict.fromkeys(numbers, pl.Float64)

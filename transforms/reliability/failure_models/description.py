@@ -75,7 +75,7 @@ def describe(
     weighing: Weighing, models: list[FailureModel], repeats: Array, p_values: Array, confidence: float
 ) -> Tables:
     """`repeats` and `p_values` are those of `repeat_shares`."""
-    names, average = weighing.rows["component"], weighing.average
+    names, average = weighing.names, weighing.average
     parts = [
         pl.DataFrame(
             {
@@ -199,8 +199,6 @@ def _cumulative_failures(weighing: Weighing, models: list[FailureModel]) -> pl.D
         frame = pl.DataFrame(
             {"age_hours": edges, "at_risk": np.append(at_risk[0], at_risk).round(), **columns}
         )
-        frame = frame.with_row_index("point", 1).with_columns(
-            component=pl.lit(weighing.rows["component"][at])
-        )
+        frame = frame.with_row_index("point", 1).with_columns(component=pl.lit(weighing.names[at]))
         parts.append(conform(CUMULATIVE_FAILURES, frame))
     return pl.concat(parts)

@@ -1,4 +1,4 @@
-"""Positions, stops and life data, as the arrays that the failure models read, in batches of components."""
+"""Positions, stops and life data, as the arrays that the failure models read, by partition."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,24 +8,27 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from models.arrays import Array, Indices, floats
-from models.failure.events import Events
+from models.arrays import Array, Flags, Indices, floats
+from models.failure.events import EventHistory, Events, event_history
 from models.failure.rounds import days_between_rounds
 from models.failure.spans import Spans
 from transforms.common.frames import as_categories, as_text
-from transforms.lifetimes.by_position import POSITION_KEY, by_position
+from transforms.common.partitions import partition_components
+from transforms.lifetimes.by_position import by_position
+from transforms.lifetimes.keys import POSITION_KEY, STOP_KEY
 from transforms.lifetimes.life_data import IS_LISTED
-from transforms.reliability.components.alarms import STOP_KEY
 from transforms.reliability.components.life_models import numbers
+from transforms.reliability.components.records import ComponentRecord
 
-_MOST_COMPONENTS, _MOST_ROWS = 512, 500_000
+# A position costs about as much work as this many stops.
+_STOPS_PER_POSITION = 8
 
 
 @dataclass(frozen=True)
-class HistoryBatch:
+class Partition:
     """Rows of consecutive components. `number` counts them, and `position` their positions, from 0."""
 
-    components: pl.DataFrame
+    records: list[ComponentRecord]
     positions: pl.DataFrame
     stops: pl.DataFrame
     listed: pl.DataFrame
@@ -36,10 +39,19 @@ class HistoryBatch:
         failures = self.stops.filter("failed")
         position, number = _indices(failures["position"]), _indices(self.positions["number"])
         day = failures["stopped_at"].dt.epoch("s").to_numpy() / 86_400
-        edges = np.searchsorted(number[position], np.arange(self.components.height + 1))
-        sizes = np.bincount(number, minlength=self.components.height)
+        edges = np.searchsorted(number[position], np.arange(len(self.records) + 1))
+        sizes = np.bincount(number, minlength=len(self.records))
         slices = zip(pairwise(edges), sizes, strict=True)
         return floats([days_between_rounds(position[a:b], day[a:b], size) for (a, b), size in slices])
+
+    @cached_property
+    def history(self) -> EventHistory:
+        return event_history(self.events)
+
+    @cached_property
+    def spans(self) -> tuple[Spans, Flags]:
+        """Life data adds positions of its own. The flags mark those that orders tell of."""
+        return self.history.spans.joined(self.listed_spans)
 
     @property
     def events(self) -> Events:
@@ -50,7 +62,7 @@ class HistoryBatch:
         pace = positions.select(pl.col("exposure_hours") / pl.col("observed_hours")).to_series().to_numpy()
         number = _indices(positions["number"])
         return Events(
-            numbers(self.components, "current_interval_hours"),
+            floats([each.cells.get("current_interval_hours", np.nan) for each in self.records]),
             number,
             np.maximum(exposure, 0) * duty,
             numbers(positions, "entry_age_hours") * duty,
@@ -76,7 +88,7 @@ class HistoryBatch:
         since = np.nan_to_num(cumulative - age)
         unknown = np.full(len(age), np.nan)
         return Spans(
-            self.components.height,
+            len(self.records),
             _indices(rows["number"])[is_first],
             numbers(rows, "count")[is_first],
             np.cumsum(is_first) - 1,
@@ -97,16 +109,20 @@ def _indices(column: pl.Series) -> Indices:
     return column.cast(pl.Int64).to_numpy()
 
 
-def history_batches(
-    base: pl.DataFrame,
+def partition_histories(
+    records: list[ComponentRecord],
     positions: pl.DataFrame,
     stops: pl.DataFrame,
     lifetimes: pl.DataFrame,
     registered: pl.Series,
     on_alarm: pl.DataFrame,
-) -> Iterator[HistoryBatch]:
-    """`base` has a row for each component, in order. A replacement on an alarm ends a life."""
-    numbered = base.select("component", "basis", running="operating_hours_per_year").with_row_index("number")
+) -> Iterator[Partition]:
+    """`records` are in order of name. A replacement on an alarm ends a life."""
+    numbered = pl.DataFrame(
+        [(each.name, each.basis.name, each.clock.hours_per_year) for each in records],
+        {"component": pl.String, "basis": pl.String, "running": pl.Float64},
+        orient="row",
+    ).with_row_index("number")
     is_converted = (pl.col("basis") == "handbook") & (pl.col("clock") == "calendar")
     positions = (
         positions.join(numbered, on="component")
@@ -121,19 +137,18 @@ def history_batches(
     )
     events = _events(stops, positions, on_alarm)
     positions = positions.with_columns(known_from=_known_from(positions, events))
-    listed = _listed(lifetimes, numbered)
+    listed = _listed_lives(lifetimes, numbered)
 
-    everyone = pl.Series(np.arange(base.height + 1), dtype=pl.UInt32)
+    everyone = pl.Series(np.arange(len(records) + 1), dtype=pl.UInt32)
     first_position = _indices(positions["number"].search_sorted(everyone, "left"))
     first_stop = np.searchsorted(events["position"].to_numpy(), first_position)
     first_listed = _indices(listed["number"].search_sorted(everyone, "left"))
-    rows, start = first_position * 8 + first_stop + first_listed, 0
-    while start < base.height:
-        fits = int(np.searchsorted(rows, rows[start] + _MOST_ROWS, "right")) - 1
-        end = min(max(fits, start + 1), start + _MOST_COMPONENTS, base.height)
+    rows, start = np.diff(first_position * _STOPS_PER_POSITION + first_stop + first_listed).tolist(), 0
+    for names in partition_components(dict(zip(numbered["component"], rows, strict=True))):
+        end = start + len(names)
         number, position = pl.col("number") - start, pl.col("position") - int(first_position[start])
-        yield HistoryBatch(
-            base[start:end],
+        yield Partition(
+            records[start:end],
             positions[first_position[start] : first_position[end]].with_columns(number),
             events[first_stop[start] : first_stop[end]].with_columns(position),
             listed[first_listed[start] : first_listed[end]].with_columns(number),
@@ -173,7 +188,7 @@ def _known_from(positions: pl.DataFrame, events: pl.DataFrame) -> pl.Series:
     )
 
 
-def _listed(lifetimes: pl.DataFrame, numbered: pl.DataFrame) -> pl.DataFrame:
+def _listed_lives(lifetimes: pl.DataFrame, numbered: pl.DataFrame) -> pl.DataFrame:
     ages = ("cumulative_age_hours", "age_hours", "entry_hours", "last_good_hours", "failed")
     unit = pl.when(pl.col("cumulative_age_hours").is_not_null()).then("asset_id")
     return (

@@ -13,10 +13,11 @@ from models.failure.model import FailureModel, Verdicts
 from models.failure.prior import Z_95
 from models.failure.process import FailureProcess, Repair
 from models.life.distribution import Family, Life
-from transforms.common.frames import Row
-from transforms.reliability.components.life_models import life_of
+from transforms.reliability.components.profiles import Profile
+from transforms.reliability.components.records import ComponentRecord
 from transforms.reliability.settings import TrustSettings
 
+TRENDING = ("worsening", "improving")
 _HORIZON_IN_SCALES = 4.0
 
 
@@ -26,9 +27,24 @@ def _even_shares() -> Array:
     return floats(shares[:, shares[1].argsort(kind="stable")])
 
 
-def handbook_model(row: Row, settings: TrustSettings) -> FailureModel:
+def stated_model(record: ComponentRecord, settings: TrustSettings) -> FailureModel | None:
+    evidence = record.evidence
+    if record.basis.name == "none":
+        return None
+    if record.basis.name != "handbook" and evidence.mtbf_hours:
+        ends = evidence.all_failures + evidence.alarm_replacements
+        model = constant_rate_model(ends, evidence.all_exposure_hours)
+    else:
+        model = handbook_model(record.profile(), record.cells.get("repair"), settings)
+    trend = evidence.trend if evidence.trend in TRENDING and not model.estimate.is_patched else None
+    return replace(model, verdicts=replace(model.verdicts, trend=trend))
+
+
+def handbook_model(profile: Profile, stated_repair: str | None, settings: TrustSettings) -> FailureModel:
     """Nine times in ten, the true mean life and shape are within the settings' factors of the stated."""
-    life, today = life_of(row), row["today"]
+    life, rate = profile.plain_life, profile.evidence.replacements_per_hour
+    assert life
+    today = profile.current_interval_hours or (1 / rate if rate else None)
     first, second, third = _even_shares()
     is_constant = life.family is Family.EXPONENTIAL
     spread = life.spread * (1.0 if is_constant else settings.handbook_shape_factor) ** (
@@ -44,12 +60,12 @@ def handbook_model(row: Row, settings: TrustSettings) -> FailureModel:
         life.location + keeps_mean + np.log(settings.handbook_life_factor) * special.ndtri(second) / Z_95
     )
     doubtful = Life(life.family, location, spread)
-    verdicts = Verdicts(is_thin=row["is_cut_off"] or (is_constant and today is not None))
+    verdicts = Verdicts(is_thin=profile.is_cut_off or (is_constant and today is not None))
     model = _with_draws(life, doubtful, verdicts)
-    if row["repair"] not in ("as_old", "imperfect"):
+    if stated_repair not in ("as_old", "imperfect"):
         return model
     repair = Repair(0.0, max(_HORIZON_IN_SCALES * float(life.scale_hours), 2 * (today or 0)))
-    is_minimal = row["repair"] == "as_old"
+    is_minimal = stated_repair == "as_old"
     # With nothing to say how imperfect a repair is, any degree is as likely.
     central, drawn = (
         replace(repair, virtual_age_factor=1.0 if is_minimal else each) for each in (0.5, third)
@@ -63,11 +79,12 @@ def handbook_model(row: Row, settings: TrustSettings) -> FailureModel:
     )
 
 
-def constant_rate_model(row: Row) -> FailureModel:
-    """The rate has a gamma law, whose mean is failures over exposure."""
-    expected = special.gammaincinv(row["failures"], (np.arange(DRAWS) + 0.5) / DRAWS)
-    doubtful = Life(Family.EXPONENTIAL, np.log(row["exposure_hours"] / expected), np.ones(DRAWS))
-    return _with_draws(life_of(row), doubtful, Verdicts(is_thin=True))
+def constant_rate_model(failures: int, exposure_hours: float) -> FailureModel:
+    """The rate has a gamma law, whose mean is failures over exposure. A draw is the mean of one slice."""
+    edges = special.gammaincinv(failures, np.linspace(0, 1, DRAWS + 1))
+    expected = failures * DRAWS * np.diff(special.gammainc(failures + 1, edges))
+    doubtful = Life(Family.EXPONENTIAL, np.log(exposure_hours / expected), np.ones(DRAWS))
+    return _with_draws(Life.exponential(exposure_hours / failures), doubtful, Verdicts(is_thin=True))
 
 
 def _with_draws(life: Life, doubtful: Life, verdicts: Verdicts) -> FailureModel:

@@ -1,4 +1,4 @@
-"""A batch of components' histories, weighed against every kind of failure model."""
+"""A partition's histories, weighed against every kind of failure model."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,56 +7,68 @@ import numpy as np
 import polars as pl
 
 from models.arrays import Array, Flags, Indices, floats
-from models.failure.averaging import Average, average_models
+from models.failure.averaging import MANY_FAILURES, Average, average_models
 from models.failure.candidates import Background
 from models.failure.events import EventHistory
 from models.failure.model import STEP, FailureModel, Verdicts
+from models.failure.prior import Prior
 from models.failure.process import FailureProcess
 from models.failure.residuals import Residuals
+from models.failure.shapes import central_weibulls
 from models.failure.spans import Spans
 from models.life.distribution import Family, Life
-from transforms.common.frames import Row
-from transforms.reliability.components.bayesian_lives import prior_of
-from transforms.reliability.components.life_models import life_of, numbers
+from transforms.reliability.components.basis import INFORMED
+from transforms.reliability.components.records import ComponentRecord
+from transforms.reliability.failure_models.stated import TRENDING
+from transforms.reliability.fits.plain_fits import SampleFits
+from transforms.reliability.fits.settings import FitSettings
 
 FAILURES_FOR_A_SHAPE = 3
 # Ages count through repairs only where it is this probable that repairs do not renew.
 _SURE = 0.95
-INFORMED = ("weibayes", "prior", "shrunk")
-TRENDING = ("worsening", "improving")
+# A family whose best log-likelihood is this far behind has no weight worth working out.
+_RULED_OUT = 10.0
 
 
-def has_history(components: pl.DataFrame, spans: Spans) -> Flags:
+def has_history(records: list[ComponentRecord], spans: Spans) -> Flags:
     """Whether each component has enough history for model averaging.
 
     Failures of unknown age can carry a model where too few of known age left only a constant rate.
     """
-    basis, is_enough = components["basis"], spans.failures >= FAILURES_FOR_A_SHAPE
-    is_informed = basis.is_in(INFORMED).to_numpy()
-    has_prior = components["prior_mttf_low_hours"].is_not_null().to_numpy()
+    basis, is_enough = np.array([each.basis.name for each in records]), spans.failures >= FAILURES_FOR_A_SHAPE
+    is_informed = np.isin(basis, INFORMED)
+    has_prior = np.array([each.basis.prior.mean_hours is not None for each in records])
     # Failures that all come at the greatest age seen say nothing of the scatter of lives.
     is_scattered = spans.total(spans.failed & (spans.age < 0.999 * spans.largest(spans.age)[spans.owner])) > 0
     return np.asarray(
         (is_informed & ((spans.failures > 0) | has_prior))
-        | ((basis == "history").to_numpy() & (spans.failures > 0))
-        | ((basis == "constant_rate").to_numpy() & is_enough & is_scattered)
+        | ((basis == "history") & (spans.failures > 0))
+        | ((basis == "constant_rate") & is_enough & is_scattered)
     )
 
 
 @dataclass(frozen=True)
 class Weighing:
-    """`rows`, `spans` and `history`'s figures by component at `chosen` are for the same components.
+    """`records`, `spans` and `history`'s figures by component at `chosen` are for the same components.
 
     `spans` are on a typical position's time scale, and `real_spans` as they were watched.
     """
 
-    rows: pl.DataFrame
+    records: list[ComponentRecord]
     chosen: Indices
     history: EventHistory
     real_spans: Spans
     life_ratio: Array
-    families: tuple[Family, ...]
+    fit: FitSettings
     is_compiled: bool
+
+    @cached_property
+    def names(self) -> pl.Series:
+        return pl.Series("component", [each.name for each in self.records])
+
+    @cached_property
+    def _is_informed(self) -> Flags:
+        return np.array([each.basis.name in INFORMED for each in self.records])
 
     @cached_property
     def spans(self) -> Spans:
@@ -70,34 +82,50 @@ class Weighing:
         return floats(np.where(scatter > 0, scatter, np.nan))[:, None]
 
     @cached_property
-    def average(self) -> Average:
-        rows, spans = self.rows, self.real_spans
-        repair = rows["repair"].fill_null("").to_numpy()
-        today = numbers(rows, "today", if_null=0)
-        given = Background.of(
+    def background(self) -> Background:
+        records, spans, unknown = self.records, self.real_spans, (np.nan, np.nan)
+        repair = [each.cells.get("repair", "") for each in records]
+        stated = floats([each.cells.get("current_interval_hours", np.nan) for each in records])
+        today = np.nan_to_num(np.where(np.isnan(stated), self.history.planned_period[self.chosen], stated))
+        year = floats([each.clock.hours_per_year * each.clock.has_calendar for each in records])
+        priors, seen = [each.basis.prior for each in records], [each.evidence for each in records]
+        ranges = floats([(*(each.shapes or unknown), *(each.mean_hours or unknown)) for each in priors])
+        ranges[~self._is_informed] = np.nan
+        return Background.of(
             self.spans,
-            prior_of(rows),
-            horizon=np.maximum(
-                spans.largest(spans.since_renewal + spans.age) + numbers(rows, "year_hours"), STEP**2 * today
+            Prior.between(*ranges.T),
+            horizon=np.maximum(spans.largest(spans.since_renewal + spans.age) + year, STEP**2 * today),
+            replaced_share=floats(
+                [each.share_of_ends(each.replaced_failures + each.alarm_replacements) for each in seen]
             ),
-            replaced_share=numbers(rows, "replaced_share", if_null=0),
-            repaired_share=numbers(rows, "repaired_share", if_null=0),
+            repaired_share=floats([each.share_of_ends(each.repaired_failures) for each in seen]),
             repeat_window=self.history.repeat_window[self.chosen],
             after_failures=self.history.after_failures[self.chosen],
             repeats=self.history.repeats[self.chosen],
             may_renew=np.isin(repair, ["", "as_new"]),
             may_be_minimal=np.isin(repair, ["", "as_old"]),
             may_be_imperfect=np.isin(repair, ["", "imperfect"]),
-            may_be_any_family=rows["prior_shape_low"].is_null().to_numpy(),
+            may_be_any_family=np.isnan(ranges[:, 0]),
         )
+
+    @cached_property
+    def average(self) -> Average:
         rivals: dict[Family, Flags] = {
-            family: ~rows["ruled_out"].list.contains(family.value).fill_null(False).to_numpy()
-            for family in self.families
+            family: np.array([not _is_ruled_out(each.life_fits, family) for each in self.records])
+            for family in self.fit.families
             if family is not Family.WEIBULL
         }
-        return average_models(
-            self.spans, given, rivals, shape=numbers(rows, "shape"), is_compiled=self.is_compiled
-        )
+        fits = (each.life_fits.by_family.get(Family.WEIBULL) for each in self.records)
+        # It only starts the search. Rounded, it is the same whichever solver found it.
+        shape = np.round([float(each.life.shape) if each else np.nan for each in fits], 1).clip(0.1)
+        return average_models(self.spans, self.background, rivals, shape=shape, is_compiled=self.is_compiled)
+
+    def informed_lives(self) -> dict[str, Life]:
+        """The plain Weibull of each component that has a prior."""
+        if not len(rows := np.flatnonzero(self._is_informed)):
+            return {}
+        lives = central_weibulls(self.spans.of_components(rows), self.background[rows])
+        return dict(zip(self.names.gather(rows), lives, strict=True))
 
     @cached_property
     def residuals(self) -> Residuals:
@@ -119,11 +147,11 @@ class Weighing:
                 enough = np.flatnonzero(spans.count[top].cumsum() >= FAILURES_FOR_A_SHAPE)
                 oldest[own] = ages[top[enough[0] if len(enough) else 0]]
         # Repairs add their time to a first age, which may be only a guess.
-        is_unguessed = is_patched | (numbers(self.rows, "listed_failures") > 0)
+        is_unguessed = is_patched | [each.evidence.listed_failures > 0 for each in self.records]
         known = np.maximum(self.history.greatest_known_age[self.chosen], spans.largest(spans.age))
         return np.where(is_unguessed, oldest, np.minimum(oldest, known))
 
-    def models(self) -> list[FailureModel]:
+    def models(self, repeat_shares: Array, drift: Array) -> list[FailureModel]:
         average, spans = self.average, self.spans
         kinds = [average.models[index].kind for index in average.favoured]
         draws, estimate = (
@@ -138,25 +166,28 @@ class Weighing:
             average.weight_of([each.kind.is_patched for each in average.models]) > _SURE
         )
         is_poor, repeats = self.residuals.is_poor_fit, self.history.repeats[self.chosen]
-        # What the life in `rows` leaves out, or reads only roughly.
-        is_rough = ~np.isnan(spans.last_good) & self.rows["basis"].is_in(INFORMED).to_numpy()[spans.owner]
-        has_more = spans.total(~np.isnan(spans.asset_age) | is_rough) > 0
+        # What the plain life leaves out.
+        has_more = spans.total(~np.isnan(spans.asset_age)) > 0
         has_more |= self.history.spans.total(~np.isnan(self.history.spans.last_good))[self.chosen] > 0
         dated = self.history.dated_failures[self.chosen]
         models = []
-        for at, (row, kind) in enumerate(zip(self.rows.iter_rows(named=True), kinds, strict=True)):
+        for at, (record, kind) in enumerate(zip(self.records, kinds, strict=True)):
             process, favoured = estimate.process(at), average.models[average.favoured[at]]
-            is_plain = (
-                process == FailureProcess(process.life) and kind.is_plain and row["distribution"] == kind.name
+            plain_family = record.basis.parameters.get("distribution", Family.WEIBULL)
+            is_plain = process == FailureProcess(process.life) and plain_family == kind.name
+            is_plain = is_plain and not (repeats[at] or has_more[at] or record.evidence.caught_share)
+            verdicts = replace(
+                _verdicts(record, process, spans.failures[at], dated[at] + record.evidence.listed_failures),
+                is_poor_fit=bool(is_poor[at]),
+                oldest_age=float(oldest[at]),
+                drift=float(drift[at]),
             )
-            is_plain = is_plain and not (repeats[at] or has_more[at] or row["caught_share"])
-            verdicts = _verdicts(row, process, spans.failures[at], dated[at] + row["listed_failures"])
             models.append(
                 FailureModel(
                     kind.name,
-                    FailureProcess(life_of(row)) if is_plain else process,
+                    process,
                     draws[at : at + 1],
-                    replace(verdicts, is_poor_fit=bool(is_poor[at]), oldest_age=float(oldest[at])),
+                    verdicts,
                     float(favoured.weight[np.searchsorted(favoured.rows, at)]),
                     is_plain,
                     weibull=Life(
@@ -164,26 +195,36 @@ class Weighing:
                         *(weibull.parameter(name)[at].copy() for name in ("location", "spread")),
                     ),
                     weibull_probability=float(weibull_probability[at]),
+                    repeat_share=float(repeat_shares[at]),
                 )
             )
         return models
 
 
-def _verdicts(row: Row, process: FailureProcess, failures: float, dated_failures: float) -> Verdicts:
+def _is_ruled_out(fits: SampleFits, family: Family) -> bool:
+    if fits.failures < MANY_FAILURES or family not in fits.by_family:
+        return False
+    best = max(each.log_likelihood for each in fits.by_family.values())
+    return fits.by_family[family].log_likelihood < best - _RULED_OUT
+
+
+def _verdicts(
+    record: ComponentRecord, process: FailureProcess, failures: float, dated_failures: float
+) -> Verdicts:
     """Whether the trend is unexplained, and the evidence thin.
 
     Ageing explains a worsening trend only where the ages of the parts are known.
     """
+    trend, has_shape = record.evidence.trend, record.basis.name in INFORMED and record.basis.prior.shapes
     is_dated = dated_failures >= FAILURES_FOR_A_SHAPE
     ages = (
         process.is_patched
         and not (process.repair and process.repair.later_life)
         and process.life.can_wear_out
     )
-    is_explained = row["trend"] == "worsening" and ages and is_dated
+    is_explained = trend == "worsening" and ages and is_dated
     rests_on_guessed_ages = (process.is_patched or process.is_periodic) and not is_dated
     return Verdicts(
-        row["trend"] if row["trend"] in TRENDING and not is_explained else None,
-        is_thin=bool(failures < FAILURES_FOR_A_SHAPE or rests_on_guessed_ages)
-        and row["prior_shape_low"] is None,
+        trend if trend in TRENDING and not is_explained else None,
+        is_thin=bool(failures < FAILURES_FOR_A_SHAPE or rests_on_guessed_ages) and not has_shape,
     )

@@ -7,12 +7,14 @@ import numpy as np
 import polars as pl
 
 from models.life.batch import Batch
-from transforms.common.executors import Executor, in_turn, on_threads
+from models.life.distribution import Family
+from transforms.common.executors import Executor, at_once, in_turn
 from transforms.common.findings import finding_per_row, findings_table
 from transforms.common.frames import Tables, as_text, conform, finish_table, merged
 from transforms.common.runs import rows_of, runs_of
 from transforms.reliability.fits.cross_check import disagreements
-from transforms.reliability.fits.rows import FitJob, fit_job
+from transforms.reliability.fits.plain_fits import SampleFits
+from transforms.reliability.fits.rows import FitJob, FitsBySample, fit_job
 from transforms.reliability.fits.samples import sample_of
 from transforms.reliability.fits.settings import FitSettings
 from warehouse.tables.fits import FITS, SURVIVAL_POINTS
@@ -34,18 +36,25 @@ _SAMPLE = ("component", "measure")
 def fit_lives(
     lifetimes: pl.DataFrame, settings: FitSettings, executor: Executor = in_turn, *, cross_check: bool = True
 ) -> Tables:
+    """The tables alone."""
+    return fit_samples(lifetimes, settings, executor, cross_check=cross_check)[1]
+
+
+def fit_samples(
+    lifetimes: pl.DataFrame, settings: FitSettings, executor: Executor = in_turn, *, cross_check: bool = True
+) -> tuple[dict[str, dict[str, SampleFits]], Tables]:
+    """The fits by component and measure, and their tables."""
     if lifetimes.is_empty():
-        return merged(
+        return {}, merged(
             {table: conform(table, lifetimes) for table in (FITS, SURVIVAL_POINTS)}, findings_table([])
         )
     samples, batch = _samples(lifetimes)
     is_batched = _is_batched(batch, settings)
-    if is_batched and executor is in_turn:
-        executor = on_threads
-    fitted, points = zip(*executor(fit_job, list(_jobs(batch, settings, is_batched))), strict=True)
+    executor = at_once(executor) if is_batched else executor
+    found, fitted, points = zip(*executor(fit_job, list(_jobs(batch, settings, is_batched))), strict=True)
     fits = _with_status(samples, pl.concat(fitted, how="diagonal"), settings)
     curves = pl.concat(points)
-    return merged(
+    return _by_component(fits, {key: fit for each in found for key, fit in each.items()}), merged(
         {
             FITS: finish_table(FITS, fits),
             SURVIVAL_POINTS: finish_table(SURVIVAL_POINTS, curves.hstack(samples[_SAMPLE][curves["sample"]])),
@@ -53,6 +62,19 @@ def fit_lives(
         _findings(fits),
         findings_table(disagreements(fits, batch) if cross_check else []),
     )
+
+
+def _by_component(verdicts: pl.DataFrame, found: FitsBySample) -> dict[str, dict[str, SampleFits]]:
+    """`verdicts` say of each sample and family whether it is selected, or why it has no fit."""
+    selected = pl.col("distribution").filter("is_selected").first()
+    samples = verdicts.group_by("sample", *_SAMPLE, "failures", "longest_age_hours").agg(
+        selected, pl.last("reason")
+    )
+    fits: dict[str, dict[str, SampleFits]] = {}
+    for at, component, measure, failures, longest, best, reason in samples.sort("sample").rows():
+        own = {family: found[at, family] for family in Family if (at, family) in found}
+        fits.setdefault(component, {})[measure] = SampleFits(failures, longest, own, own.get(best), reason)
+    return fits
 
 
 def _samples(lifetimes: pl.DataFrame) -> tuple[pl.DataFrame, Batch]:

@@ -14,6 +14,7 @@ from models.life.estimate import NoEstimateError, estimate
 from models.life.goodness import aicc, distances
 from models.life.kaplan_meier import kaplan_meier
 from models.life.likelihood import log_likelihood
+from transforms.reliability.fits.plain_fits import PlainFit
 from transforms.reliability.fits.settings import FitSettings
 from warehouse.tables.common import bounded
 from warehouse.tables.fits import FITS
@@ -30,11 +31,15 @@ class FitJob:
     most_points: int
 
 
-def fit_job(job: FitJob) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Fits for the samples that have enough failures, and the survival points of all."""
+FitsBySample = dict[tuple[int, Family], PlainFit]
+
+
+def fit_job(job: FitJob) -> tuple[FitsBySample, pl.DataFrame, pl.DataFrame]:
+    """Fits for the samples that have enough failures, their rows, and the survival points of all."""
     job = replace(job, batch=Batch.sorting(job.batch.rows, job.batch.sizes))
     has_enough = job.batch.failures >= job.settings.min_failures
     fits = [pl.DataFrame(schema={"sample": pl.Int64, "distribution": pl.String})]
+    found: FitsBySample = {}
     if has_enough.any():
         batch, numbers = job.batch.only(has_enough), job.first + has_enough.nonzero()[0]
         families = job.settings.families
@@ -43,11 +48,38 @@ def fit_job(job: FitJob) -> tuple[pl.DataFrame, pl.DataFrame]:
             if job.is_batched
             else {family: Estimates.unsolved(len(batch)) for family in families}
         )
-        fits += [
-            _fits(family, batch, estimates, job).with_columns(sample=pl.Series(numbers, dtype=pl.Int64))
-            for family, estimates in solved.items()
-        ]
-    return pl.concat(fits, how="diagonal"), _survival_points(job)
+        for family, estimates in solved.items():
+            fits.append(_fits(family, batch, estimates, job).with_columns(sample=pl.Series(numbers)))
+            own = _plain_fits(family, batch, estimates, job.settings)
+            found |= {
+                (at, family): each for at, each in zip(numbers[estimates.is_found].tolist(), own, strict=True)
+            }
+    return found, pl.concat(fits, how="diagonal"), _survival_points(job)
+
+
+def _plain_fits(family: Family, batch: Batch, estimates: Estimates, settings: FitSettings) -> list[PlainFit]:
+    found = estimates.is_found
+    life, matrix = (
+        Life(family, estimates.location[found], estimates.spread[found]),
+        estimates.covariance[..., found],
+    )
+    shapes = Bounds(life, matrix, settings.confidence).parameters.get(
+        "shape", np.full((2, found.sum()), np.nan)
+    )
+    figures = (
+        life.location,
+        life.spread,
+        estimates.log_likelihood[found],
+        *shapes,
+        *matrix[[0, 1, 0], [0, 1, 1]],
+    )
+    is_far = life.mean > settings.extrapolation_factor * batch.longest[found]
+    return [
+        PlainFit(Life(family, mu, spread), value, (a, b, c), settings.confidence, (low, high), far)
+        for (mu, spread, value, low, high, a, b, c), far in zip(
+            np.column_stack(figures).tolist(), is_far.tolist(), strict=True
+        )
+    ]
 
 
 def _fits(family: Family, batch: Batch, estimates: Estimates, job: FitJob) -> pl.DataFrame:
@@ -70,13 +102,15 @@ def _fits(family: Family, batch: Batch, estimates: Estimates, job: FitJob) -> pl
     )
     frame = frame.with_row_index().with_columns(distribution=pl.lit(family.value))
     if estimates.is_found.any():
-        described = _described(family, batch, estimates, job.settings)
+        described = _estimate_columns(family, batch, estimates, job.settings)
         frame = frame.join(described, on="index", how="left", maintain_order="left")
         frame = frame.with_columns(reason=pl.coalesce("reason", "caveat")).drop("caveat")
     return frame.drop("index")
 
 
-def _described(family: Family, batch: Batch, estimates: Estimates, settings: FitSettings) -> pl.DataFrame:
+def _estimate_columns(
+    family: Family, batch: Batch, estimates: Estimates, settings: FitSettings
+) -> pl.DataFrame:
     """The columns that follow from an estimate, whichever engine found it."""
     found = estimates.is_found
     batch, life = batch.only(found), Life(family, estimates.location[found], estimates.spread[found])

@@ -8,7 +8,8 @@ from models.life.bounds import two_sided_z
 from models.life.trend import Histories, crow_amsaa, laplace, lewis_robinson
 from transforms.common.findings import Finding, findings_table
 from transforms.common.frames import Tables, conform, finish_table
-from transforms.lifetimes.by_position import POSITION_KEY, by_position
+from transforms.lifetimes.by_position import by_position
+from transforms.lifetimes.keys import POSITION_KEY
 from transforms.reliability.fits.settings import FitSettings
 from warehouse.tables.fits import TRENDS
 from warehouse.tables.lifetimes import POSITIONS, STOPS

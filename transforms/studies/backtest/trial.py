@@ -8,14 +8,13 @@ import polars as pl
 from models.counts import count_bounds
 from transforms.common.frames import Tables, as_text, finish_table, frame_of
 from transforms.forecasts.failures import make_forecast
+from transforms.lifetimes.keys import POSITION_KEY
 from transforms.reliability.components.life_models import numbers
 from transforms.reliability.failure_models.building import PlantModels
 from warehouse.tables.backtest import BACKTEST_FORECASTS
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.components import COMPONENTS
 from warehouse.tables.lifetimes import POSITIONS, STOPS
-
-_POSITION = ("asset_id", "part")
 
 
 @dataclass(frozen=True)
@@ -65,8 +64,8 @@ def run_trial(
     positions = (
         forecast.positions.join(rates, on="component", maintain_order="left")
         .join(
-            as_text(followed.group_by(_POSITION).len()),
-            on=_POSITION,
+            as_text(followed.group_by(POSITION_KEY).len()),
+            on=POSITION_KEY,
             how="left",
             nulls_equal=True,
             maintain_order="left",

@@ -1,30 +1,33 @@
 """What the run knows of a crew study's component."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import polars as pl
 
-from models.life.distribution import Life
+from models.life.distribution import Family, Life
 from models.life.sample import Sample
-from transforms.reliability.components.life_models import life_of
 from transforms.reliability.components.profiles import Profile, Profiles
+from transforms.reliability.fits.plain_fits import ComponentFits, SampleFits
 from transforms.reliability.fits.samples import sample_of
 
 
 @dataclass(frozen=True)
 class History:
-    """The component's own profile and rows of two tables, and the names of all components."""
+    """The component's own profile, fits and lives, and the names of all components."""
 
     profiles: Profiles
-    fits: pl.DataFrame
+    fits: ComponentFits
     lifetimes: pl.DataFrame
     known: tuple[str, ...]
 
     @classmethod
-    def of(cls, name: str | None, profiles: Profiles, fits: pl.DataFrame, lives: pl.DataFrame) -> "History":
+    def of(
+        cls, name: str | None, profiles: Profiles, fits: Mapping[str, ComponentFits], lives: pl.DataFrame
+    ) -> "History":
         is_own = pl.col("component").eq_missing(name)
-        known = tuple(sorted({*profiles.components, *fits["component"]}))
-        return cls(profiles.only([name]), fits.filter(is_own), lives.filter(is_own), known)
+        known = tuple(sorted({*profiles.components, *fits}))
+        return cls(profiles.only([name]), fits.get(name or "", {}), lives.filter(is_own), known)
 
     @property
     def profile(self) -> Profile | None:
@@ -32,11 +35,9 @@ class History:
 
     def fit(self, measure: str, family: str | None = None) -> Life | None:
         """The fit of this family, or by default the selected one."""
-        is_wanted = (
-            (pl.col("distribution") == family) & (pl.col("status") == "ok") if family else "is_selected"
-        )
-        selected = self.fits.filter(pl.col("measure") == measure, is_wanted)
-        return life_of(selected.row(0, named=True)) if selected.height else None
+        fits = self.fits.get(measure, SampleFits())
+        found = fits.by_family.get(Family(family)) if family else fits.selected
+        return found.life if found else None
 
     def sample(self, measure: str) -> Sample:
         life = ("age_hours", "failed", "entry_hours", "last_good_hours")

@@ -48,7 +48,8 @@ class Inputs:
     @property
     def bank(self) -> Bank:
         delays = {
-            stage: _scaled(each.delay, self.calendar_factor(stage)) for stage, each in self.stages.items()
+            stage: _scale_delay(each.delay, self.calendar_factor(stage))
+            for stage, each in self.stages.items()
         }
         spares = self.settings.spares
         return Bank(
@@ -95,7 +96,7 @@ def unknown_component(component: str, history: History) -> str:
     return f"There is no component '{component}'. {suggestion(component, history.known)}"
 
 
-def _scaled(delay: Delay, factor: float) -> Delay:
+def _scale_delay(delay: Delay, factor: float) -> Delay:
     if isinstance(delay, Fixed):
         return Fixed(delay.hours * factor)
     return replace(delay, location=float(delay.location + np.log(factor)))
@@ -136,13 +137,12 @@ def _life(settings: CrewStudySettings, history: History) -> Input:
     if settings.life and (given := _typed_or_fitted("life", settings, history)):
         return given
     profile = history.profile
-    if not profile or not profile.life:
+    if not profile or not profile.model:
         raise StudyError(
             "There is no life model. Give the study a life, or the components sheet an mttf_hours."
         )
-    if profile.life == history.fit("life"):
-        return Input(profile.life, "fit")
-    return Input(profile.life, "component", profile.failures * (profile.basis == "constant_rate"))
+    counted = profile.failures * (profile.basis == "constant_rate")
+    return Input(profile.model.renewal_life, "component", counted)
 
 
 def _with_sudden(
@@ -173,7 +173,7 @@ def _repair(settings: CrewStudySettings, history: History) -> Input:
 def _planned_repair(settings: CrewStudySettings, repair: Input) -> Input:
     if settings.planned_repair:
         return Input(settings.planned_repair.delay, "typed")
-    return Input(_scaled(repair.delay, settings.planned_repair_share), "repair")
+    return Input(_scale_delay(repair.delay, settings.planned_repair_share), "repair")
 
 
 def _units(settings: CrewStudySettings, history: History) -> int:

@@ -18,7 +18,7 @@ def input_remarks(inputs: Inputs, history: History) -> Iterator[Remark]:
             f"{unknown_component(settings.component, history)} The study rests on its typed values alone."
         )
         yield "warning", "unknown_component", message
-    if "life" in stages and not settings.life and "to_alarm" in history.fits["measure"]:
+    if "life" in stages and not settings.life and "to_alarm" in history.fits:
         message = (
             "The alarms are too few to fit both to_alarm and alarm_to_failure, so units go straight to "
             "failure and no planned repair takes a crew. Type the missing distribution to include them."

@@ -4,25 +4,31 @@ from datetime import datetime
 
 import pytest
 
+from models.failure.model import Verdicts
+from models.life.distribution import Family, Life
+from tests.harness.profiles import model_components
 from transforms.common.checks import check_table
 from transforms.common.frames import frame_of, merged
 from transforms.decisions.intervals import IntervalSettings, best_intervals
-from transforms.reliability.components.costs import CostSettings
-from transforms.reliability.components.profiles import Profiles
-from transforms.reliability.components.resolve import resolve_components
+from transforms.reliability.fits.plain_fits import PlainFit, SampleFits
 from warehouse.tables.audit import FINDINGS
 from warehouse.tables.common import LIFE_MODEL
 from warehouse.tables.components import COMPONENTS, INTERVALS
-from warehouse.tables.fits import FITS
 from warehouse.tables.inputs import COMPONENT_SHEET
 from warehouse.tables.lifetimes import LIFETIMES, POSITIONS, STOPS
 
 WORN = {"scale_hours": 1000.0, "shape": 2.5}
 PRICED = WORN | {"failure_cost": 5.0, "pm_cost": 1.0}
-FIT = {"distribution": "weibull", "scale_hours": 400.0, "shape": 3.0, "shape_lower": 0.9, "is_selected": True}
-FIT |= {"measure": "life", "status": "ok", "longest_age_hours": 500.0, "is_extrapolated": False}
+WEIBULL = PlainFit(Life.weibull(400.0, 3.0), shape_bounds=(0.9, 5.0))
+FIT = SampleFits(5, 500.0, {Family.WEIBULL: WEIBULL}, WEIBULL)
 POSITION = {"clock": "calendar", "observed_hours": 10100.0, "downtime_hours": 100.0, "exposure_hours": 1e4}
-POSITION |= {"failures": 2, "replacements": 0, "is_in_service": True, "observed_to": datetime(2024, 1, 1)}
+POSITION |= {
+    "failures": 2,
+    "replacements": 0,
+    "asset_id": "P1",
+    "is_in_service": True,
+    "observed_to": datetime(2024, 1, 1),
+}
 REPAIR = {"measure": "repair", "age_hours": 10.0, "entry_hours": 0.0, "failed": True, "count": 1}
 ORDERS = [
     {"work_type": "failure", "cost": 700.0, "stop_hours": 10.0},
@@ -36,14 +42,13 @@ class ComponentResults:
 
     def __init__(self, *sheet, fits=(), lifetimes=(), positions=(), stops=(), **costs):
         sheet = [{"scenario": "base", "file": "sheet.csv", "line": 2} | row for row in sheet]
-        given = {FITS: fits, LIFETIMES: lifetimes, POSITIONS: positions, STOPS: stops, COMPONENT_SHEET: sheet}
-        frames = [
-            frame_of(table, [{"component": "pump"} | row for row in rows]) for table, rows in given.items()
-        ]
-        resolved = resolve_components(*frames, CostSettings(**costs))
-        self.tables = merged(
-            resolved, best_intervals(resolved[COMPONENTS], Profiles(resolved[COMPONENTS]), IntervalSettings())
-        )
+        given = {LIFETIMES: lifetimes, POSITIONS: positions, STOPS: stops, COMPONENT_SHEET: sheet}
+        frames = {
+            table: frame_of(table, [{"component": "pump"} | row for row in rows])
+            for table, rows in given.items()
+        }
+        self.profiles, written = model_components(frames, fits and {"pump": {"life": fits[0]}}, **costs)
+        self.tables = merged(written, best_intervals(written[COMPONENTS], self.profiles, IntervalSettings()))
         for table, frame in self.tables.items():
             check_table(table, frame)
         self.codes = set(self.tables[FINDINGS]["code"])
@@ -70,7 +75,12 @@ def test_basis_falls_from_history_to_handbook_to_constant_rate_to_none():
         ComponentResults(positions=[POSITION | {"failures": 0}]),
     ]
     assert [plant.row()["basis"] for plant in plants] == ["history", "handbook", "constant_rate", "none"]
-    assert [plant.row()["scale_hours"] for plant in plants] == [400, 1000, 5000, None]
+    assert [plant.row()["scale_hours"] for plant in plants] == [
+        pytest.approx(400, rel=1e-12),
+        1000,
+        5000,
+        None,
+    ]
     assert plants[-1].answer()["status"] == "missing_input"
 
 
@@ -181,7 +191,7 @@ def test_the_plant_s_running_hours_do_not_apply_to_a_calendar_life():
 
 
 def test_saving_is_against_running_to_failure_for_the_whole_fleet():
-    answer = ComponentResults(PRICED, positions=[POSITION] * 3).answer()
+    answer = ComponentResults(PRICED, positions=[POSITION | {"asset_id": name} for name in "abc"]).answer()
     assert (answer["status"], answer["interval_hours"]) == ("replace", pytest.approx(493.04696))
     assert answer["saving_per_year"] == pytest.approx(
         (5 / (1000 * math.gamma(1.4)) - 0.0034620427) * 8760 * 3
@@ -214,7 +224,7 @@ def test_each_answer_without_an_interval_says_why(cells, status, words):
 
 
 def test_doubtful_wear_out_and_extrapolation_are_said():
-    answer = ComponentResults(PRICED, fits=[FIT | {"longest_age_hours": 100.0}]).answer()
+    answer = ComponentResults(PRICED, fits=[replace(FIT, longest_age_hours=100.0)]).answer()
     assert answer["is_extrapolated"]
     assert "not established" in answer["reason"]
     assert ComponentResults(PRICED, fits=[FIT]).answer()["is_extrapolated"] is False
@@ -222,13 +232,18 @@ def test_doubtful_wear_out_and_extrapolation_are_said():
 
 @pytest.mark.parametrize(("implied", "is_irregular"), [(1100.0, False), (2000.0, True)])
 def test_an_implied_interval_far_past_every_known_life_is_no_timetable(implied, is_irregular):
-    stated = Profiles(ComponentResults(PRICED).tables[COMPONENTS]).get("pump")
-    observed = {"current_policy": "observed", "implied_interval_hours": implied, "longest_age_hours": 1000.0}
+    stated = ComponentResults(PRICED).profiles.get("pump")
+    observed = {
+        "current_policy": "observed",
+        "implied_interval_hours": implied,
+        "plain": replace(stated.plain, longest_age_hours=1000.0),
+    }
+    observed["model"] = replace(stated.model, verdicts=Verdicts(has_timetable=True))
     assert replace(stated, **observed).is_replaced_irregularly == is_irregular
 
 
 def test_profiles_fall_back_to_base():
-    profiles = Profiles(ComponentResults(PRICED, {"scenario": "new", "mttf_hours": 50.0}).tables[COMPONENTS])
+    profiles = ComponentResults(PRICED, {"scenario": "new", "mttf_hours": 50.0}).profiles
     assert profiles.scenarios() == ["base", "new"]
     assert profiles.get("pump", "new").life.mean == pytest.approx(50)
     assert profiles.get("pump", "other").life.shape == pytest.approx(2.5)

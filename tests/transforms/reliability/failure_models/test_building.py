@@ -5,9 +5,14 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
+from polars.testing import assert_frame_equal
 
 from benchmarks.worlds import write_exports
 from benchmarks.worlds_truth import YEAR, PlantedFleet
+from warehouse.tables.components import COMPONENTS
+from warehouse.tables.decisions import ACTION_LIST
+from warehouse.tables.failure_models import FAILURE_MODELS
+from warehouse.tables.forecasts import FORECASTS, POSITION_FORECASTS
 
 ASSETS = 40
 CLEAN = PlantedFleet(20_000, 3, 8, np.inf, np.full(ASSETS, 8 * YEAR), np.ones(ASSETS))
@@ -166,3 +171,19 @@ def test_rounds_are_not_said_to_shape_a_life_that_comes_from_the_handbook(site):
     found = _log_with_no_register(site, failures, sheet, fit="min_failures = 1000")
     assert found.column("select component from results.components where basis = 'handbook'") == ["pump/valve"]
     assert found.column("select subject from audit.findings where code = 'dated_by_rounds'") == ["pump/trap"]
+
+
+def test_results_depend_on_neither_the_partitions_nor_the_solvers(site, monkeypatch):
+    few = replace(CLEAN, asset_ages=np.full(4, 5 * YEAR), life_ratios=np.ones(4))
+    fleets = {"a": CLEAN, "b": few, "c": replace(CLEAN, scale=40_000, kept_age=1), "d": replace(few, shape=1)}
+    write_exports(site.root, fleets, np.random.default_rng(2))
+    site.write("groups.csv", "component,shape_group\na,seals\nb,seals\nd,seals\n")
+    site.settings('[[source]]\nkind = "components"\nfiles = "groups.csv"')
+    whole = site.compute()
+    assert whole.column("select basis from results.components where component = 'b'") == ["shrunk"]
+
+    monkeypatch.setattr("transforms.common.partitions.MOST_COMPONENTS", 1)
+    monkeypatch.setattr("transforms.reliability.failure_models.building._MANY_COMPONENTS", 0)
+    parted = site.settings(BATCHED).compute()
+    for table in (COMPONENTS, FAILURE_MODELS, ACTION_LIST, FORECASTS, POSITION_FORECASTS):
+        assert_frame_equal(parted.tables[table], whole.tables[table], rel_tol=1e-4)

@@ -12,20 +12,17 @@ from scipy import stats
 from models.failure.model import FailureModel, Verdicts
 from models.failure.process import FailureProcess, Repair
 from models.life.distribution import Life
+from tests.harness.profiles import model_components
 from transforms.common.checks import check_table
 from transforms.common.executors import in_turn
 from transforms.common.frames import frame_of
 from transforms.errors import StudyError
-from transforms.reliability.components.costs import CostSettings
-from transforms.reliability.components.profiles import Profiles
-from transforms.reliability.components.resolve import resolve_components
-from transforms.reliability.fits.fitting import fit_lives
+from transforms.reliability.fits.fitting import fit_samples
 from transforms.reliability.fits.settings import FitSettings
 from transforms.studies.crews.history import History
 from transforms.studies.crews.settings import CrewStudySettings
 from transforms.studies.crews.study import study_crews
 from warehouse.tables.audit import FINDINGS
-from warehouse.tables.components import COMPONENTS
 from warehouse.tables.crews import (
     CREW_COSTS,
     CREW_INPUTS,
@@ -34,9 +31,8 @@ from warehouse.tables.crews import (
     CREW_STUDIES,
     CREW_USES,
 )
-from warehouse.tables.fits import FITS
 from warehouse.tables.inputs import COMPONENT_SHEET
-from warehouse.tables.lifetimes import LIFETIMES, POSITIONS, STOPS
+from warehouse.tables.lifetimes import LIFETIMES
 
 PUMP = {"mttf_hours": 100.0, "mttr_hours": 10.0}
 BANK = {"component": "pump", "units": 2, "required": 1, "horizon": "1 year", "replications": 300}
@@ -51,10 +47,10 @@ def history(sheet=None, spans=None, more=()):
     common = {"component": "pump", "entry_hours": 0.0, "failed": True, "count": 1}
     rows = [{"measure": measure, "age_hours": age} for measure, ages in (spans or {}).items() for age in ages]
     lives = frame_of(LIFETIMES, [common | row for row in (*rows, *more)])
-    fits = fit_lives(lives, FitSettings())[FITS]
+    fits = fit_samples(lives, FitSettings())[0]
     cells = frame_of(COMPONENT_SHEET, [{"component": "pump", "scenario": "base"} | sheet] if sheet else [])
-    resolved = resolve_components(fits, lives, frame_of(POSITIONS), frame_of(STOPS), cells, CostSettings())
-    return History.of("pump", Profiles(resolved[COMPONENTS]), fits, lives)
+    profiles, _ = model_components({LIFETIMES: lives, COMPONENT_SHEET: cells}, fits)
+    return History.of("pump", profiles, fits, lives)
 
 
 def study(known, executor=in_turn, **settings):

@@ -1,13 +1,14 @@
 import tomllib
+from functools import cache
 
 import pytest
 
+from tests.harness.profiles import model_components
 from transforms.common.checks import check_table
 from transforms.common.frames import frame_of
-from transforms.reliability.components.profiles import Profiles
 from transforms.studies.systems.analysis import analyse_system
 from transforms.studies.systems.settings import SystemSettings
-from warehouse.tables.components import COMPONENTS
+from warehouse.tables.inputs import COMPONENT_SHEET
 
 
 def exponential(mean, repair=None):
@@ -27,6 +28,12 @@ SHEET = [
 ]
 
 
+@cache
+def _profiles():
+    sheet = frame_of(COMPONENT_SHEET, [{"scenario": "base"} | row for row in SHEET])
+    return model_components({COMPONENT_SHEET: sheet})[0]
+
+
 class Solved:
     """One system's tables, by their short names."""
 
@@ -34,8 +41,7 @@ class Solved:
         given = SystemSettings.model_validate(
             tomllib.loads(settings) if isinstance(settings, str) else settings
         )
-        components = frame_of(COMPONENTS, [{"scenario": "base"} | row for row in SHEET])
-        tables = analyse_system("s", given, files or {}, Profiles(components))
+        tables = analyse_system("s", given, files or {}, _profiles())
         for table, frame in tables.items():
             check_table(table, frame)
         self.tables = {table.name: frame for table, frame in tables.items()}
