@@ -8,6 +8,7 @@ from scipy import optimize, special
 
 from models.arrays import Array, Values
 from models.failure.draws import ProcessDraws
+from models.failure.model import FailureModel
 from models.life.bounds import covariance
 from models.life.distribution import Life
 from models.life.likelihood import likelihood
@@ -59,10 +60,11 @@ def _edge(life: Life, sample: Sample, step: Array, level: float) -> Life:
 
 def credible_lives(draws: ProcessDraws) -> dict[str, Life]:
     """For a life that is no plain fit: the posterior draws at the credible limits of its mean."""
-    order = np.argsort(draws.each(lambda process: process.life.mean)[0], kind="stable")
+    order = np.argsort(draws.each(lambda process: process.mean_uptime(np.inf))[0], kind="stable")
     tail = int((1 - CONFIDENCE) / 2 * len(order))
     places = {"lowest mean": tail, "highest mean": -1 - tail}
-    return {name: draws.process(0, int(order[place])).life for name, place in places.items()}
+    processes = {name: draws.process(0, int(order[place])) for name, place in places.items()}
+    return {name: FailureModel(name, each, draws).renewal_life for name, each in processes.items()}
 
 
 def rate_limits(life: Life, failures: int) -> dict[str, Life]:

@@ -47,8 +47,8 @@ class Choices(Posteriors):
         def ages_at(hazard: Array) -> Array:
             ages = np.empty(self.draws.shape)
             for is_own, rows, process in self.draws.by_kind():
-                life = process.life
-                ages[is_own] = life.age_at(life.family.standard.z_at(hazard[rows]))[:, 0]
+                usual = process.with_law(None) if process.law and process.law.keeps_usual_life else process
+                ages[is_own] = usual.age_at_hazard(hazard[rows])[:, 0]
             return np.clip(ages, 1e-30, 1e30)
 
         shortest = np.quantile(ages_at(0.1 / ratio), 0.6, axis=1)

@@ -118,7 +118,14 @@ class Weighing:
         fits = (each.life_fits.by_family.get(Family.WEIBULL) for each in self.records)
         # It only starts the search. Rounded, it is the same whichever solver found it.
         shape = np.round([float(each.life.shape) if each else np.nan for each in fits], 1).clip(0.1)
-        return average_models(self.spans, self.background, rivals, shape=shape, is_compiled=self.is_compiled)
+        return average_models(
+            self.spans,
+            self.background,
+            rivals,
+            shape=shape,
+            is_compiled=self.is_compiled,
+            optional_kinds=self.fit.optional_models,
+        )
 
     def informed_lives(self) -> dict[str, Life]:
         """The plain Weibull of each component that has a prior."""

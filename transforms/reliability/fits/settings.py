@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
+from models.failure.laws import OPTIONAL_LAWS
 from models.life.distribution import Family
 from transforms.common.settings import Settings, as_list, suggestion
 
@@ -17,6 +18,16 @@ class FitSettings(Settings):
     trend_significance: float = Field(0.01, gt=0, lt=1)
     engine: Literal["auto", "lifelines", "batched"] = "auto"
     families: tuple[Family, ...] = _ALWAYS_FITTED
+    optional_models: tuple[str, ...] = ()
+
+    @field_validator("optional_models", mode="before")
+    @classmethod
+    def _optional_laws(cls, given: object) -> list[str]:
+        names = list(map(str, as_list(given)))
+        for name in names:
+            if name not in OPTIONAL_LAWS:
+                raise ValueError(f"'{name}' is not an optional model. {suggestion(name, OPTIONAL_LAWS)}")
+        return sorted(set(names))
 
     @field_validator("families", mode="before")
     @classmethod

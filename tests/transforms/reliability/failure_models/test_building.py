@@ -54,6 +54,22 @@ def test_the_log_logistic_is_chosen_only_when_asked_for(site):
     assert site.compute().rows(query) == [("loglogistic", pytest.approx(best, rel=0.04))]
 
 
+def test_a_failure_free_period_reaches_the_table_its_words_and_the_advice(site):
+    ages = 3000 + 500 * (-np.log1p(-(np.arange(200) + 0.5) / 200)) ** (1 / 1.2)
+    site.write("lives.csv", "component,duration,failed\n" + "".join(f"pin,{age:.1f},1\n" for age in ages))
+    site.write("meantime.toml", '[[source]]\nkind = "lifetimes"\nfiles = "lives.csv"\n')
+    site.settings(f"[costs]\nfailure_cost = 900\npm_cost = 100\n{BATCHED}")
+    found = site.settings('optional_models = ["failure_free_period"]').compute()
+    [(period, reason)] = found.rows(
+        "select failure_free_hours, reason from results.failure_models where is_favoured"
+    )
+    assert period == pytest.approx(3000, rel=0.01)
+    assert "No part is expected to fail in its first" in reason
+    assert found.rows("select advised_interval_hours from results.action_list") == [
+        (pytest.approx(2950, abs=80),)
+    ]
+
+
 def test_a_known_shape_does_not_date_failures_at_their_inspection(site):
     found_at = 1000 * np.ceil(3 * (-np.log1p(-(np.arange(20) + 0.5) / 20)) ** 0.5)
     rows = "".join(f"pin,{age - 1000},{age},1\n" for age in found_at)
