@@ -7,7 +7,7 @@ import polars as pl
 
 from flows.project import Configuration, Project
 from flows.run.steps import Steps
-from transforms.decisions.assess import ReplacementAdvice
+from transforms.decisions.decide import PlantDecisions
 from transforms.inputs.window import Window
 from transforms.reliability.components.profiles import Profiles
 from transforms.reliability.failure_models.building import PlantModels
@@ -26,7 +26,7 @@ class Analysis:
     fits: Mapping[str, ComponentFits] = field(init=False)
     fleet: pl.DataFrame = field(init=False)
     profiles: Profiles = field(init=False)
-    advice: ReplacementAdvice = field(init=False)
+    advice: PlantDecisions = field(init=False)
 
     @property
     def settings(self) -> Configuration:

@@ -10,7 +10,7 @@ from models.arrays import floats
 from transforms.common.frames import Row, Tables, finish_table, frame_of
 from transforms.decisions.recommendation import Recommendation
 from transforms.decisions.settings import DecisionSettings
-from transforms.decisions.uncertainty import named, source_of_doubt
+from transforms.decisions.uncertainty import source_of_doubt, with_bound_names
 from warehouse.registry import Table
 from warehouse.tables.decisions import ACTION_LIST, COST_CURVES, COST_RATIOS, COST_SENSITIVITY, UNCERTAINTY
 
@@ -78,11 +78,11 @@ def _action_row(advice: Recommendation, confidence: float) -> Row:
     }
     if appraisal and (best := appraisal.candidate):
         is_rejected = profile.model and profile.model.verdicts.is_rejected
-        row |= {} if is_rejected else named(ACTION_LIST["best_interval_hours"], best.optimum)
+        row |= {} if is_rejected else with_bound_names(ACTION_LIST["best_interval_hours"], best.optimum)
         row["run_to_failure_probability"] = best.run_to_failure_probability
     if outcome:
         for name in ("saving_per_year", "availability", "availability_gain"):
-            row |= named(ACTION_LIST[name], getattr(outcome, name))
+            row |= with_bound_names(ACTION_LIST[name], getattr(outcome, name))
         is_today = advice.candidate_hours == profile.todays_interval_hours and not advice.check_hours
         row["probability_of_saving"] = math.nan if is_today else outcome.probability_of_saving
     return row | {"advised_saving_per_year": row.get("saving_per_year") if advice.is_change else 0.0}
@@ -95,7 +95,7 @@ def _uncertainty_row(advice: Recommendation, settings: DecisionSettings) -> Row:
     if advice.appraisal:
         figures = advice.appraisal.life._asdict() | {"availability": advice.appraisal.availability}
         for name, each in figures.items():
-            row |= named(UNCERTAINTY[name], each) if isinstance(each, tuple) else {name: each}
+            row |= with_bound_names(UNCERTAINTY[name], each) if isinstance(each, tuple) else {name: each}
     return row
 
 
@@ -109,7 +109,7 @@ def _curve_columns(advice: Recommendation) -> Row:
         "point": np.arange(1, points + 1),
         "interval_hours": best.curve_intervals,
         "is_beyond_data": best.curve_intervals > model.verdicts.oldest_age,
-        **named(COST_CURVES["cost_per_year"], best.curve_costs),
+        **with_bound_names(COST_CURVES["cost_per_year"], best.curve_costs),
     }
 
 

@@ -77,12 +77,12 @@ def list_changes(
         )
         .sort("component")
     )
-    rows = (_described(row) | {"run_id": run.run_id} for row in moved.iter_rows(named=True))
+    rows = (_describe_change(row) | {"run_id": run.run_id} for row in moved.iter_rows(named=True))
     return {CHANGES: pl.concat([earlier.changes, frame_of(CHANGES, rows)]), FINGERPRINTS: prints}
 
 
 def _change(settings: TrustSettings) -> pl.Expr:
-    def moved(name: str, share: float) -> pl.Expr:
+    def has_moved(name: str, share: float) -> pl.Expr:
         return (pl.col(name) - pl.col(f"earlier_{name}")).abs() > share * pl.col(f"earlier_{name}").abs()
 
     is_advised = pl.col("action").is_in(CHANGES_POLICY)
@@ -90,8 +90,8 @@ def _change(settings: TrustSettings) -> pl.Expr:
         "added": pl.col("earlier_action").is_null(),
         "removed": pl.col("action").is_null(),
         "action": pl.col("action") != pl.col("earlier_action"),
-        "interval": moved("advised_interval_hours", settings.material_interval_change),
-        "saving": is_advised & moved("saving_per_year", settings.material_saving_change),
+        "interval": has_moved("advised_interval_hours", settings.material_interval_change),
+        "saving": is_advised & has_moved("saving_per_year", settings.material_saving_change),
     }
     return pl.coalesce(pl.when(holds).then(pl.lit(name)) for name, holds in cases.items())
 
@@ -109,7 +109,7 @@ def _differences(before: str | None, after: str | None) -> list[str]:
     ]
 
 
-def _described(row: Row) -> Row:
+def _describe_change(row: Row) -> Row:
     is_rewound = bool(row["as_of"] and row["earlier_as_of"] and row["as_of"] < row["earlier_as_of"])
     in_settings = _differences(row["earlier_settings"], row["settings"])
     in_sheet = _differences(row["earlier_sheet"], row["sheet"])

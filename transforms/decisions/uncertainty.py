@@ -28,7 +28,7 @@ _SOURCES = {
 }
 
 
-def named(column: Column, figures: Iterable[Figure]) -> dict[str, Figure]:
+def with_bound_names(column: Column, figures: Iterable[Figure]) -> dict[str, Figure]:
     """A value and its lower and upper bounds, under the names of the column and its bounds."""
     return {each.name: values for each, values in zip(bounded(column), figures, strict=True)}
 

@@ -18,7 +18,7 @@ from transforms.common.executors import Executor, at_once, in_turn
 from transforms.common.frames import Tables, finish_table, frame_of
 from transforms.common.partitions import partition_components
 from transforms.common.settings import HOURS_PER_YEAR
-from transforms.decisions.uncertainty import named
+from transforms.decisions.uncertainty import with_bound_names
 from transforms.forecasts.recent import recent_forecasts
 from transforms.reliability.components.life_models import numbers
 from transforms.reliability.components.profiles import Profile, known
@@ -221,7 +221,7 @@ def _with_totals(rows: pl.DataFrame, totals: Array, confidence: float) -> pl.Dat
     repeats = failures * (orders_per_failure - 1)
     lower, _ = count_bounds(failures, variance, confidence)
     _, upper = count_bounds(failures + repeats, variance * orders_per_failure**2 + repeats, confidence)
-    columns = named(FORECASTS["failures"], (failures, lower, np.maximum(upper, lower)))
+    columns = with_bound_names(FORECASTS["failures"], (failures, lower, np.maximum(upper, lower)))
     columns |= {"replacements": replacements, "variance": variance, "repeat_orders": repeats}
     return rows.with_columns(
         *(pl.Series(*each) for each in columns.items()), confidence=pl.lit(confidence)

@@ -12,7 +12,6 @@ from transforms.studies.rcm.costs import advice_costs
 from transforms.studies.rcm.items import find_critical_items
 from transforms.studies.rcm.pareto import rank_bad_actors
 from warehouse.tables.components import COMPONENTS
-from warehouse.tables.fits import FITS
 from warehouse.tables.inputs import FAILURE_MODE_SHEET
 from warehouse.tables.lifetimes import LIFETIMES, STOPS
 from warehouse.tables.rcm import MODE_FITS, PARETO, RCM_COSTS, RCM_ITEMS, RCM_MODES
@@ -63,7 +62,7 @@ def prepare_workshop(run: Analysis) -> Workshop | None:
         return None
     steps, profiles = run.steps, run.profiles
     modes, _ = gather_modes(steps[FAILURE_MODE_SHEET], steps[MODE_FITS], profiles.components)
-    facts = gather_facts(profiles, steps[FITS], steps[RCM_ITEMS], steps[PARETO], steps[STOPS])
+    facts = gather_facts(profiles, steps[RCM_ITEMS], steps[PARETO], steps[STOPS])
     return Workshop(modes, facts, run.settings.intervals, _settings(run), MODE_FITS not in steps.tables)
 
 

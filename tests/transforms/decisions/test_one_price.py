@@ -18,7 +18,7 @@ from transforms.common.frames import frame_of
 from transforms.decisions import appraisal, decide
 from transforms.inputs.window import Window
 from warehouse.tables.audit import FINDINGS
-from warehouse.tables.components import INTERVALS
+from warehouse.tables.components import COMPONENTS, INTERVALS
 from warehouse.tables.decisions import ACTION_LIST, COST_CURVES, COST_SENSITIVITY, UNCERTAINTY
 from warehouse.tables.inputs import ASSETS, COMPONENT_SHEET, FAILURE_MODE_SHEET, WORK_ORDERS
 from warehouse.tables.rcm import RCM_COMPARISONS, RCM_COSTS, RCM_TASKS
@@ -119,6 +119,7 @@ def test_todays_cost_is_the_same_in_every_table(steps):
 def test_todays_availability_is_the_same_in_every_table(steps):
     bounded = column(steps[UNCERTAINTY], "availability")
     assert column(steps[RCM_COSTS], "current_availability") == pytest.approx(bounded, rel=1e-12)
+    assert column(steps[COMPONENTS], "availability") == pytest.approx(bounded, rel=1e-12)
     assert before(steps, "availability_before") == pytest.approx(bounded, rel=1e-12)
     for name, changed, gain in steps[ACTION_LIST]["component", "availability", "availability_gain"].rows():
         assert changed is None or changed - gain == pytest.approx(bounded[name], rel=1e-12), name

@@ -3,12 +3,12 @@
 import polars as pl
 
 from transforms.decisions.tasks.part import Facts
-from transforms.reliability.components.life_models import life_of
 from transforms.reliability.components.profiles import Profiles
+from transforms.reliability.fits.plain_fits import SampleFits
 
 
 def gather_facts(
-    profiles: Profiles, fits: pl.DataFrame, items: pl.DataFrame, pareto: pl.DataFrame, stops: pl.DataFrame
+    profiles: Profiles, items: pl.DataFrame, pareto: pl.DataFrame, stops: pl.DataFrame
 ) -> dict[str, Facts]:
     planned = stops.select("component", "labour_hours").filter(stops["work_type"] == "replacement")
     labour = dict(planned.group_by("component").agg(pl.col("labour_hours").sort().mean()).rows())
@@ -17,14 +17,10 @@ def gather_facts(
         set(pareto.filter(is_worst)["component"]),
         set(items.filter("is_significant")["component"]),
     )
-    warnings = {
-        fit["component"]: fit for fit in fits.filter("is_selected", measure="alarm_to_failure").to_dicts()
-    }
     facts = {}
     for profile in profiles.base:
-        name, fit = profile.component, warnings.get(profile.component)
-        warned = fit["failures"] / max(profile.failures, fit["failures"]) if fit else 0.0
-        facts[name] = Facts(
-            life_of(fit) if fit else None, warned, labour.get(name), name in worst, name in significant
-        )
+        name, fits = profile.component, profile.fits.get("alarm_to_failure", SampleFits())
+        warning = fits.selected.life if fits.selected else None
+        warned = fits.failures / max(profile.failures, fits.failures) if warning else 0.0
+        facts[name] = Facts(warning, warned, labour.get(name), name in worst, name in significant)
     return facts

@@ -68,7 +68,7 @@ def fit_modes(
     )
     is_only = pl.col("failure_share") == 1
     wanted = modes.filter(~is_only, pl.col("failures") >= fit.min_failures)
-    fits = pl.concat([frame_of(FITS), *(_fitted(batch, fit) for batch in _batches(wanted, lives))])
+    fits = pl.concat([frame_of(FITS), *(_fit_mode_lives(batch, fit) for batch in _batches(wanted, lives))])
     weibulls = fits.filter(pl.col("distribution") == "weibull").select(
         *_FROM_FIT, *COVARIANCE, number=pl.col("component").cast(modes["number"].dtype)
     )
@@ -76,9 +76,9 @@ def fit_modes(
     too_few = f"A fit needs {fit.min_failures} failures of known age."
     fitted = (
         modes.join(weibulls, on="number", how="left")
-        .join(_recorded_among(lives), on="component", how="left")
+        .join(_recorded_shares(lives), on="component", how="left")
         .with_columns(
-            *_allowing_for_unrecorded(),
+            *_allow_for_unrecorded(),
             status=pl.when(is_only)
             .then(pl.lit("only_mode"))
             .otherwise("status")
@@ -90,10 +90,10 @@ def fit_modes(
             .otherwise("reason"),
         )
     )
-    return {MODE_FITS: finish_table(MODE_FITS, fitted), **_unrecorded(modes)}
+    return {MODE_FITS: finish_table(MODE_FITS, fitted), **_unrecorded_findings(modes)}
 
 
-def _fitted(lives: pl.DataFrame, fit: FitSettings) -> pl.DataFrame:
+def _fit_mode_lives(lives: pl.DataFrame, fit: FitSettings) -> pl.DataFrame:
     """The modes' fitted lives.
 
     Modes multiply the number of fits, so they take the quick engine unless the site names the other.
@@ -131,13 +131,13 @@ def _batches(modes: pl.DataFrame, lives: pl.DataFrame) -> Iterator[pl.DataFrame]
         )
 
 
-def _recorded_among(lives: pl.DataFrame) -> pl.DataFrame:
+def _recorded_shares(lives: pl.DataFrame) -> pl.DataFrame:
     count = pl.col("count")
     recorded = count.filter(pl.col("failure_mode").is_not_null()).sum() / count.sum()
     return lives.filter("failed").group_by("component").agg(recorded=recorded).pipe(as_text)
 
 
-def _allowing_for_unrecorded() -> Iterator[pl.Expr]:
+def _allow_for_unrecorded() -> Iterator[pl.Expr]:
     """With modes on a share p of failures, a fit sees p times the hazard: add ln p / shape to ln scale."""
     shift = pl.col("recorded").log(math.e) / pl.col("shape")
     location, spread, cross = map(pl.col, COVARIANCE)
@@ -146,7 +146,7 @@ def _allowing_for_unrecorded() -> Iterator[pl.Expr]:
     yield cross + shift * spread
 
 
-def _unrecorded(modes: pl.DataFrame) -> Tables:
+def _unrecorded_findings(modes: pl.DataFrame) -> Tables:
     gaps = modes.filter(pl.col("recorded_share") < _WELL_RECORDED).unique("component").sort("component")
     message = pl.format(
         "{}% of its failures have no mode. They are taken to divide as the recorded ones do, at every age. "

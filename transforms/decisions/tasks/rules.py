@@ -79,11 +79,11 @@ class DecisionRules(Settings):
         return steps
 
     def branch(self, name: str) -> Branch:
-        steps: Branch = getattr(self, name) or getattr(_shipped(), name)
+        steps: Branch = getattr(self, name) or getattr(_shipped_rules(), name)
         return steps
 
 
 @cache
-def _shipped() -> DecisionRules:
+def _shipped_rules() -> DecisionRules:
     text = files("transforms.decisions.tasks").joinpath("rules.toml").read_text(encoding="utf-8")
     return DecisionRules.model_validate(tomllib.loads(text)["rcm"]["rules"])

@@ -51,7 +51,7 @@ def read_mode_sheet(sheet: pl.DataFrame) -> tuple[Sheet, list[Finding]]:
     findings: list[Finding] = []
     for (component, mode), given in sorted(rows.items()):
         answers = {name: values for name in _ANSWERS if (values := {row[name] for row in given} - {None})}
-        chosen = {name: _cautious(name, values) for name, values in answers.items()}
+        chosen = {name: _most_cautious(name, values) for name, values in answers.items()}
         modes.setdefault(component, {})[mode] = chosen | _combined_scores(given)
         findings += (
             Finding("warning", "rcm_conflict", component, f"The rows for '{mode}' disagree on {conflict}")
@@ -60,7 +60,7 @@ def read_mode_sheet(sheet: pl.DataFrame) -> tuple[Sheet, list[Finding]]:
     return modes, findings
 
 
-def _cautious(name: str, values: set[object]) -> object:
+def _most_cautious(name: str, values: set[object]) -> object:
     if name == "consequence":
         return next(word for word in _GRAVEST_FIRST if word in values)
     if name in TEXT_CELLS:

@@ -25,7 +25,7 @@ def missing_scores(mode: FailureMode) -> list[str]:
 def score_modes(modes: Modes, settings: RcmSettings) -> Tables:
     every = [mode for own in modes.values() for mode in own]
     scored = [mode for mode in every if not missing_scores(mode)]
-    weights, rankings = _ranked(scored, settings) if scored else ([], [])
+    weights, rankings = _rank_modes(scored, settings) if scored else ([], [])
     by_name = {(mode.component, mode.name): ranking for mode, ranking in zip(scored, rankings, strict=True)}
     rows = [_row(mode, by_name.get((mode.component, mode.name), {}), settings) for mode in every]
     return {
@@ -35,7 +35,7 @@ def score_modes(modes: Modes, settings: RcmSettings) -> Tables:
     }
 
 
-def _ranked(modes: list[FailureMode], settings: RcmSettings) -> tuple[list[Row], list[Row]]:
+def _rank_modes(modes: list[FailureMode], settings: RcmSettings) -> tuple[list[Row], list[Row]]:
     scores = np.array([[mode.cells[name] for name in SCORE_NAMES] for mode in modes])
     found = preference_index(scores)
     weights = [

@@ -23,8 +23,10 @@ def rank_bad_actors(stops: pl.DataFrame, components: pl.DataFrame, settings: Rcm
         for measure in PARETO["measure"].allowed:
             values = totals.filter(pl.col(measure) > 0)
             if level == "component" and values.is_empty():
-                values = _expected(components).filter(pl.col(measure) > 0, pl.col(measure).is_finite())
-            ranked = _ranked(values, item, measure, settings.pareto_share).with_columns(level=pl.lit(level))
+                values = _expected_totals(components).filter(pl.col(measure) > 0, pl.col(measure).is_finite())
+            ranked = _rank_items(values, item, measure, settings.pareto_share).with_columns(
+                level=pl.lit(level)
+            )
             listed = ranked if level == "component" else ranked.head(settings.pareto_rows)
             rankings.append(conform(PARETO, listed))
     return {PARETO: finish_table(PARETO, pl.concat(rankings))}
@@ -44,7 +46,7 @@ def _totals(failures: pl.DataFrame, item: list[str]) -> pl.DataFrame:
     )
 
 
-def _expected(components: pl.DataFrame) -> pl.DataFrame:
+def _expected_totals(components: pl.DataFrame) -> pl.DataFrame:
     failures = pl.col("operating_hours_per_year") * pl.col("positions").clip(1) / pl.col("mtbf_hours")
     return components.filter(pl.col("scenario") == BASE_SCENARIO).select(
         "component",
@@ -56,7 +58,7 @@ def _expected(components: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _ranked(values: pl.DataFrame, item: list[str], measure: str, bad_share: float) -> pl.DataFrame:
+def _rank_items(values: pl.DataFrame, item: list[str], measure: str, bad_share: float) -> pl.DataFrame:
     value = pl.col(measure).cast(pl.Float64)
     total = value.cum_sum().last()
     is_needed = value.cum_sum() - value < total * (bad_share - 1e-12)

@@ -39,7 +39,7 @@ _MOST_CHARTED, _MOST_LISTED, _MOST_POINTS = 6, 20, 1000
 _FEW_FAILURES = 20
 _BY_WEIGHT = "is_change_advised desc, saving_per_year desc, current_cost_per_year desc, failures desc"
 _HAS_CHART = """
-    current_cost_per_year is not null
+    run_to_failure_probability is not null
     or component in (select component from results.fits where measure = 'life' and is_selected)
     or component in (select component from results.cumulative_failures)
 """
@@ -62,7 +62,7 @@ def blocks(reader: Reader) -> Iterator[Block]:
                 cut if charted.omission_note() else None,
                 "Where the points follow the line, the life model fits.",
                 "The cost curves are averaged over every model that the history allows."
-                if charted.rows[0]["current_cost_per_year"] is not None
+                if charted.rows[0]["run_to_failure_probability"] is not None
                 else None,
                 "`meantime explain COMPONENT --html FILE` charts any component.",
             )

@@ -1,3 +1,0 @@
-from transforms.decisions.decide import PlantDecisions as ReplacementAdvice
-
-__all__ = ["ReplacementAdvice"]
