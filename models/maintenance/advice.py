@@ -1,7 +1,7 @@
 """The Bayes decision: the interval of least expected cost over a component's posterior draws."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -31,13 +31,6 @@ class Choices(Posteriors):
     limit: Array
     longest: Array
     cost_ratio: Array
-
-    @classmethod
-    def of(
-        cls, posteriors: Posteriors, today: Array, limit: Array, longest: Array, ratio: Array
-    ) -> "Choices":
-        given = {each.name: getattr(posteriors, each.name) for each in fields(Posteriors)}
-        return cls(**given, today=today, limit=limit, longest=longest, cost_ratio=ratio)
 
     @cached_property
     def trials(self) -> Array:
@@ -106,11 +99,11 @@ class PricedChoices:
 
     @cached_property
     def _log_trial_costs(self) -> Array:
-        return floats(np.log(self.trial_costs + 1e-300).swapaxes(1, 2))
+        return floats(np.log(self.trial_costs + 1e-300))
 
     def _between_trials(self, intervals: Array) -> Array:
         """Costs by a parabola through the three nearest trials, on log scales. It only guides the search."""
-        trials, logs = self.choices.trials, self._log_trial_costs
+        trials, logs = self.choices.trials, self._log_trial_costs.swapaxes(1, 2)
         place = np.log(intervals / trials[:, :1]) / np.log(trials[:, 1:2] / trials[:, :1])
         middle = np.clip(np.rint(place).astype(int), 1, _TRIALS - 2)
         left, centre, right = (logs[np.arange(len(trials))[:, None], middle + k] for k in (-1, 0, 1))
@@ -147,8 +140,8 @@ class PricedChoices:
 
     def own_best(self, min_saving: float) -> tuple[Array, Array]:
         """The interval within the limit that would be best if each draw were the truth, and its cost."""
-        costs, at_limit = self.trial_costs, self._end_costs[..., 2]
-        place, least = _vertex(np.log(costs + 1e-300))
+        at_limit = self._end_costs[..., 2]
+        place, least = _vertex(self._log_trial_costs)
         pays = np.exp(least) < (1 - min_saving) * at_limit
         interval = _interval_at(self.choices.trials[:, None], place)
         return np.where(pays, interval, self.choices.limit[:, None]), np.minimum(np.exp(least), at_limit)

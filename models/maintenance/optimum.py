@@ -67,15 +67,7 @@ def best_availability_interval(
 def _least(
     loss_rate: Callable[..., Array], life: Life, failure: Values, planned: Values, min_saving: float
 ) -> Array:
-    interval = _inner_minimum(life, failure, planned, min_saving)
-    best, unplanned = (loss_rate(life, age, failure, planned) for age in (interval, np.inf))
-    return np.where((interval > 0) & (best > unplanned * (1 - min_saving)), np.inf, interval)
-
-
-def _inner_minimum(life: Life, failure_cost: Values, pm_cost: Values, min_saving: float) -> Array:
-    spread, failure, planned, location = np.broadcast_arrays(
-        life.spread, failure_cost, pm_cost, life.location
-    )
+    spread, failure, planned, location = np.broadcast_arrays(life.spread, failure, planned, life.location)
     can_pay = life.can_wear_out & (failure > planned)
     interval = np.where(can_pay, 0.0, np.inf)
     interval[life.can_wear_out & np.isnan(failure + planned)] = np.nan
@@ -89,4 +81,5 @@ def _inner_minimum(life: Life, failure_cost: Values, pm_cost: Values, min_saving
         best, _ = least_loss(lambda ages: cost_rate(unit, ages, 1.0, ratio), trials, 2e-7)
         with np.errstate(over="ignore"):
             interval[is_open] = best * np.exp(location[is_open])
-    return interval
+    least, unplanned = (loss_rate(life, age, failure, planned) for age in (interval, np.inf))
+    return np.where((interval > 0) & (least > unplanned * (1 - min_saving)), np.inf, interval)

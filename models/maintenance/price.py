@@ -71,10 +71,6 @@ class Price:
         return weighted_mean(self.planned_jobs, self.weights)
 
     @property
-    def downtime_rate(self) -> Array:
-        return weighted_mean(self.downtime, self.weights)
-
-    @property
     def cost_rate(self) -> Array:
         return weighted_mean(self.cost, self.weights)
 
@@ -85,7 +81,7 @@ class Price:
 
     @property
     def availability(self) -> Array:
-        return floats(1 / (1 + self.downtime_rate))
+        return floats(1 / (1 + weighted_mean(self.downtime, self.weights)))
 
     @property
     def drawn_availability(self) -> Array:

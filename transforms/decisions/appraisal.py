@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import Array, floats
-from models.failure.draws import ProcessDraws
 from models.maintenance.advice import Choices, CostSensitivity, PricedChoices, cost_sensitivity
 from models.maintenance.optimum import best_cost_interval
 from models.maintenance.price import Price
@@ -78,9 +77,9 @@ def appraise(profiles: Sequence[Profile], settings: DecisionSettings) -> dict[st
     if not modelled:
         return {}
     batch = _AppraisalBatch(modelled, settings)
-    today = batch.todays_price
+    models, today = [each.model for each in modelled if each.model], batch.todays_price
     columns = (
-        life_bounds([each.model for each in modelled if each.model], batch.draws, settings.confidence),
+        life_bounds(models, batch.choices.draws, settings.confidence),
         credible_figures(today.drawn_availability, settings.confidence, today.availability),
         (today.cost_rate * batch.column("fleet_hours")).tolist(),
         batch.candidates(),
@@ -98,39 +97,31 @@ class _AppraisalBatch:
         return floats([known(getattr(profile, name)) for profile in self.profiles])
 
     @cached_property
-    def _choices(self) -> Choices:
+    def choices(self) -> Choices:
         limit = floats([each.limit.age_hours for each in self.profiles])
         is_futile = [can_never_pay(each) for each in self.profiles]
         with np.errstate(divide="ignore", invalid="ignore"):
             ratio = np.nan_to_num(self.column("failure_cost") / self.column("pm_cost"), posinf=0)
         longest = np.where(is_futile, limit, self.column("longest_interval_hours"))
-        return Choices.of(
-            posteriors_of(self.profiles), self.column("todays_interval_hours"), limit, longest, ratio
-        )
-
-    @property
-    def draws(self) -> ProcessDraws:
-        return self._choices.draws
+        own, today = posteriors_of(self.profiles), self.column("todays_interval_hours")
+        return Choices(own.draws, own.caught_share, today, limit, longest, ratio, weights=own.weights)
 
     @cached_property
     def _costs(self) -> PricedChoices:
         return PricedChoices(
-            self._choices, *np.nan_to_num([self.column("failure_cost"), self.column("pm_cost")])
+            self.choices, *np.nan_to_num([self.column("failure_cost"), self.column("pm_cost")])
         )
 
     @cached_property
     def todays_price(self) -> Price:
-        return price_rates(self.profiles, self._choices.draw_weights, self._choices.end_rates.at_trial(0))
+        return price_rates(self.profiles, self.choices.draw_weights, self.choices.end_rates.at_trial(0))
 
     def _round_intervals(self, intervals: Array) -> Array:
         """To three digits in each component's unit of age. A limit or today's interval stands."""
         units = floats([[each.clock.in_units(1.0)] for each in self.profiles])
-        choices, ages = self._choices, intervals * units
-        today, limit, ceiling = (
-            choices.today[:, None],
-            choices.limit[:, None],
-            choices.longest[:, None] * units,
-        )
+        choices, ages = self.choices, intervals * units
+        today, limit = choices.today[:, None], choices.limit[:, None]
+        ceiling = choices.longest[:, None] * units
         with np.errstate(invalid="ignore"):
             digit = 10.0 ** (np.floor(np.log10(ages)) - 2)
             near = floats([float(f"{each:.3g}") for each in ages.ravel()]).reshape(ages.shape)
@@ -159,7 +150,7 @@ class _AppraisalBatch:
         for places, life in stack_lives(lives):
             prices = self._costs.failure_cost[places], self._costs.pm_cost[places]
             best = best_cost_interval(life, *prices, self.settings.intervals.min_saving)
-            for at, hours in zip(places, np.minimum(best, self._choices.limit[places]).tolist(), strict=True):
+            for at, hours in zip(places, np.minimum(best, self.choices.limit[places]).tolist(), strict=True):
                 if hours > 0 and (np.isfinite(hours) or np.isinf(optima[at].upper)):
                     optima[at] = optima[at]._replace(value=hours)
         return optima
@@ -168,18 +159,12 @@ class _AppraisalBatch:
         is_wanted = [is_priced(each) and is_decidable(each) for each in self.profiles]
         if not any(is_wanted):
             return [None] * len(is_wanted)
-        costs, choices, trust, confidence = (
-            self._costs,
-            self._choices,
-            self.settings.trust,
-            self.settings.confidence,
-        )
+        costs, choices = self._costs, self.choices
+        trust, confidence = self.settings.trust, self.settings.confidence
         intervals, fleet_hours = self._best_changes(), self.column("fleet_hours")
         rates = choices.rates(intervals[:, None])
-        cost, changed = (
-            costs.price(rates)[..., 0],
-            price_rates(self.profiles, choices.draw_weights, rates.at_trial(0)),
-        )
+        cost = costs.price(rates)[..., 0]
+        changed = price_rates(self.profiles, choices.draw_weights, rates.at_trial(0))
         own_best, least = costs.own_best(self.settings.intervals.min_saving)
         curves = np.dstack([costs.trial_costs, costs.unplanned_cost]) * fleet_hours[:, None, None]
         bounds = quantiles(curves.swapaxes(1, 2).reshape(-1, curves.shape[1]), confidence)[1:]
@@ -201,7 +186,7 @@ class _AppraisalBatch:
 
     def sensitivities(self) -> list[CostSensitivity | None]:
         trust = self.settings.trust
-        found = cost_sensitivity(self._choices, floats(COST_RATIOS), trust.min_saving, trust.min_probability)
+        found = cost_sensitivity(self.choices, floats(COST_RATIOS), trust.min_saving, trust.min_probability)
         intervals = np.where(np.isinf(found.interval), np.inf, self._round_intervals(found.interval))
         return [
             None if each.model and each.model.verdicts.objection else CostSensitivity(*own)

@@ -12,7 +12,7 @@ from transforms.common.executors import Executor, in_turn
 from transforms.common.findings import Finding
 from transforms.common.partitions import partition_components
 from transforms.decisions.adoption import adopt_tasks
-from transforms.decisions.appraisal import Appraisal, appraise
+from transforms.decisions.appraisal import appraise
 from transforms.decisions.judge import Judge
 from transforms.decisions.limits import fallback_limit, find_limit, is_guarded
 from transforms.decisions.recommendation import Recommendation
@@ -28,22 +28,15 @@ Result = TypeVar("Result")
 
 @dataclass
 class PlantDecisions:
-    """`recommendations` are for the base scenario, and `selections` for each scenario of an RCM study."""
+    """`recommendations` are for the base scenario, and `selections` for each scenario of an RCM study.
+
+    `profiles` have their limits and decisions, and the price that their modes give a failure.
+    """
 
     recommendations: dict[str, Recommendation] = field(default_factory=dict)
     selections: list[TaskSelection] = field(default_factory=list)
-    scenarios: dict[Key, Profile] = field(default_factory=dict)
+    profiles: list[Profile] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
-
-    def apply_to(self, profiles: Profiles) -> Profiles:
-        """The profiles with their limits and decisions, and the price that their modes give a failure."""
-
-        def amend(profile: Profile) -> Profile:
-            own = self.scenarios[_key(profile)]
-            return replace(profile, limit=own.limit, failure_cost=own.failure_cost)
-
-        decisions = {name: each.decision for name, each in self.recommendations.items()}
-        return profiles.amended(amend).with_decisions(decisions)
 
 
 def decide_plant(
@@ -51,32 +44,20 @@ def decide_plant(
 ) -> PlantDecisions:
     """With no `workshop` there is no RCM study, and so no limit."""
     jobs = [
-        _Partition(profiles.only(names), workshop and workshop.only(names), settings)
+        (profiles.only(names), workshop and workshop.only(names), settings)
         for names in map(set, partition_components(dict.fromkeys(profiles.components, 1)))
     ]
     plant = PlantDecisions()
     for each in executor(_decide_partition, jobs):
         plant.recommendations |= each.recommendations
         plant.selections += each.selections
-        plant.scenarios |= each.scenarios
+        plant.profiles += each.profiles
         plant.findings += each.findings
     return plant
 
 
-@dataclass(frozen=True)
-class _Partition:
-    profiles: Profiles
-    workshop: Workshop | None
-    settings: DecisionSettings
-
-
-def _decide_partition(job: _Partition) -> PlantDecisions:
-    if job.workshop:
-        return _RcmDecider(job.profiles, job.workshop, job.settings).decide()
-    base = job.profiles.base
-    return PlantDecisions(
-        _judge(base, appraise(base, job.settings), job.settings), scenarios=_by_key(job.profiles)
-    )
+def _decide_partition(job: tuple[Profiles, Workshop | None, DecisionSettings]) -> PlantDecisions:
+    return _Decider(*job).decide()
 
 
 def _key(profile: Profile) -> Key:
@@ -87,30 +68,18 @@ def _by_key(profiles: Iterable[Profile]) -> dict[Key, Profile]:
     return {_key(each): each for each in profiles}
 
 
-def _judge(
-    profiles: list[Profile],
-    appraisals: Mapping[str, Appraisal],
-    settings: DecisionSettings,
-    is_limit_unknown: bool = False,
-) -> dict[str, Recommendation]:
-    return {
-        each.component: Judge(
-            each, appraisals.get(each.component), settings.trust, is_limit_unknown
-        ).recommend()
-        for each in profiles
-    }
-
-
-class _RcmDecider:
+class _Decider:
     """The task that guards a mode may depend on what pays, so replacement is first judged with no limits."""
 
-    def __init__(self, profiles: Profiles, workshop: Workshop, settings: DecisionSettings) -> None:
+    def __init__(self, profiles: Profiles, workshop: Workshop | None, settings: DecisionSettings) -> None:
         self._workshop, self._settings = workshop, settings
         self._faults: dict[Key, Finding] = {}
         self._parts: dict[Key, AnalysedPart] = {}
-        for key, each in _by_key(profiles).items():
-            with self._faults_as_findings(key):
-                self._parts[key] = workshop.part(each, profiles.get(each.component) or each).with_modes_cost()
+        if workshop:
+            for key, each in _by_key(profiles).items():
+                with self._faults_as_findings(key):
+                    base = profiles.get(each.component) or each
+                    self._parts[key] = workshop.part(each, base).with_modes_cost()
         self._profiles = profiles.amended(
             lambda each: part.profile if (part := self._parts.get(_key(each))) else each
         )
@@ -119,12 +88,17 @@ class _RcmDecider:
 
     def decide(self) -> PlantDecisions:
         self._judge(self._profiles.base)
-        modes = self._workshop.modes
+        selections = self._select_tasks(self._workshop) if self._workshop else []
+        self._record_decisions()
+        return PlantDecisions(self._advice, selections, list(self._profiles), list(self._faults.values()))
+
+    def _select_tasks(self, workshop: Workshop) -> list[TaskSelection]:
+        modes = workshop.modes
         guarded = [key for key in _by_key(self._profiles) if any(map(is_guarded, modes[key[0]]))]
         self._set_limits(self._for_parts(find_limit, guarded))
         selections = self._for_parts(select_tasks, list(self._parts))
         profiles = _by_key(self._profiles)
-        unsafe = [key for key in guarded if key in self._faults or self._workshop.lacks_mode_fits]
+        unsafe = [key for key in guarded if key in self._faults or workshop.lacks_mode_fits]
         self._set_limits(
             {key: fallback_limit(profiles[key], modes[key[0]]) for key in unsafe}, is_unknown=True
         )
@@ -133,10 +107,15 @@ class _RcmDecider:
             if each.is_adopted:
                 name = each.part.profile.component
                 self._advice[name] = adopt_tasks(self._advice[name], each, self._settings.confidence)
-        return PlantDecisions(self._advice, kept, _by_key(self._profiles), list(self._faults.values()))
+        return kept
 
     def _judge(self, profiles: list[Profile], *, is_limit_unknown: bool = False) -> None:
-        self._advice |= _judge(profiles, self._appraisals, self._settings, is_limit_unknown)
+        for each in profiles:
+            judge = Judge(each, self._appraisals.get(each.component), self._settings.trust, is_limit_unknown)
+            self._advice[each.component] = judge.recommend()
+        self._record_decisions()
+
+    def _record_decisions(self) -> None:
         self._profiles = self._profiles.with_decisions(
             {name: each.decision for name, each in self._advice.items()}
         )

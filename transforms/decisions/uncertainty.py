@@ -5,7 +5,6 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from models.arrays import floats
 from models.failure.draws import ProcessDraws
 from models.failure.model import FailureModel
 from models.life.distribution import Family
@@ -45,11 +44,10 @@ class LifeBounds(NamedTuple):
 
 
 def life_bounds(models: list[FailureModel], draws: ProcessDraws, confidence: float) -> list[LifeBounds]:
-    unknown = np.full(draws.shape[1], np.nan)
-    location = np.stack([floats(each.weibull.location) if each.weibull else unknown for each in models])
-    spread = np.stack(
-        [each.weibull.spread + np.zeros_like(unknown) if each.weibull else unknown for each in models]
-    )
+    location, spread = np.full((2, *draws.shape), np.nan)
+    for at, each in enumerate(models):
+        if each.weibull:
+            location[at], spread[at] = each.weibull.location, each.weibull.spread
     is_constant = np.array([each.life.family is Family.EXPONENTIAL for each in models])
     shape = np.where(is_constant[:, None], np.nan, 1 / spread)
     with np.errstate(over="ignore"):

@@ -10,10 +10,8 @@ import polars as pl
 
 from models.arrays import Array, Indices, floats
 from models.counts import count_bounds
-from models.failure.cycles import DrawCycles
 from models.failure.draws import ProcessDraws
 from models.failure.forecast import FORECAST_DRAWS, PositionStates, count_forecast, failure_chances
-from models.maintenance.policy import MaintenancePolicy
 from transforms.common.executors import Executor, at_once, in_turn
 from transforms.common.frames import Tables, finish_table, frame_of
 from transforms.common.partitions import partition_components
@@ -23,6 +21,7 @@ from transforms.forecasts.recent import recent_forecasts
 from transforms.reliability.components.life_models import numbers
 from transforms.reliability.components.profiles import Profile, known
 from transforms.reliability.failure_models.building import PlantModels
+from transforms.reliability.pricing import price_policy
 from warehouse.tables.forecasts import FORECAST_DAYS, FORECASTS, POSITION_FORECASTS
 
 _DAYS_PER_YEAR = HOURS_PER_YEAR / 24
@@ -68,11 +67,8 @@ def make_forecast(
     executor: Executor = in_turn,
 ) -> Forecast:
     """Under today's policy, or under `intervals` for the components that it names."""
-    profiles, fleet, years = (
-        sorted(plant.profiles.base, key=lambda each: each.component),
-        plant.fleet,
-        np.array(days) / _DAYS_PER_YEAR,
-    )
+    profiles = sorted(plant.profiles.base, key=lambda each: each.component)
+    fleet, years = plant.fleet, np.array(days) / _DAYS_PER_YEAR
     rows = _choose_methods(profiles, positions, intervals or {})
     sizes, method = rows["positions"].to_numpy(), rows["method"].to_numpy()
     starts = np.cumsum(sizes) - sizes
@@ -119,18 +115,14 @@ def _choose_methods(
         model, advised = profile.model, intervals.get(profile.component)
         is_rejected = model and model.verdicts.is_rejected and profile.component in failing
         is_drifting = model and model.verdicts.drift > _DRIFTING and advised is None
-        is_usable = model and (profile.clock.has_calendar or profile.positions)
+        method = "recent_rate" if is_rejected or is_drifting else "renewal"
+        if not (model and profile.positions):
+            method = "long_run" if model and profile.clock.has_calendar else "none"
         return {
             "component": profile.component,
             "basis": profile.basis,
             "positions": profile.positions,
-            "method": "none"
-            if not is_usable
-            else "long_run"
-            if not profile.positions
-            else "recent_rate"
-            if is_rejected or is_drifting
-            else "renewal",
+            "method": method,
             "interval": advised or profile.todays_interval_hours,
             # An interval that is only inferred is no reason to expect an overdue part to be replaced today.
             "stated_interval": advised or profile.current_interval_hours or math.inf,
@@ -202,13 +194,9 @@ def forecast_from_ages(job: AgeForecastJob) -> tuple[Array, Array]:
 
 def _long_run(profile: Profile, interval: float, years: float) -> tuple[float, float, float]:
     """For one position of no particular age, whose failures are taken to come at random."""
-    assert profile.model
-    model, hours = profile.model, profile.clock.hours_per_year * years
-    rates = MaintenancePolicy(np.array([[interval]])).rates(DrawCycles(model.draws))
-    failures = np.minimum(rates.failures * hours, 1e100)
-    central = model.rates(interval) if profile.basis == "handbook" else rates
-    mean = float(np.minimum(central.failures * hours, 1e100).mean())
-    return mean, float(failures.mean() + failures.var()), float(central.planned.mean() * hours)
+    price, hours = price_policy([profile], [interval]), profile.clock.hours_per_year * years
+    drawn = np.minimum(price.failures * hours, 1e100)
+    return price.failure_rate[0] * hours, drawn.mean() + drawn.var(), price.planned_rate[0] * hours
 
 
 def _with_totals(rows: pl.DataFrame, totals: Array, confidence: float) -> pl.DataFrame:

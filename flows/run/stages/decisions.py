@@ -14,6 +14,7 @@ from transforms.decisions.decide import PlantDecisions, decide_plant
 from transforms.decisions.intervals import best_intervals
 from transforms.decisions.settings import DecisionSettings
 from transforms.forecasts.failures import forecast_tables
+from transforms.reliability.components.profiles import Profiles
 from warehouse.tables.components import COMPONENTS
 from warehouse.tables.decisions import ACTION_LIST, CHANGES, FINGERPRINTS
 from warehouse.tables.inputs import COMPONENT_SHEET, LIFE_DATA
@@ -45,7 +46,7 @@ def advise_on_replacement(run: Analysis) -> None:
         )
 
     run.advice = run.steps.build("Decide", decide)
-    run.profiles = run.advice.apply_to(run.profiles)
+    run.profiles = Profiles(run.advice.profiles)
 
 
 def write_action_list(run: Analysis) -> None:
@@ -64,6 +65,7 @@ def forecast_failures(run: Analysis) -> None:
         steps[POSITIONS],
         steps[STOPS],
         run.settings.fit.confidence,
+        steps.executor,
     )
 
 
