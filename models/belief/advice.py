@@ -1,14 +1,14 @@
 """The replacement interval of least expected cost over posterior draws of a plain life."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from models.arrays import Array, Flags, Indices, floats
 from models.belief.draws import Draws, probability
-from models.life.distribution import Life
 from models.maintenance.age_replacement import cost_rate
-from models.maintenance.optimum import best_cost_interval
+from models.maintenance.optimum import best_cost_interval, least_loss
 
 _FINEST_STEP = 0.02
 _WIDEST_SEARCH = 8.0
@@ -38,10 +38,7 @@ class Choice:
 
     def own_best(self, min_saving: float) -> Array:
         """The interval that would be best if each draw were the truth."""
-
-        def best(life: Life, failure_cost: Array, pm_cost: Array) -> Array:
-            return best_cost_interval(life, failure_cost, pm_cost, min_saving)
-
+        best = partial(best_cost_interval, min_saving=min_saving)
         return self.draws.each(best, self.failure_cost, self.pm_cost)
 
     def least_rate(self, own_best: Array) -> Array:
@@ -62,18 +59,16 @@ def _search(choice: Choice, own_best: Array, trials: int, min_probability: float
     low = np.log(own_best.min(axis=1))
     high = np.log(np.where(np.isfinite(own_best), own_best, 0).max(axis=1))
     step = np.minimum(high - low, _WIDEST_SEARCH) / trials
-    tried = low[:, None] + step[:, None] * (np.arange(trials) + 0.5)
-    losses = np.column_stack([choice.loss(np.exp(column), min_probability) for column in tried.T])
-    best, least = tried[np.arange(len(tried)), losses.argmin(axis=1)], losses.min(axis=1)
-    while len(rows := np.flatnonzero(step > _FINEST_STEP)):
-        step /= 2
-        still_coarse = choice[rows]
-        for trial in (best[rows] - step[rows], best[rows] + step[rows]):
-            loss = still_coarse.loss(np.exp(trial), min_probability)
-            best[rows] = np.where(loss < least[rows], trial, best[rows])
-            least[rows] = np.minimum(loss, least[rows])
+    tried = np.exp(low[:, None] + step[:, None] * (np.arange(-1, trials + 1) + 0.5))
+
+    def loss(intervals: Array) -> Array:
+        return np.column_stack([choice.loss(column, min_probability) for column in intervals.T])
+
+    # The outermost two only bound the refinement.
+    losses = np.pad(loss(tried[:, 1:-1]), [(0, 0), (1, 1)], constant_values=np.inf)
+    best, least = least_loss(loss, tried, _FINEST_STEP, losses)
     unplanned = choice.loss(np.full(len(best), np.inf), min_probability)
-    return np.where(least < unplanned - 1e-3, np.exp(best), np.inf)
+    return np.where(least < unplanned - 1e-3, best, np.inf)
 
 
 def cheapest_interval(choice: Choice, own_best: Array, trials: int, min_probability: float = 0.0) -> Array:

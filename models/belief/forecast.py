@@ -9,6 +9,7 @@ import numpy as np
 
 from models.arrays import Array, Indices, floats
 from models.belief.draws import Draws
+from models.failure.process import FailureProcess
 from models.life.distribution import Life
 
 _STEPS = 12
@@ -16,16 +17,9 @@ _STEPS = 12
 _FATE_SHARES = np.linspace(0, 1, 11) ** 2
 
 
-def _hazard_between(life: Life, start: Array, end: Array) -> Array:
-    with np.errstate(invalid="ignore"):
-        gained = life.cumulative_hazard(end) - life.cumulative_hazard(start)
-    # Both overflow at an age that the life all but rules out.
-    return floats(np.where(end > start, np.nan_to_num(gained, nan=np.inf, posinf=np.inf), 0.0))
-
-
 def failure_chance(life: Life, age: Array, ahead: Array) -> Array:
     """The chance of failing within `ahead` hours if left in place: 1 − R(age + ahead) / R(age)."""
-    return floats(-np.expm1(-_hazard_between(life, age, age + ahead)))
+    return floats(-np.expm1(-FailureProcess(life).hazard_between(0.0, age, age + ahead)))
 
 
 def failure_chance_if_replaced(life: Life, age: Array, ahead: Array, interval: Array) -> Array:
@@ -35,7 +29,7 @@ def failure_chance_if_replaced(life: Life, age: Array, ahead: Array, interval: A
     of_successors = whole_lives * np.minimum(life.cumulative_hazard(interval), 1e3) + life.cumulative_hazard(
         rest
     )
-    return floats(-np.expm1(-_hazard_between(life, age, age + left) - of_successors))
+    return floats(-np.expm1(-FailureProcess(life).hazard_between(0.0, age, age + left) - of_successors))
 
 
 def _from_new(life: Life, times: Array, interval: Array) -> Array:
@@ -86,20 +80,14 @@ class Outlook:
         )
 
 
-def _renewal_curves(draws: Draws, span: Array, interval: Array) -> Array:
-    times = span[:, None] * np.linspace(0, 1, _STEPS + 1)
-    curves = np.empty((3, *draws.location.shape, _STEPS + 1))
-    for is_own, life in draws.by_family(1):
-        rows = np.nonzero(is_own)[0]
-        curves[:, is_own] = _from_new(life, times[rows], interval[rows, None])
-    return curves
-
-
 def renewal_outlook(draws: Draws, cohorts: Cohorts, interval: Array) -> Outlook:
     """Totals for each component, all of which have a cohort."""
     starts = np.unique(cohorts.component, return_index=True)[1]
     span = np.maximum(np.maximum.reduceat(cohorts.ahead, starts), 1e-6)
-    curves = _renewal_curves(draws, span, interval)
+    curves = np.empty((3, *draws.location.shape, _STEPS + 1))
+    for is_own, life in draws.by_family(1):
+        rows = np.nonzero(is_own)[0][:, None]
+        curves[:, is_own] = _from_new(life, span[rows] * np.linspace(0, 1, _STEPS + 1), interval[rows])
 
     age, ahead = cohorts.age[:, None], cohorts.ahead[:, None]
     left = np.clip(cohorts.first_interval[:, None] - age, 0, ahead)

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from models.arrays import Array, Flags, Indices, floats
-
-_LOG_ROOT_TWO_PI = np.log(2 * np.pi) / 2
+from models.life.distribution import Family, Life
+from models.life.likelihood import derivative_terms, log_likelihood_terms
+from models.life.sample import Sample
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,9 @@ class Samples:
         return self.total(self.failed * self.log_age) / np.maximum(self.failures, 1)
 
 
-def _by_component(values: Array, component: Indices, components: int) -> Array:
-    """Sums of the rows of `values`, whose `component` is sorted."""
-    sums = np.zeros((components, values.shape[1]))
-    present, starts = np.unique(component, return_index=True)
-    if len(present):
-        sums[present] = np.add.reduceat(values, starts)
+def _by_component(values: Array, samples: Samples) -> Array:
+    sums = np.zeros((samples.components, values.shape[1]))
+    np.add.at(sums, samples.component, values)
     return sums
 
 
@@ -53,7 +50,7 @@ class WeibullSlices:
         shape = 1 / spread[samples.component]
         reached = np.exp(shape * (samples.log_age - longest[samples.component])[:, None])
         watched = -np.expm1(shape * np.minimum(samples.log_entry - samples.log_age, -1e-12)[:, None])
-        exposure = _by_component(samples.count[:, None] * reached * watched, samples.component, len(spread))
+        exposure = _by_component(samples.count[:, None] * reached * watched, samples)
         with np.errstate(divide="ignore"):
             # The location at which one failure is expected; minus infinity with no lives.
             self.location_of_one = floats(longest[:, None] + spread * np.log(exposure))
@@ -73,51 +70,34 @@ class WeibullSlices:
         expected = self._expected(location)
         return (expected - self._failures) / self.spread, expected / self.spread**2
 
-    def slope_and_bend(self, location: Array) -> tuple[Array, Array]:
-        """The released name of `score_and_information`."""
-        return self.score_and_information(location)
+    slope_and_bend = score_and_information  # As released.
 
 
 class LognormalSlices:
-    """The lognormal log-likelihood. The failures reduce to the mean and sum of squares of their ln(age)."""
+    """The likelihood of `models.life`, as a density of ln(age)."""
 
     def __init__(self, samples: Samples, spread: Array) -> None:
-        self.spread, self._failures = spread, samples.failures
-        self._centre = samples.mean_log_failure_age
-        offset = samples.log_age - self._centre[samples.component, 0]
-        self._squares = samples.total(samples.failed * offset**2)
-        # A late entry divides by the chance of surviving that long.
-        ages = np.column_stack([samples.log_age, samples.log_entry])
-        counts = np.column_stack([samples.count * ~samples.failed, -samples.count])
-        is_used = (counts != 0) & np.isfinite(ages)
-        self._component = samples.component[np.nonzero(is_used)[0]]
-        self._log_age, self._count = ages[is_used][:, None], counts[is_used][:, None]
+        self.spread, self._samples = spread, samples
+        self.start = samples.mean_log_failure_age + np.zeros_like(spread)
+        lives = Sample(np.exp(samples.log_age), samples.failed, np.exp(samples.log_entry), samples.count)
+        self._lives = lives[np.arange(len(samples.count)).repeat(spread.shape[1])]
 
-    @property
-    def start(self) -> Array:
-        return self._centre + np.zeros_like(self.spread)
+    def _life(self, location: Array) -> Life:
+        parameters = np.broadcast_arrays(location, self.spread)
+        return Life(Family.LOGNORMAL, *(each[self._samples.component].ravel() for each in parameters))
 
-    def _z(self, location: Array) -> Array:
-        return floats((self._log_age - location[self._component]) / self.spread[self._component])
-
-    def _total(self, values: Array) -> Array:
-        return _by_component(self._count * values, self._component, len(self.spread))
+    def _total(self, terms: Array) -> Array:
+        return _by_component(terms.reshape(-1, self.spread.shape[1]), self._samples)
 
     def value(self, location: Array) -> Array:
-        squares = (self._squares + self._failures * (self._centre - location) ** 2) / self.spread**2
-        of_failures = -squares / 2 - self._failures * (np.log(self.spread) + _LOG_ROOT_TWO_PI)
-        return floats(of_failures + self._total(special.log_ndtr(-self._z(location))))
+        of_ages = self._total(log_likelihood_terms(self._life(location), self._lives))
+        return floats(of_ages + self._samples.failures * self.start)
 
     def score_and_information(self, location: Array) -> tuple[Array, Array]:
-        z = self._z(location)
-        hazard = np.sqrt(2 / np.pi) / special.erfcx(np.maximum(z, -25) / np.sqrt(2))
-        score = self._failures * (self._centre - location) / self.spread + self._total(hazard)
-        information = self._failures + self._total(hazard * (hazard - z))
-        return score / self.spread, np.maximum(information, 1e-4) / self.spread**2
+        score, _, information, *_ = map(self._total, derivative_terms(self._life(location), self._lives))
+        return score, np.maximum(information, 1e-4 / self.spread**2)
 
-    def slope_and_bend(self, location: Array) -> tuple[Array, Array]:
-        """The released name of `score_and_information`."""
-        return self.score_and_information(location)
+    slope_and_bend = score_and_information  # As released.
 
 
 Slices = WeibullSlices | LognormalSlices

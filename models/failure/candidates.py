@@ -181,7 +181,7 @@ class Reshaped(RenewalModel):
 
     law: type[LifeLaw] = EarlyFailures
 
-    is_plain: ClassVar[bool] = False
+    is_plain = False
 
     @classmethod
     def by(cls, law: type[LifeLaw]) -> "Reshaped":
@@ -224,19 +224,10 @@ class MinimalRepair(RenewalModel):
 
     prior_weight: float = 0.05
 
-    is_plain: ClassVar[bool] = False
-
-    @property
-    def name(self) -> str:
-        return "minimal_repair"
-
-    @property
-    def words(self) -> str:
-        return "repairs that leave it as bad as old"
-
-    @property
-    def is_patched(self) -> bool:
-        return True
+    name = "minimal_repair"
+    words = "repairs that leave it as bad as old"
+    is_plain = False
+    is_patched = True
 
     def applies(self, spans: Spans, given: Background) -> Flags:
         return np.asarray(
@@ -262,13 +253,8 @@ class ImperfectRepair(MinimalRepair):
 
     prior_weight: float = 0.08
 
-    @property
-    def name(self) -> str:
-        return "imperfect_repair"
-
-    @property
-    def words(self) -> str:
-        return "repairs that only partly restore it"
+    name = "imperfect_repair"
+    words = "repairs that only partly restore it"
 
     def applies(self, spans: Spans, given: Background) -> Flags:
         is_needed = given.may_renew[:, 0] == 0
@@ -289,13 +275,8 @@ class FirstLife(MinimalRepair):
 
     prior_weight: float = 0.02
 
-    @property
-    def name(self) -> str:
-        return "first_life"
-
-    @property
-    def words(self) -> str:
-        return "a first life that differs from those after a patch"
+    name = "first_life"
+    words = "a first life that differs from those after a patch"
 
     def applies(self, spans: Spans, given: Background) -> Flags:
         first_failures = spans.total(spans.failed & (spans.since_renewal == 0))

@@ -208,7 +208,6 @@ class FailureFreePeriod(LifeLaw):
 
     @classmethod
     def of_coordinates(cls, at: Array, life: Life, typical: Array, earliest: Array) -> tuple[Life, Self]:
-
         period = 0.999 * np.minimum(earliest, typical) * special.ndtr(at[0])
         return replace(life, location=life.location + np.log1p(-period / typical)), cls(period)
 

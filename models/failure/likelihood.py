@@ -50,15 +50,14 @@ class HistoryLikelihood:
                 lambda values: values[:, first : first + step] if values.shape[1] > 1 else values
             )
 
-        if self.is_compiled and process.life.family in _COMPILED_FAMILIES:
+        if is_fast := self.is_compiled and process.life.family in _COMPILED_FAMILIES:
             step = max(step, 20 * _CELLS // len(self.spans.component))
         with np.errstate(all="ignore"):
-            value = np.hstack([self._value(columns(first)) for first in range(0, trials, step)])
+            value = np.hstack([self._value(columns(first), is_fast) for first in range(0, trials, step)])
         return np.where(np.isfinite(value), value, -np.inf)
 
-    def _value(self, process: FailureProcess) -> Array:
+    def _value(self, process: FailureProcess, is_fast: bool) -> Array:
         spans = self.spans
-        is_fast = self.is_compiled and process.life.family in _COMPILED_FAMILIES
         gained, at_events = (
             self._compiled_sums(process) if is_fast else map(spans.by_position, self.hazards(process))
         )
@@ -118,14 +117,11 @@ class HistoryLikelihood:
             return gained + more_gained, at_events + more_at_events
         return gained, at_events
 
-    def hazards(self, process: FailureProcess) -> SpanHazards:
-        return self._hazards(process, has_events=True)
-
     def gained(self, process: FailureProcess) -> Array:
         """The cumulative hazard that each span gained."""
-        return self._hazards(process, has_events=False).gained
+        return self.hazards(process, has_events=False).gained
 
-    def _hazards(self, process: FailureProcess, *, has_events: bool) -> SpanHazards:
+    def hazards(self, process: FailureProcess, *, has_events: bool = True) -> SpanHazards:
         spans = self.spans
         since = (spans.since_renewal if process.is_patched else spans.since_failure)[:, None]
         age = np.where(self._is_interval, spans.last_good, spans.age)[:, None]

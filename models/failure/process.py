@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -83,28 +84,13 @@ class FailureProcess:
     def map(self, change: Callable[[Array], Array]) -> "FailureProcess":
         """The process with `change` applied to each parameter that is an array."""
 
-        def of(value: Values) -> Values:
-            return change(floats(value)) if np.ndim(value) else value
+        def of(held: Any) -> Any:
+            kind: Any = type(held)
+            if kind is np.ndarray:
+                return change(floats(held)) if held.ndim else held
+            return kind(*map(of, vars(held).values())) if isinstance(held, (Life, Repair, LifeLaw)) else held
 
-        def of_life(life: Life) -> Life:
-            return Life(life.family, of(life.location), of(life.spread))
-
-        early, repair, other = self.early, self.repair, self.other_law
-        return FailureProcess(
-            of_life(self.life),
-            early and EarlyFailures(*map(of, early.values)),
-            repair
-            and Repair(
-                of(repair.renewal_share),
-                of(repair.horizon),
-                of(repair.virtual_age_factor),
-                repair.later_life and of_life(repair.later_life),
-                repair.is_usual,
-            ),
-            None if self.frailty_variance is None else of(self.frailty_variance),
-            None if self.life_scatter is None else of(self.life_scatter),
-            other and type(other)(*map(of, other.values)),
-        )
+        return FailureProcess(*map(of, vars(self).values()))
 
     def take(self, rows: np.ndarray) -> "FailureProcess":
         return self.map(lambda values: values[rows])
@@ -160,14 +146,15 @@ class FailureProcess:
         """The age at which a new part's cumulative hazard reaches this."""
         if law := self.law:
             return law.age_at_hazard(self.life, cumulative_hazard)
-        return _age_at_hazard(self.life, cumulative_hazard)
+        return self.life.age_at(self.life.family.standard.z_at(cumulative_hazard))
 
     def time_to_gain(self, repaired_at: Array, age: Array, hazard: Array) -> Array:
         """The inverse of `hazard_between`: how long after `age` this much cumulative hazard is gained."""
         target = self.hazard_after(repaired_at, age) + hazard
         reached = self.age_at_hazard(target)
         if self.repair and self.repair.later_life:
-            reached = np.where(repaired_at > 0, _age_at_hazard(self.repair.later_life, target), reached)
+            later = FailureProcess(self.repair.later_life)
+            reached = np.where(repaired_at > 0, later.age_at_hazard(target), reached)
         elif self.repair:
             reached = reached - self.repair.virtual_age_factor * repaired_at
         with np.errstate(invalid="ignore"):
@@ -200,10 +187,6 @@ class FailureProcess:
 
 def _log_hazard(life: Life, age: Values) -> Array:
     return floats(life.family.standard.log_hazard(life.z_at(age)) - np.log(life.spread) - np.log(age))
-
-
-def _age_at_hazard(life: Life, cumulative_hazard: Values) -> Array:
-    return life.age_at(life.family.standard.z_at(cumulative_hazard))
 
 
 @cache
