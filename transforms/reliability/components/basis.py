@@ -6,6 +6,9 @@ The plain life is the one of `results.components` and the textbook intervals. Al
 import math
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
+from models.failure.model import FailureModel
 from models.life.distribution import Family, Life
 from transforms.common.findings import Severity, sentences
 from transforms.common.frames import Row
@@ -21,6 +24,7 @@ from transforms.reliability.components.life_models import cells_of, exponential_
 from transforms.reliability.components.sheet import overlay_cells
 from transforms.reliability.components.stated_prior import StatedPrior, gives_only_shape
 from transforms.reliability.fits.plain_fits import SampleFits
+from transforms.reliability.fits.settings import FitSettings
 
 Remark = tuple[Severity, str, str]
 
@@ -45,10 +49,6 @@ class Basis:
     reason: str | None = None
     remarks: tuple[Remark, ...] = ()
 
-    @classmethod
-    def stated(cls, name: str, parameters: Row, reason: str | None = None) -> "Basis":
-        return cls(name, life_of(parameters), parameters, reason=reason)
-
     def with_remark(self, severity: Severity, code: str, message: str | None) -> "Basis":
         return replace(self, remarks=(*self.remarks, (severity, code, message))) if message else self
 
@@ -58,7 +58,7 @@ def base_basis(fits: SampleFits, cells: Row, evidence: Evidence, prior: StatedPr
     reading = SheetLife() if gives_only_shape(cells) else read_life(cells)
     informed = prior.basis_name(fits.failures)
     if informed or fits.selected:
-        basis = Basis(informed, prior=prior) if informed else _from_history(fits)
+        basis = Basis(informed) if informed else _from_history(fits)
         if reading.model:
             unused = "The fit to the history is used in place of the sheet's life model."
             basis = replace(basis, reason=unused).with_remark("warning", "unused_value", unused)
@@ -66,7 +66,8 @@ def base_basis(fits: SampleFits, cells: Row, evidence: Evidence, prior: StatedPr
         basis = _from_handbook(_with_known_shape(reading, cells))
     elif evidence.mtbf_hours:
         reason = sentences(fits.reason, prior.why_no_life, "A constant failure rate is assumed.")
-        basis = Basis.stated("constant_rate", exponential_model(evidence.mtbf_hours), reason)
+        model = exponential_model(evidence.mtbf_hours)
+        basis = Basis("constant_rate", life_of(model), model, reason=reason)
     else:
         reason = sentences(
             "There is no life model: no whole life has ended in failure, and alarms and repairs give none.",
@@ -81,17 +82,17 @@ def base_basis(fits: SampleFits, cells: Row, evidence: Evidence, prior: StatedPr
 
 
 def informed_basis(
-    basis: Basis, fits: SampleFits, life: Life, low_shape: float, extrapolation_factor: float
+    basis: Basis, fits: SampleFits, life: Life, model: FailureModel, fit: FitSettings
 ) -> Basis:
-    """An `INFORMED` basis with its life. `low_shape` is the 5% point of the posterior's shape."""
+    """An `INFORMED` basis with its life. Wear-out is supported if 95% of the model's shapes are above 1."""
     longest, known = fits.longest_age_hours, basis.prior.known_shape
     return replace(
         basis,
         life=life,
         parameters=cells_of(life) | ({"shape": known} if known and life.family is Family.WEIBULL else {}),
         longest_age_hours=longest,
-        is_extrapolated=bool(life.mean > extrapolation_factor * longest) if longest else None,
-        is_wear_out_supported=low_shape > 1,
+        is_extrapolated=bool(life.mean > fit.extrapolation_factor * longest) if longest else None,
+        is_wear_out_supported=bool(np.quantile((model.weibull or life).shape, 0.05) > 1),
         reason=sentences(basis.prior.describe(fits.failures), basis.reason),
     )
 
@@ -143,17 +144,18 @@ def _from_history(fits: SampleFits) -> Basis:
 
 
 def _from_handbook(reading: SheetLife) -> Basis:
-    basis = Basis.stated("handbook", reading.model or {})
+    assert reading.model
+    life = life_of(reading.model)
+    basis = Basis("handbook", life, reading.model, is_cut_off=reading.cut_off is not None)
     if reading.cut_off is None:
         return basis
-    assert basis.life
     message = (
         f"Its constant failure rate, cut off at the service life, became a Weibull with shape "
-        f"{float(basis.life.shape):.3g} and a mean life of {float(basis.life.mean):.6g} h. Any wear-out in "
+        f"{float(life.shape):.3g} and a mean life of {float(life.mean):.6g} h. Any wear-out in "
         "it is made by the cut-off, and is no evidence that replacement helps. "
         f"{goodness_of_fit(reading.cut_off)} Clear service_life_hours to keep the constant rate."
     )
-    return replace(basis, is_cut_off=True).with_remark("warning", "cut_off_weibull", message)
+    return basis.with_remark("warning", "cut_off_weibull", message)
 
 
 def _loss_of_ageing(base: Basis, scenario: Basis, own: Row) -> str | None:

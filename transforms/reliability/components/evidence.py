@@ -53,11 +53,7 @@ class Evidence:
 
     @property
     def mtbf_hours(self) -> float | None:
-        return (
-            self.all_exposure_hours / self.all_failures
-            if self.all_failures and self.all_exposure_hours
-            else None
-        )
+        return (self.all_exposure_hours / self.all_failures or None) if self.all_failures else None
 
     @property
     def availability(self) -> float | None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from models.life.distribution import Family, Life
 from models.life.handbook import CutOffFit, cut_off_fit, cut_off_weibull
 from transforms.common.frames import Row
-from transforms.reliability.components.life_models import PARAMETERS, exponential_model, life_of
+from transforms.reliability.components.life_models import PARAMETERS, cells_of, exponential_model, life_of
 
 RATE, SERVICE_LIFE = "failures_per_million_hours", "service_life_hours"
 LIFE_CELLS = ("distribution", "scale_hours", "shape", "mu", "sigma", "mttf_hours", RATE, SERVICE_LIFE)
@@ -43,13 +43,17 @@ def read_life(cells: Row) -> SheetLife:
     if {"scale_hours", "shape", "mu", "sigma"} <= given.keys() and "distribution" not in given:
         return SheetLife(problem="It has both a Weibull and a lognormal life. Name one in `distribution`.")
     model, used = forms[0]
-    mean = _mean(model)
+    mean = float(life_of(model).mean)
     if not 1e-100 < mean < 1e100:
         hint = "Check the values; mu is the logarithm of hours."
         return SheetLife(problem=f"Its life model ({_list_cells(given)}) has no believable mean life. {hint}")
-    ignored = {
-        name: value for name, value in given.items() if name not in used and not _agrees(name, value, model)
-    }
+    implied = {"mttf_hours": mean, RATE: 1e6 / mean}
+    if model["distribution"] == "exponential":
+        implied["shape"] = 1.0
+    agreeing = [
+        name for name in implied if math.isclose(given.get(name, 0), implied[name], rel_tol=_SAME_MEAN)
+    ]
+    ignored = {name: value for name, value in given.items() if name not in ("distribution", *used, *agreeing)}
     problem = (
         f"Its life model is read from {' and '.join(used)} (mean {mean:.6g} h), which leaves "
         f"{_list_cells(ignored)} unused. Clear the cells that do not apply."
@@ -91,12 +95,7 @@ def _forms(given: Row) -> Iterable[tuple[Row, tuple[str, ...]]]:
         mean = 1e6 / given[RATE]
         if SERVICE_LIFE in given and family in (None, "weibull") and "shape" not in given:
             life = cut_off_weibull(mean, given[SERVICE_LIFE])
-            model = {
-                "distribution": "weibull",
-                "scale_hours": float(life.scale_hours),
-                "shape": float(life.shape),
-            }
-            yield model, (RATE, SERVICE_LIFE)
+            yield cells_of(life), (RATE, SERVICE_LIFE)
         yield from _forms_with_mean(given, mean, RATE)
 
 
@@ -111,20 +110,6 @@ def _forms_with_mean(given: Row, mean: float, cell: str) -> Iterable[tuple[Row, 
         yield {"distribution": "lognormal", "mu": mu, "sigma": given["sigma"]}, (cell, "sigma")
     elif family in (None, "exponential"):
         yield exponential_model(mean), (cell,)
-
-
-def _mean(model: Row) -> float:
-    return float(life_of(model).mean)
-
-
-def _agrees(name: str, value: object, model: Row) -> bool:
-    mean = _mean(model)
-    implied = {"mttf_hours": mean, RATE: 1e6 / mean} | (
-        {"shape": 1.0} if model["distribution"] == "exponential" else {}
-    )
-    if name in implied and isinstance(value, float):
-        return math.isclose(value, implied[name], rel_tol=_SAME_MEAN)
-    return name == "distribution"
 
 
 def _list_cells(cells: Row) -> str:

@@ -1,6 +1,6 @@
 """Life models as the tables write them, and the way to `Life`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -31,10 +31,3 @@ def numbers(frame: pl.DataFrame, name: str, *, if_null: float = float("nan")) ->
     values = column.to_numpy()
     # Filled by NumPy, since polars plans a whole query for it, and a run does this hundreds of times.
     return np.where(column.is_null().to_numpy(), if_null, values) if column.has_nulls() else values
-
-
-def lives_by_family(frame: pl.DataFrame) -> Iterator[tuple[pl.DataFrame, Life]]:
-    """The rows of each family, with one `Life` that holds all their parameters."""
-    for family, names in PARAMETERS.items():
-        rows = frame.filter(pl.col("distribution") == family)
-        yield rows, life_of({"distribution": family} | {name: numbers(rows, name) for name in names})

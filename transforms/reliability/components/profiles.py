@@ -127,10 +127,6 @@ class Profile:
         return self.plain.longest_age_hours
 
     @property
-    def is_extrapolated(self) -> bool | None:
-        return self.plain.is_extrapolated
-
-    @property
     def is_wear_out_supported(self) -> bool | None:
         return self.plain.is_wear_out_supported
 

@@ -22,7 +22,7 @@ def component_tables(profiles: Profiles, cells: Mapping[str, Row], costs: CostSe
         for each in profiles
         for severity, code, message in each.plain.remarks
     ]
-    return {COMPONENTS: components, **findings_table([*remarks, *unused_values(components, cells, costs)])}
+    return {COMPONENTS: components, **findings_table([*remarks, *unused_values(profiles, cells, costs)])}
 
 
 def _component_row(profile: Profile) -> Row:
@@ -33,6 +33,7 @@ def _component_row(profile: Profile) -> Row:
         row |= zip(MTTF_RANGE, plain.prior.mean_hours or (), strict=False)
     return row | {
         "basis": plain.name,
+        "is_extrapolated": plain.is_extrapolated,
         "alarm_replacements": evidence.alarm_replacements,
         "observed_mtbf_hours": evidence.mtbf_hours,
     }

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 from models.arrays import Array, Flags, floats
 from models.failure.draws import ProcessDraws
 from models.failure.forecast import FORECAST_DRAWS
-from models.failure.process import FailureProcess
 from models.failure.residuals import Residuals, expected_failures_by_span
 from models.failure.spans import Spans
 from transforms.reliability.components.life_models import numbers
@@ -23,12 +22,9 @@ def in_order_of_risk(draws: ProcessDraws, present: Spans, year_hours: Array) -> 
     risk = np.empty(draws.shape)
     with np.errstate(all="ignore"):
         for is_own, rows, process in draws.by_kind():
-            risk[is_own] = _hazard(process, since[rows, None], age[rows, None], year_hours[rows, None])[:, 0]
+            before, now = since[rows, None] * process.is_patched, age[rows, None]
+            risk[is_own] = process.hazard_between(before, now, now + year_hours[rows, None])[:, 0]
     return ProcessDraws(np.take_along_axis(draws.packed, risk.argsort(axis=1, kind="stable")[..., None], 1))
-
-
-def _hazard(process: FailureProcess, since: Array, age: Array, ahead: Array) -> Array:
-    return process.hazard_between(since * process.is_patched, age, age + ahead)
 
 
 def expected_by_draw(draws: ProcessDraws, spans: Spans) -> Array:

@@ -15,7 +15,6 @@ from transforms.common.frames import Tables, merged
 from transforms.reliability.components.basis import INFORMED, informed_basis
 from transforms.reliability.components.life_models import numbers
 from transforms.reliability.components.profiles import Profile
-from transforms.reliability.components.records import ComponentRecord
 from transforms.reliability.failure_models import fleet
 from transforms.reliability.failure_models.description import describe, repeat_shares
 from transforms.reliability.failure_models.histories import Partition
@@ -82,7 +81,11 @@ def model_partition(job: ModelJob) -> PartitionModels:
         if model := models[at]:
             verdicts = replace(model.verdicts, has_timetable=bool(history.has_timetable[at]))
             model = replace(model, caught_share=record.evidence.caught_share, verdicts=verdicts)
-            record = _with_informed_life(record, model, central.get(record.name, model.life), job.fit)
+            if record.basis.name in INFORMED:
+                life = central.get(record.name, model.life)
+                record = replace(
+                    record, basis=informed_basis(record.basis, record.life_fits, life, model, job.fit)
+                )
         profiles += modelled_profiles(record, model, float(history.planned_period[at]), job.trust)
     states = fleet.position_states(
         partition.positions,
@@ -93,16 +96,6 @@ def model_partition(job: ModelJob) -> PartitionModels:
         expected=expected[is_ordered],
     )
     return PartitionModels(with_todays_figures(profiles), states.filter("is_in_service"), tables)
-
-
-def _with_informed_life(
-    record: ComponentRecord, model: FailureModel, life: Life, fit: FitSettings
-) -> ComponentRecord:
-    if record.basis.name not in INFORMED:
-        return record
-    low_shape = float(np.quantile((model.weibull or life).shape, 0.05))
-    basis = informed_basis(record.basis, record.life_fits, life, low_shape, fit.extrapolation_factor)
-    return replace(record, basis=basis)
 
 
 def _ready_to_forecast(weighing: Weighing, models: list[FailureModel]) -> tuple[list[FailureModel], Array]:

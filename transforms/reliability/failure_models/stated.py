@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from models.arrays import Array, floats
 from models.failure.averaging import DRAWS
 from models.failure.draws import ProcessDraws
 from models.failure.inference import even_shares
@@ -19,12 +18,6 @@ from transforms.reliability.settings import TrustSettings
 
 TRENDING = ("worsening", "improving")
 _HORIZON_IN_SCALES = 4.0
-
-
-def _even_shares() -> Array:
-    """Quasi-random points in the unit cube, sorted by the coordinate that sets the mean life."""
-    shares = even_shares(DRAWS, 3)
-    return floats(shares[:, shares[1].argsort(kind="stable")])
 
 
 def stated_model(record: ComponentRecord, settings: TrustSettings) -> FailureModel | None:
@@ -45,7 +38,8 @@ def handbook_model(profile: Profile, stated_repair: str | None, settings: TrustS
     life, rate = profile.plain_life, profile.evidence.replacements_per_hour
     assert life
     today = profile.current_interval_hours or (1 / rate if rate else None)
-    first, second, third = _even_shares()
+    shares = even_shares(DRAWS, 3)
+    first, second, third = shares[:, shares[1].argsort(kind="stable")]  # In order of mean life.
     is_constant = life.family is Family.EXPONENTIAL
     spread = life.spread * (1.0 if is_constant else settings.handbook_shape_factor) ** (
         special.ndtri(first) / Z_95

@@ -42,76 +42,43 @@ def fit_job(job: FitJob) -> tuple[FitsBySample, pl.DataFrame, pl.DataFrame]:
     found: FitsBySample = {}
     if has_enough.any():
         batch, numbers = job.batch.only(has_enough), job.first + has_enough.nonzero()[0]
-        families = job.settings.families
-        solved = (
-            estimate_batch(batch, families)
-            if job.is_batched
-            else {family: Estimates.unsolved(len(batch)) for family in families}
-        )
-        for family, estimates in solved.items():
-            fits.append(_fits(family, batch, estimates, job).with_columns(sample=pl.Series(numbers)))
-            own = _plain_fits(family, batch, estimates, job.settings)
-            found |= {
-                (at, family): each for at, each in zip(numbers[estimates.is_found].tolist(), own, strict=True)
-            }
+        solved = estimate_batch(batch, job.settings.families) if job.is_batched else {}
+        for family in job.settings.families:
+            estimates = solved.get(family) or Estimates.unsolved(len(batch))
+            frame = _estimate_the_rest(family, batch, estimates, job).with_columns(sample=numbers)
+            if (is_found := estimates.is_found).any():
+                own, described = _describe_estimates(family, batch, estimates, job.settings)
+                found |= {(at, family): fit for at, fit in zip(numbers[is_found].tolist(), own, strict=True)}
+                frame = pl.concat(
+                    [frame.filter(is_found).drop("reason").hstack(described), frame.filter(~is_found)],
+                    how="diagonal",
+                )
+            fits.append(frame)
     return found, pl.concat(fits, how="diagonal"), _survival_points(job)
 
 
-def _plain_fits(family: Family, batch: Batch, estimates: Estimates, settings: FitSettings) -> list[PlainFit]:
-    found = estimates.is_found
-    life, matrix = (
-        Life(family, estimates.location[found], estimates.spread[found]),
-        estimates.covariance[..., found],
-    )
-    shapes = Bounds(life, matrix, settings.confidence).parameters.get(
-        "shape", np.full((2, found.sum()), np.nan)
-    )
-    figures = (
-        life.location,
-        life.spread,
-        estimates.log_likelihood[found],
-        *shapes,
-        *matrix[[0, 1, 0], [0, 1, 1]],
-    )
-    is_far = life.mean > settings.extrapolation_factor * batch.longest[found]
-    return [
-        PlainFit(Life(family, mu, spread), value, (a, b, c), settings.confidence, (low, high), far)
-        for (mu, spread, value, low, high, a, b, c), far in zip(
-            np.column_stack(figures).tolist(), is_far.tolist(), strict=True
-        )
-    ]
-
-
-def _fits(family: Family, batch: Batch, estimates: Estimates, job: FitJob) -> pl.DataFrame:
+def _estimate_the_rest(family: Family, batch: Batch, estimates: Estimates, job: FitJob) -> pl.DataFrame:
     """What the batched solver has not found is estimated one sample at a time, into the same arrays."""
-    engines: list[str | None] = ["batched"] * len(batch)
-    reasons: list[str | None] = [None] * len(batch)
+    outcomes: list[tuple[str | None, str | None]] = [("batched", None)] * len(batch)
     for index in (~estimates.is_found).nonzero()[0].tolist():
         sample = batch[index]
         try:
-            life, engines[index] = estimate(family, sample, use_lifelines=not job.is_batched)
+            life, engine = estimate(family, sample, use_lifelines=not job.is_batched)
         except NoEstimateError as error:
-            engines[index], reasons[index] = None, str(error)
+            outcomes[index] = None, str(error)
             continue
         estimates.location[index], estimates.spread[index] = life.location, life.spread
         estimates.log_likelihood[index] = log_likelihood(life, sample)
         estimates.covariance[..., index] = covariance(life, sample)
-        estimates.is_found[index] = True
-    frame = pl.DataFrame(
-        {"engine": engines, "reason": reasons}, dict.fromkeys(("engine", "reason"), pl.String)
-    )
-    frame = frame.with_row_index().with_columns(distribution=pl.lit(family.value))
-    if estimates.is_found.any():
-        described = _estimate_columns(family, batch, estimates, job.settings)
-        frame = frame.join(described, on="index", how="left", maintain_order="left")
-        frame = frame.with_columns(reason=pl.coalesce("reason", "caveat")).drop("caveat")
-    return frame.drop("index")
+        estimates.is_found[index], outcomes[index] = True, (engine, None)
+    frame = pl.DataFrame(outcomes, {"engine": pl.String, "reason": pl.String}, orient="row")
+    return frame.with_columns(distribution=pl.lit(family.value))
 
 
-def _estimate_columns(
+def _describe_estimates(
     family: Family, batch: Batch, estimates: Estimates, settings: FitSettings
-) -> pl.DataFrame:
-    """The columns that follow from an estimate, whichever engine found it."""
+) -> tuple[list[PlainFit], pl.DataFrame]:
+    """The estimates that were found, by whichever engine, as objects and as columns."""
     found = estimates.is_found
     batch, life = batch.only(found), Life(family, estimates.location[found], estimates.spread[found])
     bounds = Bounds(life, estimates.covariance[..., found], settings.confidence)
@@ -120,18 +87,26 @@ def _estimate_columns(
         np.isfinite(value) & ((value > 0) | name.startswith(family.standard.signed_parameters))
         for name, value in parameters.items()
     ]
-    distance = distances(life, batch)
+    distance, value = distances(life, batch), estimates.log_likelihood[found]
+    is_far = life.mean > settings.extrapolation_factor * batch.longest
+    shapes = bounds.parameters.get("shape", np.full((2, len(batch)), np.nan))
+    figures = np.column_stack(
+        [life.location, life.spread, value, *shapes, *bounds.covariance[[0, 1, 0], [0, 1, 1]]]
+    )
+    fits = [
+        PlainFit(Life(family, mu, spread), peak, (a, b, c), settings.confidence, (low, high), far)
+        for (mu, spread, peak, low, high, a, b, c), far in zip(figures.tolist(), is_far.tolist(), strict=True)
+    ]
     columns = {
         "mean_hours": life.mean,
-        "log_likelihood": estimates.log_likelihood[found],
-        "aicc": aicc(estimates.log_likelihood[found], batch.units),
+        "log_likelihood": value,
+        "aicc": aicc(value, batch.units),
         "ks_statistic": distance.kolmogorov_smirnov,
         "ad_statistic": distance.anderson_darling,
         "location_variance": bounds.covariance[0, 0],
         "log_spread_variance": bounds.covariance[1, 1],
         "location_log_spread_covariance": bounds.covariance[0, 1],
-        "is_extrapolated": life.mean > settings.extrapolation_factor * batch.longest,
-        "index": found.nonzero()[0].astype(np.uint32),
+        "is_extrapolated": is_far,
     }
     caveats = (
         pl.when(pl.col("mean_hours").is_infinite()).then(
@@ -144,9 +119,9 @@ def _estimate_columns(
             pl.lit("Some bounds are too wide to write down.")
         ),
     )
-    return pl.DataFrame(parameters | columns).with_columns(
+    return fits, pl.DataFrame(parameters | columns).with_columns(
         confidence=settings.confidence,
-        caveat=pl.concat_str(caveats, separator=" ", ignore_nulls=True).replace("", None),
+        reason=pl.concat_str(caveats, separator=" ", ignore_nulls=True).replace("", None),
     )
 
 
