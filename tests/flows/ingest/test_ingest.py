@@ -2,7 +2,7 @@ import pytest
 
 from flows.ingest import archive
 from flows.ingest.files import matches
-from flows.run.stages.histories import derive_lives, fit_lives_and_trends
+from flows.run.stages.histories import derive_lives, model_failures
 from transforms.errors import ConfigurationError, InputError
 
 HEADER = "work_order_id,asset_id,asset_class,work_type,occurred_at,cost\n"
@@ -114,7 +114,7 @@ def test_names_match_across_sources_whatever_their_case(inbox):
     inbox.site.settings('[[source]]\nkind = "assets"\nfiles = "assets.csv"\n')
     inbox.write("c.csv", "component,mttr_hours\nPUMP,7\n")
     inbox.write("assets.csv", "asset_id,asset_class,site\np1,Pump,a\np1,Pump,b\n").load()
-    computed = inbox.site.compute(through=fit_lives_and_trends, inputs=inbox.tables)
+    computed = inbox.site.compute(through=model_failures, inputs=inbox.tables)
     assert computed.rows("select component, mttr_hours from results.components") == [("Pump", 7)]
     assert inbox.column("select distinct asset_id from core.work_orders") == ["p1"]
     assert "conflicting_rows" in codes(inbox)

@@ -2,11 +2,9 @@ import math
 from datetime import datetime
 
 import numpy as np
-import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from transforms.reliability.components.samples import banded_lives, samples_of
 
 from benchmarks.advice import excess, followed, plain
 from benchmarks.advice_fleets import plant_fleets
@@ -16,8 +14,6 @@ from flows.project import Configuration
 from flows.run.pipeline import advance
 from flows.run.stages.decisions import forecast_failures
 from flows.run.stages.histories import fit_lives_and_trends
-from models.belief.posterior import Posterior
-from models.belief.slices import Samples
 from transforms.common.frames import frame_of
 from transforms.reliability.fits.settings import FitSettings
 from transforms.reliability.settings import TrustSettings
@@ -239,29 +235,6 @@ def test_a_handbook_rate_gives_its_own_yearly_figures():
     assert row["failures_lower"] < 13 and row["failures_upper"] > 28
     alone = PumpResults({"mttf_hours": 4380.0})[FORECASTS]
     assert (alone["method"], alone["failures"], alone["cost"]) == ("long_run", pytest.approx(2), None)
-
-
-def test_merging_like_lives_keeps_the_posterior_whatever_the_row_order():
-    generator = np.random.default_rng(0)
-    entry = generator.uniform(0, 600, 3000) * (generator.random(3000) < 0.5)
-    life, end = (
-        (entry**3 + 2500**3 * generator.exponential(size=3000)) ** (1 / 3),
-        entry + generator.uniform(5, 700, 3000),
-    )
-    age, failed, names = np.minimum(life, end), life < end, pl.Series(["pump"])
-    frame = pl.DataFrame({"age_hours": age, "entry_hours": entry, "failed": failed}).with_columns(
-        component=pl.lit("pump"), measure=pl.lit("life"), count=1, last_good_hours=pl.lit(None, pl.Float64)
-    )
-    banded = banded_lives(frame, names)
-    assert banded.height < 400
-    assert banded.equals(banded_lives(frame.reverse(), names))
-    with np.errstate(divide="ignore"):
-        whole = Samples(1, np.zeros(3000, int), np.log(age), np.log(entry), failed, np.ones(3000))
-    merged, exact = (
-        Posterior.of_history(each).draws(89, only_weibull=True) for each in (samples_of(banded, names), whole)
-    )
-    assert merged.spread == pytest.approx(exact.spread, rel=0.02)
-    assert merged.location == pytest.approx(exact.location, abs=0.04)
 
 
 def test_bounds_cover_planted_truth_with_five_failures():

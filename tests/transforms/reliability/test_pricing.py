@@ -12,6 +12,7 @@ from models.failure.process import FailureProcess
 from models.life.distribution import Life
 from tests.harness.profiles import profile_of
 from transforms.reliability import pricing
+from transforms.reliability.components.basis import Basis
 from transforms.reliability.pricing import price_policy
 
 SCALES = np.array([700.0, 1000.0, 1600.0])
@@ -27,7 +28,7 @@ def by_quadrature(scale, interval, per_failure, per_planned):
 
 def test_a_figure_is_the_mean_over_the_draws_and_a_handbooks_is_the_stated_lifes_own(monkeypatch):
     monkeypatch.setattr(pricing, "BATCH", 2)
-    profiles = [profile_of(DOUBTFUL), profile_of(DOUBTFUL, basis="handbook"), profile_of(EXACT)]
+    profiles = [profile_of(DOUBTFUL), profile_of(DOUBTFUL, plain=Basis("handbook")), profile_of(EXACT)]
     price = price_policy(profiles, [600.0] * 3)
 
     def expected(*prices):
