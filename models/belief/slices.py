@@ -70,7 +70,9 @@ class WeibullSlices:
         expected = self._expected(location)
         return (expected - self._failures) / self.spread, expected / self.spread**2
 
-    slope_and_bend = score_and_information  # As released.
+    def slope_and_bend(self, location: Array) -> tuple[Array, Array]:
+        """The released name of `score_and_information`."""
+        return self.score_and_information(location)
 
 
 class LognormalSlices:
@@ -97,7 +99,9 @@ class LognormalSlices:
         score, _, information, *_ = map(self._total, derivative_terms(self._life(location), self._lives))
         return score, np.maximum(information, 1e-4 / self.spread**2)
 
-    slope_and_bend = score_and_information  # As released.
+    def slope_and_bend(self, location: Array) -> tuple[Array, Array]:
+        """The released name of `score_and_information`."""
+        return self.score_and_information(location)
 
 
 Slices = WeibullSlices | LognormalSlices

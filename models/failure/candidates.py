@@ -215,7 +215,7 @@ class Reshaped(RenewalModel):
 class EarlyFailureMixture(Reshaped):
     """As released."""
 
-    prior_weight: float = EarlyFailures.prior_weight
+    prior_weight: float = 0.15
 
 
 @dataclass(frozen=True)
