@@ -27,18 +27,33 @@ class IntervalSettings(Settings):
 
 
 def best_intervals(components: pl.DataFrame, profiles: Profiles, settings: IntervalSettings) -> Tables:
-    """The plain life is taken as exact. Limits bind, and `departure` says how the action list differs."""
+    """The plain life is taken as exact. Limits bind, and `departure` says how the action list differs.
+
+    Every stop renews here, so minor repairs are pooled with major failures, in the life and in the prices.
+    """
     own = [each for key in components["component", "scenario"].rows() if (each := profiles.get(*key))]
     today = components.with_columns(
         current_interval_hours=TODAYS_INTERVAL,
         limit_hours=pl.Series([each.limit.age_hours for each in own], dtype=pl.Float64),
     )
-    lifeless = today.filter(pl.Series([each.plain_life is None for each in own], dtype=pl.Boolean))
+    lives, prices = [each.plain_life for each in own], today.select("failure_cost", "mttr_hours").rows()
+    for at, each in enumerate(own):
+        base = profiles.get(each.component)
+        if (pooled := each.evidence.minor.pooled_life) and base and each.plain_life == base.plain_life:
+            lives[at] = pooled
+            prices[at] = (
+                each.mean_over_failures(each.failure_cost, each.minor_repair_cost),
+                each.mean_over_failures(each.mttr_hours, each.minor_repair_hours),
+            )
+    today = today.with_columns(
+        pl.DataFrame(prices, {"failure_cost": float, "mttr_hours": float}, orient="row")
+    )
+    lifeless = today.filter(pl.Series([each is None for each in lives], dtype=pl.Boolean))
     parts = [
         lifeless.with_columns(criterion=pl.lit(name), status=pl.lit("missing_input"))
         for name in CRITERION_INPUTS
     ]
-    for places, life in stack_lives([each.plain_life for each in own]):
+    for places, life in stack_lives(lives):
         some = today[places]
         parts += [_price_optimum(some, life, *each) for each in _optima(some, life, settings).items()]
     answers = pl.concat(parts, how="diagonal_relaxed").sort(INTERVALS.key)

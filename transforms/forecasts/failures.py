@@ -18,6 +18,7 @@ from transforms.common.partitions import partition_components
 from transforms.common.settings import HOURS_PER_YEAR
 from transforms.decisions.uncertainty import with_bound_names
 from transforms.forecasts.recent import recent_forecasts
+from transforms.lifetimes.severity import IS_MINOR
 from transforms.reliability.components.life_models import numbers
 from transforms.reliability.components.profiles import Profile, known
 from transforms.reliability.failure_models.building import PlantModels
@@ -37,7 +38,8 @@ _USUAL_DRIFT = 0.1**2
 class Forecast:
     """`positions` has `chance_0`, `chance_1` and so on, for each number of days asked for.
 
-    `components` has the totals over the last of them, with the `variance` of the failures.
+    `components` has the totals over the last of them. Chances and `failures` include minor repairs, which
+    `major_chance_0`, `major_failures` and their `variance` leave out.
     """
 
     positions: pl.DataFrame
@@ -87,7 +89,9 @@ def make_forecast(
     for row in np.flatnonzero(method == "long_run").tolist():
         totals[:, row] = _long_run(profiles[row], rows["interval"][row], years[-1])
     drifting = rows.filter(method="recent_rate")["component"].to_list()
-    for name, recent in recent_forecasts(drifting, positions, stops, years, executor).items():
+    split = [each.component for each in profiles if each.minor_rate]
+    major = stops.filter(~IS_MINOR) if split and drifting else stops
+    for name, recent in recent_forecasts(drifting, positions, major, years, executor).items():
         row = number[name]
         own = slice(starts[row], starts[row] + sizes[row])
         events = 1 - rows["repeat_share"][row]
@@ -98,11 +102,21 @@ def make_forecast(
             recent.variance * events**2,
             hours_ahead * rows["planned_rate"][row],
         )
+    minor_chances, minor = np.zeros_like(chances), np.zeros((2, rows.height))
+    for name, recent in recent_forecasts(split, positions, stops.filter(IS_MINOR), years, executor).items():
+        row = number[name]
+        minor_chances[starts[row] : starts[row] + sizes[row]] = recent.chances
+        minor[:, row] = recent.failures, recent.variance
+    kinds = {"chance": chances + (1 - chances) * minor_chances, "major_chance": chances}
     return Forecast(
         fleet.join(
             rows.select("component", "method", "stated_interval"), on="component", maintain_order="left"
-        ).with_columns(pl.Series(f"chance_{index}", each) for index, each in enumerate(chances.T.clip(0, 1))),
-        _with_totals(rows, totals, confidence),
+        ).with_columns(
+            pl.Series(f"{kind}_{index}", each)
+            for kind, own in kinds.items()
+            for index, each in enumerate(own.T.clip(0, 1))
+        ),
+        _with_totals(rows, totals, minor, confidence),
     )
 
 
@@ -132,6 +146,7 @@ def _choose_methods(
             "uptime": profile.observed_availability or 1.0,
             "failure_cost": known(profile.failure_cost),
             "pm_cost": known(profile.pm_cost),
+            "minor_repair_cost": profile.minor_repair_cost,
         }
 
     return pl.DataFrame([row(each) for each in profiles]).fill_nan(None)
@@ -199,17 +214,24 @@ def _long_run(profile: Profile, interval: float, years: float) -> tuple[float, f
     return price.failure_rate[0] * hours, drawn.mean() + drawn.var(), price.planned_rate[0] * hours
 
 
-def _with_totals(rows: pl.DataFrame, totals: Array, confidence: float) -> pl.DataFrame:
-    """Adds the bounds, spares and cost.
+def _with_totals(rows: pl.DataFrame, totals: Array, minor: Array, confidence: float) -> pl.DataFrame:
+    """Adds the totals and their bounds. `minor` has rows of the minor repairs and their variance.
 
     The records cannot tell a repeat order from a true failure, so the upper bound allows for both.
     """
     failures, variance, replacements = np.maximum(totals, 0)
     orders_per_failure = 1 / (1 - numbers(rows, "repeat_share"))
     repeats = failures * (orders_per_failure - 1)
-    lower, _ = count_bounds(failures, variance, confidence)
-    _, upper = count_bounds(failures + repeats, variance * orders_per_failure**2 + repeats, confidence)
-    columns = with_bound_names(FORECASTS["failures"], (failures, lower, np.maximum(upper, lower)))
+
+    def with_bounds(more: Array | float, more_variance: Array | float) -> dict[str, Array]:
+        lower, _ = count_bounds(failures + more, variance + more_variance, confidence)
+        widest = variance * orders_per_failure**2 + repeats + more_variance
+        _, upper = count_bounds(failures + repeats + more, widest, confidence)
+        return with_bound_names(FORECASTS["failures"], (failures + more, lower, np.maximum(upper, lower)))
+
+    major = with_bounds(0.0, 0.0)
+    columns = {f"major_{name}": each for name, each in major.items()} | {"minor_repairs": minor[0]}
+    columns |= with_bounds(*minor) if minor.any() else major
     columns |= {"replacements": replacements, "variance": variance, "repeat_orders": repeats}
     return rows.with_columns(
         *(pl.Series(*each) for each in columns.items()), confidence=pl.lit(confidence)
@@ -219,7 +241,11 @@ def _with_totals(rows: pl.DataFrame, totals: Array, confidence: float) -> pl.Dat
 def _position_table(forecast: Forecast) -> pl.DataFrame:
     hours_left = (pl.col("stated_interval") - pl.col("age_hours")).clip(lower_bound=0)
     positions = forecast.positions.rename(
-        {f"chance_{index}": f"failure_probability_{each}_days" for index, each in enumerate(FORECAST_DAYS)}
+        {
+            f"{kind}chance_{index}": f"{kind}failure_probability_{each}_days"
+            for kind in ("", "major_")
+            for index, each in enumerate(FORECAST_DAYS)
+        }
     ).with_columns(due_in_days=hours_left / pl.col("hours_per_year") * _DAYS_PER_YEAR)
     return finish_table(POSITION_FORECASTS, positions)
 
@@ -227,6 +253,7 @@ def _position_table(forecast: Forecast) -> pl.DataFrame:
 def _component_table(forecast: Forecast) -> pl.DataFrame:
     planned = pl.col("replacements")
     planned_cost = pl.when(planned > 0).then(planned * pl.col("pm_cost")).otherwise(0.0)
+    other_cost = planned_cost + pl.col("minor_repairs") * pl.col("minor_repair_cost")
     whole = {"": planned, "_lower": planned.round(6).floor(), "_upper": planned.round(6).ceil()}
     method = pl.col("method")
     notes = {
@@ -246,9 +273,10 @@ def _component_table(forecast: Forecast) -> pl.DataFrame:
         (pl.when(holds).then(pl.lit(note)) for note, holds in notes.items()), separator=" ", ignore_nulls=True
     )
     table = forecast.components.with_columns(
-        **{f"spares{side}": pl.col(f"failures{side}") + whole[side] for side in whole},
+        **{f"spares{side}": pl.col(f"major_failures{side}") + whole[side] for side in whole},
         **{
-            f"cost{side}": pl.col(f"failures{side}") * pl.col("failure_cost") + planned_cost for side in whole
+            f"cost{side}": pl.col(f"major_failures{side}") * pl.col("failure_cost") + other_cost
+            for side in whole
         },
         reason=reason.replace("", None),
     )

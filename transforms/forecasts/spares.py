@@ -18,7 +18,7 @@ from transforms.reliability.failure_models.building import PlantModels
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.worklists import SPARES
 
-_FORECAST = ("component", "failures", "variance", "replacements")
+_FORECAST = ("component", "failures", "minor_repairs", "variance", "replacements")
 
 
 def size_spares(
@@ -60,6 +60,7 @@ def size_spares(
         {"component": str, "lead_time_hours": float, "years": float, "part_cost": float, "reason": str},
         orient="row",
     ).join(pl.concat(found), on="component", how="left")
+    rows = rows.with_columns(pl.col("failures") - pl.col("minor_repairs"))
     lead_share = numbers(rows, "lead_time_hours") / HOURS_PER_YEAR / numbers(rows, "years")
     stock = base_stock(
         numbers(rows, "failures"), numbers(rows, "variance"), lead_share, settings.service_level

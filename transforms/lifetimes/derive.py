@@ -22,6 +22,7 @@ from transforms.lifetimes.meters import build_clock
 from transforms.lifetimes.months import monthly_totals
 from transforms.lifetimes.same_day import same_day_repairs
 from transforms.lifetimes.servicing import IS_SERVICING
+from transforms.lifetimes.severity import mark_minor_repairs
 from transforms.lifetimes.silence import silent_assets
 from transforms.lifetimes.whole_asset import as_part_renewals, renewals_of_parts
 from warehouse.tables.lifetimes import ATTRIBUTES, CLOCKS, MONTHLY_TOTALS, POSITIONS, STOPS
@@ -62,9 +63,11 @@ def derive_lifetimes(
         history = _from_history(
             orders, register, meters, sheet["component"], window.start, window.end, merge_within_hours
         )
+    marked = mark_minor_repairs(history.pop(STOPS), sheet)
     clocks, life_data, unit_findings = in_hours(life_data, history.pop(CLOCKS), sheet)
     return merged(
         history,
+        marked,
         listed_lives(life_data),
         {CLOCKS: clocks, ATTRIBUTES: attribute_rows(register, life_data)},
         unit_findings,

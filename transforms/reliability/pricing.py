@@ -35,17 +35,22 @@ def price_policy(profiles: Sequence[Profile], intervals: Sequence[float] | Array
 def price_rates(
     profiles: Sequence[Profile], weights: Array, rates: Rates, mode_costs: Sequence[float] | None = None
 ) -> Price:
-    """Rates that are worked out already, as (component, draw), at the profiles' costs and durations."""
+    """Rates that are worked out already, as (component, draw), at the profiles' costs and durations.
+
+    Minor repairs add to the cost and the downtime, and are not among the failures.
+    """
 
     def column(name: str) -> Array:
         return floats([known(getattr(each, name)) for each in profiles])[:, None]
 
-    modes = len(rates.failures)
+    modes, minor = len(rates.failures), column("minor_rate")
     return Price(
         rates.failures,
         rates.planned,
-        rates.cost_rate([column("mttr_hours")] * modes, np.nan_to_num(column("pm_hours"))),
-        rates.cost_rate(mode_costs or [column("failure_cost")] * modes, column("pm_cost")),
+        rates.cost_rate([column("mttr_hours")] * modes, np.nan_to_num(column("pm_hours")))
+        + minor * column("minor_repair_hours"),
+        rates.cost_rate(mode_costs or [column("failure_cost")] * modes, column("pm_cost"))
+        + minor * column("minor_repair_cost"),
         weights,
     )
 

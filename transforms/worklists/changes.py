@@ -153,10 +153,11 @@ def _measure_change(
 def _savings(
     effect: ChangeEffect, profile: Profile, extra_planned: float, years: float
 ) -> tuple[Row, str | None]:
-    if profile.failure_cost is None:
+    failure_cost = profile.mean_over_failures(profile.failure_cost, profile.minor_repair_cost)
+    if failure_cost is None:
         return {}, "The saving needs failure_cost."
     saving, lower, upper = (
-        effect.expected * (1 - ratio) * profile.failure_cost - extra_planned * (profile.pm_cost or 0)
+        effect.expected * (1 - ratio) * failure_cost - extra_planned * (profile.pm_cost or 0)
         for ratio in (effect.ratio, effect.upper, effect.lower)
     )
     yearly = {"saving_per_year": saving, "saving_lower_per_year": lower, "saving_upper_per_year": upper}

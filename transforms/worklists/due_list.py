@@ -8,6 +8,7 @@ import polars as pl
 from transforms.common.frames import Tables, as_text, finish_table
 from transforms.common.wording import age, every
 from transforms.lifetimes.keys import COMPONENT_POSITION_KEY, POSITION_KEY
+from transforms.lifetimes.severity import IS_MINOR
 from transforms.reliability.components.profiles import Profile, Profiles
 from transforms.worklists.risk import RISK_DAYS, chances_if_left
 from transforms.worklists.timelines import on_plant_clock
@@ -138,6 +139,7 @@ def _replacement_jobs(
         .filter(
             pl.col("component").is_in(tasks.filter(is_periodic)["component"].to_list()),
             (pl.col("work_type") == "replacement") | (pl.col("action") == "replace"),
+            ~IS_MINOR,
         )
         .group_by(POSITION_KEY)
         .agg(overhauled_at=pl.max("renewed_at"))

@@ -26,7 +26,7 @@ def missing_inputs(
         {
             "component": list(waiting),
             "missing": [", ".join(names) for _, names in waiting.values()],
-            "failure_cost": [known(each.failure_cost) for each, _ in waiting.values()],
+            "failure_cost": [known(_trusted_failure_cost(each)) for each, _ in waiting.values()],
             "pm_cost": [known(each.pm_cost or None) for each, _ in waiting.values()],
         }
     ).fill_nan(None)
@@ -34,7 +34,7 @@ def missing_inputs(
         actions.select("component", "break_even_cost_ratio", "saving_upper_per_year"),
         sensitivity.filter(cost_ratio=ASSUMED_COST_RATIO).select("component", "saving_share"),
         _example_intervals(sensitivity),
-        forecasts.select("component", "failures", "replacements"),
+        forecasts.select("component", pl.col("failures") - pl.col("minor_repairs"), "replacements"),
     ):
         rows = rows.join(facts, on="component", how="left", maintain_order="left")
     usual_cost = pl.Series([each.failure_cost for each in profiles.base], dtype=pl.Float64).median()
@@ -44,6 +44,10 @@ def missing_inputs(
         -pl.col("stake_per_year"), -pl.col("stake_failures_per_year"), "component", nulls_last=True
     )
     return {MISSING_INPUTS: finish_table(MISSING_INPUTS, ranked.with_row_index("rank", 1))}
+
+
+def _trusted_failure_cost(profile: Profile) -> float | None:
+    return None if profile.is_failure_cost_doubted else profile.failure_cost
 
 
 def _example_intervals(sensitivity: pl.DataFrame) -> pl.DataFrame:
@@ -65,7 +69,7 @@ def _missing_cells(profile: Profile) -> list[str]:
         return []
     lacking = {
         decision.remedy or "": decision.remedy is not None,
-        "failure_cost": profile.failure_cost is None,
+        "failure_cost": _trusted_failure_cost(profile) is None,
         "pm_cost": not profile.pm_cost,
         "use_per_year": not profile.clock.has_calendar,
     }
@@ -107,6 +111,6 @@ def _reason(row: Row, profile: Profile) -> str:
             found += " If an overhaul costs more than a repair, it is due much later."
         if profile.basis != "handbook" and profile.failures < _FEW_FAILURES:
             found += f" That rests on only {counted(profile.failures, 'failure')}."
-    is_guess = profile.failure_cost is None and row["stake_per_year"] is not None
+    is_guess = row["failure_cost"] is None and row["stake_per_year"] is not None
     guess = f"{ASSUMED_COST_RATIO} times its pm_cost" if profile.pm_cost else "the plant's median"
     return sentences(found, f"The stake takes a failure's cost as {guess}." if is_guess else None) or ""

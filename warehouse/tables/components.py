@@ -81,6 +81,12 @@ COMPONENTS = Table(
         ).required(),
         text("cost_note", "What the two costs leave out or assume."),
         REASON,
+        integer(
+            "minor_repairs",
+            "Those of the failures that were minor repairs. With any, the life, `mtbf_hours`, `mttr_hours` "
+            "and `failure_cost` are those of the major failures.",
+        ),
+        money("minor_repair_cost", "The mean cost of one of them, lost production included.", at_least=0),
     ),
     has_age_unit=True,
 )

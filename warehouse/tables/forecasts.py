@@ -36,7 +36,14 @@ FORECASTS = Table(
         number(
             "repeat_orders", "Second orders for those failures. Only the upper bound counts them.", at_least=0
         ),
-        number("variance", "Of the failures, from chance and from the doubt about the model.", at_least=0),
+        number(
+            "variance",
+            "Of the failures but for minor repairs, from chance and from the doubt about the model.",
+            at_least=0,
+        ),
+        number(
+            "minor_repairs", "Those of the failures that are minor repairs, and use no spare.", at_least=0
+        ),
     ),
     is_per_year=True,
 )
@@ -57,6 +64,10 @@ POSITION_FORECASTS = Table(
         number("due_in_days", "Days until the stated interval is reached; 0 if overdue.", at_least=0),
         *(
             share(f"failure_probability_{days}_days", f"The chance of a failure within {days} days.")
+            for days in FORECAST_DAYS
+        ),
+        *(
+            share(f"major_failure_probability_{days}_days", f"That within {days} days, minor repairs aside.")
             for days in FORECAST_DAYS
         ),
     ),

@@ -60,6 +60,7 @@ STOPS = Table(
             "replace",
             "repair",
         ),
+        flag("is_minor", "Whether it is a minor repair, in a component that also has major failures."),
     ),
     dated_by="stopped_at",
     repeated=("component", "asset_id", "part", "work_type", "failure_mode", "action"),

@@ -5,6 +5,7 @@ from flows.run.stages.text import label_descriptions
 from transforms.lifetimes.derive import derive_lifetimes
 from transforms.reliability.effects.study import find_effects
 from transforms.reliability.failure_models.building import ModelInputs, build_failure_models
+from transforms.reliability.failure_models.severity import set_minor_repairs_apart
 from transforms.reliability.fits.fitting import fit_samples
 from transforms.reliability.fits.trends import assess_trends
 from transforms.worklists.due_list import last_inspections
@@ -38,6 +39,7 @@ def fit_lives_and_trends(run: Analysis) -> None:
 def model_failures(run: Analysis) -> None:
     steps, settings = run.steps, run.settings
     tables = TRENDS, LIFETIMES, POSITIONS, STOPS, CLOCKS, ASSETS, COMPONENT_SHEET, ATTRIBUTES, EFFECTS
-    given = ModelInputs(run.fits, *(steps[table] for table in tables)), settings.fit, settings.trust
+    inputs = ModelInputs(run.fits, *(steps[table] for table in tables))
+    given = set_minor_repairs_apart(inputs, settings.fit), settings.fit, settings.trust
     plant = steps.build("Weigh failure models", build_failure_models, *given, settings.costs, steps.executor)
     run.profiles, run.fleet = plant.profiles, plant.fleet

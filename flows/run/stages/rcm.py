@@ -6,6 +6,7 @@ from transforms.decisions.tasks.mode_fits import fit_modes
 from transforms.decisions.tasks.modes import gather_modes
 from transforms.decisions.tasks.settings import RcmSettings
 from transforms.decisions.tasks.workshop import Workshop
+from transforms.reliability.major_failures import PlantHistory, without_minor_repairs
 from transforms.studies.rcm import study
 from transforms.studies.rcm.comparisons import compare_scenarios
 from transforms.studies.rcm.costs import advice_costs
@@ -13,7 +14,7 @@ from transforms.studies.rcm.items import find_critical_items
 from transforms.studies.rcm.pareto import rank_bad_actors
 from warehouse.tables.components import COMPONENTS
 from warehouse.tables.inputs import FAILURE_MODE_SHEET
-from warehouse.tables.lifetimes import LIFETIMES, STOPS
+from warehouse.tables.lifetimes import LIFETIMES, POSITIONS, STOPS
 from warehouse.tables.rcm import MODE_FITS, PARETO, RCM_COSTS, RCM_ITEMS, RCM_MODES
 from warehouse.tables.systems import IMPORTANCE, SYSTEMS
 
@@ -38,8 +39,15 @@ def rank_components(run: Analysis) -> None:
     )
     steps.study("Rank bad actors", rank_bad_actors, stops, timed, rcm)
     if _is_asked(run):
+        major = without_minor_repairs(PlantHistory(steps[POSITIONS], stops, steps[LIFETIMES]))
         steps.study(
-            "Fit failure modes", fit_modes, stops, steps[LIFETIMES], sheet, run.settings.fit, rcm.most_modes
+            "Fit failure modes",
+            fit_modes,
+            major.stops,
+            major.lifetimes,
+            sheet,
+            run.settings.fit,
+            rcm.most_modes,
         )
         steps.study(
             "Score failure modes", study.assess_modes, sheet, steps[MODE_FITS], profiles.components, rcm

@@ -1,12 +1,13 @@
 """What the history says about each component, summed in polars so that Python sees one row for each."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
 
 from transforms.lifetimes.life_data import IS_LISTED
+from transforms.reliability.components.minor_repairs import MinorRepairs
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class Evidence:
 
     Orders say that the part was replaced at `replaced_failures`, and only repaired at `repaired_failures`.
     `trend` is the trend test's status, and the three fields before it are those of `AgeClock`.
+    Where there are `minor` repairs, all else that is said of failures is of the major ones.
     """
 
     positions: int = 0
@@ -42,6 +44,7 @@ class Evidence:
     age_unit: str = "hours"
     units_per_hour: float | None = 1.0
     trend: str | None = None
+    minor: MinorRepairs = field(default_factory=MinorRepairs)
 
     @property
     def all_failures(self) -> int:
@@ -104,13 +107,13 @@ def gather_evidence(
     return {component: Evidence(**values) for component, values in found.items()}
 
 
-def _total(values: pl.Expr) -> pl.Expr:
+def steady_total(values: pl.Expr) -> pl.Expr:
     """A sum taken in sorted order, whose last digits depend on neither the row order nor the threads."""
     return values.drop_nulls().sort().cum_sum().last().fill_null(0.0)
 
 
-def _mean(values: pl.Expr) -> pl.Expr:
-    return pl.when(values.count() > 0).then(_total(values) / values.count())
+def steady_mean(values: pl.Expr) -> pl.Expr:
+    return pl.when(values.count() > 0).then(steady_total(values) / values.count())
 
 
 def _of_positions(positions: pl.DataFrame) -> pl.DataFrame:
@@ -118,14 +121,14 @@ def _of_positions(positions: pl.DataFrame) -> pl.DataFrame:
     return positions.group_by("component").agg(
         pl.col("failures", "replacements").sum(),
         *(
-            _total(pl.col(name))
+            steady_total(pl.col(name))
             for name in ("exposure_hours", "observed_hours", "downtime_hours", "servicing_hours")
         ),
         positions=pl.col("is_in_service").sum(),
         silent_positions=(pl.col("is_in_service") & (pl.col("silent_hours") > 0)).sum(),
-        operating_hours_per_year=_mean(pl.col("operating_hours_per_year").filter("is_in_service")),
+        operating_hours_per_year=steady_mean(pl.col("operating_hours_per_year").filter("is_in_service")),
         is_calendar_clock=(pl.col("clock") == "calendar").all(),
-        busiest=(pace.max() / _mean(pace)).fill_nan(None).fill_null(1.0),
+        busiest=(pace.max() / steady_mean(pace)).fill_nan(None).fill_null(1.0),
     )
 
 
@@ -144,14 +147,14 @@ def _of_lifetimes(lifetimes: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
         .filter(IS_LISTED, measure="life")
         .select("component", failures=count * pl.col("failed"), hours=count * (age - pl.col("entry_hours")))
         .group_by("component")
-        .agg(listed_failures=pl.sum("failures"), listed_hours=_total(pl.col("hours")))
+        .agg(listed_failures=pl.sum("failures"), listed_hours=steady_total(pl.col("hours")))
     )
     repairs = (
         lifetimes.lazy()
         .filter("failed", measure="repair")
         .select("component", count, hours=count * age)
         .group_by("component")
-        .agg(mttr_hours=_total(pl.col("hours")) / count.sum())
+        .agg(mttr_hours=steady_total(pl.col("hours")) / count.sum())
     )
     return listed.collect(), repairs.collect()
 
@@ -161,9 +164,9 @@ def _of_stops(stops: pl.DataFrame) -> pl.DataFrame:
     return stops.group_by("component").agg(
         stops=pl.len(),
         timed_stops=pl.col("stop_hours").count(),
-        pm_hours=_mean(pl.col("stop_hours").filter(~is_failure)),
-        failure_cost=_mean(pl.col("cost").filter(is_failure)),
-        pm_cost=_mean(pl.col("cost").filter(~is_failure)),
+        pm_hours=steady_mean(pl.col("stop_hours").filter(~is_failure)),
+        failure_cost=steady_mean(pl.col("cost").filter(is_failure)),
+        pm_cost=steady_mean(pl.col("cost").filter(~is_failure)),
         replaced_failures=(is_failure & (pl.col("action") == "replace")).sum(),
         repaired_failures=(is_failure & (pl.col("action") == "repair")).sum(),
     )

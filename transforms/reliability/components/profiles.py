@@ -159,6 +159,32 @@ class Profile:
         return self.evidence.availability
 
     @property
+    def minor_rate(self) -> float:
+        """Minor repairs in an hour of age, under any policy."""
+        return self.evidence.minor.rate
+
+    @property
+    def minor_repair_hours(self) -> float:
+        return self.evidence.minor.hours
+
+    @property
+    def minor_repair_cost(self) -> float:
+        lost = (self.production_loss_per_hour or 0.0) * self.stoppage_share * self.minor_repair_hours
+        return self.evidence.minor.booked_cost + lost
+
+    def mean_over_failures(self, major: float | None, minor: float) -> float | None:
+        """The cost or duration of a failure of either kind, in the mix that the history shows."""
+        count = self.evidence.minor.count
+        return (
+            major if major is None or not count else major + (minor - major) * count / (count + self.failures)
+        )
+
+    @property
+    def is_failure_cost_doubted(self) -> bool:
+        """Whether the orders price a failure so far under a planned change that it cannot be the same job."""
+        return self.failure_cost_source == "history" and 2 * known(self.failure_cost) < known(self.pm_cost)
+
+    @property
     def reason(self) -> str | None:
         """What its figures rest on or lack."""
         is_timed, has_interval = self.mttr_hours is not None, math.isfinite(self.todays_interval_hours)
@@ -246,7 +272,8 @@ class Profile:
     def cost_rate(self, interval_hours: float | Array) -> Array:
         """The cost of an hour of age; NaN where a price that is paid is unknown."""
         assert self.model
-        return self.model.rates(interval_hours).cost_rate([known(self.failure_cost)], known(self.pm_cost))
+        major = self.model.rates(interval_hours).cost_rate([known(self.failure_cost)], known(self.pm_cost))
+        return major + self.minor_rate * self.minor_repair_cost
 
 
 def known(value: float | None) -> float:

@@ -4,7 +4,7 @@ Each partition is a job in two passes. Between them, what all components teach i
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -14,6 +14,7 @@ from transforms.common.frames import Tables, finish_table, frame_of, merged
 from transforms.reliability.components.alarms import replacements_on_alarm
 from transforms.reliability.components.costs import CostSettings
 from transforms.reliability.components.evidence import gather_evidence
+from transforms.reliability.components.minor_repairs import MinorRepairs
 from transforms.reliability.components.profiles import Profiles
 from transforms.reliability.components.records import gather_records
 from transforms.reliability.components.table import component_tables
@@ -44,6 +45,7 @@ class ModelInputs:
     sheet: pl.DataFrame
     attributes: pl.DataFrame
     effects: pl.DataFrame
+    minor_repairs: Mapping[str, MinorRepairs] = field(default_factory=dict, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ def build_failure_models(
     evidence = gather_evidence(
         lifetimes, inputs.positions, stops, on_alarm, others, inputs.sheet["component"]
     )
+    evidence |= {name: replace(evidence[name], minor=each) for name, each in inputs.minor_repairs.items()}
     records, conflicts = gather_records(evidence, inputs.fits, lifetimes, inputs.sheet, costs)
     positions, registered = _with_life_ratios(inputs), inputs.register["asset_id"]
     partitions = list(partition_histories(records, positions, stops, lifetimes, registered, on_alarm))
