@@ -10,7 +10,7 @@ Generated from the table registry by `make docs`. The same text is the comment o
 | Schema | Holds |
 |---|---|
 | `results` | The latest run's results |
-| `bi` | Flat views for BI tools |
+| `bi` | The plant's star schema, and flat views for BI tools |
 | `history` | The same tables for every run, with `run_id` and `as_of` in front |
 | `backtest` | The latest `meantime backtest` |
 | `core` | The exports, typed, and the stops and lives derived from them |

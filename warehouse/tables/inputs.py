@@ -64,10 +64,16 @@ WORK_ORDERS = Table(
         time("updated_at", "When the order was last changed in the CMMS."),
         FILE,
         LINE,
+        text("pm_id", "The number of the planned job that raised the order."),
+        time("due_at", "When the work was due."),
+        text("serial_id", "The unit that the order took out or worked on, where `asset_id` is its place."),
     ),
     dated_by="occurred_at",
-    repeated=("asset_id", "asset_class", "part", "work_type", "status", "failure_mode", "file"),
-    varied=("asset_id",),
+    repeated=(
+        *("asset_id", "asset_class", "part", "work_type", "status", "failure_mode", "file"),
+        *("pm_id", "serial_id"),
+    ),
+    varied=("asset_id", "pm_id", "serial_id"),
 )
 
 ASSETS = Table(
@@ -86,6 +92,9 @@ ASSETS = Table(
         FILE,
         LINE,
         ATTRIBUTES_AS_READ,
+        text("parent_id", "The asset or location that it is a part of."),
+        text("description", "The asset's name, in words."),
+        money("replacement_value", "What it would cost to replace the asset today.", at_least=0),
     ),
 )
 

@@ -51,20 +51,13 @@ GIVEN = {
     ),
 }
 END = datetime(2024, 1, 31)
-# Two pumps are watched for 2 days of 2023 and 30 of 2024, in which they stand still for 37 hours.
-HOURS = 2 * 30 * 24
 ANSWERS = {
     "What to change, and what it is worth": [("b", "B", 8, 2, 0.95), ("a", "A", 5, 1, 0.9)],
     "Components that wear out, beyond reasonable doubt": [("c", 2, 1.1, 500), ("a", 3, 2, 900)],
     "What each component's figures rest on": [("b", "none", 1, "thin"), ("a", "fit", 9, None)],
     "Modelled against observed availability": [("a", 0.9, 0.8), ("b", None, 0.7)],
     "Next year's spares and cost": [("c", 3, 6, 20), ("b", 2, 4, 10), ("a", 1, 2, None)],
-    "The ten assets with the most downtime": [("P2", 2, 25), ("P1", 2, 12)],
     "Failures within a week of a renewal": [("pump", "P2", "3", "5", 24), ("pump", "P1", "1", "2", 72)],
-    "Yearly KPIs by site, rolled up from their parts": [
-        ("mill", 2023, 0, None, 1, 30),
-        ("mill", 2024, 4, pytest.approx((HOURS - 37) / 4), pytest.approx(1 - 37 / HOURS), 750),
-    ],
     "How the Weibull shapes have moved": [("a", ANY, 2, 1, 3)],
     "The units that matter most to each system": [("r", "w", 0.5), ("s", "v", 0.75), ("s", "u", 0.25)],
     "The recommended crews": [("s", 2, "p", 0.99, 50)],

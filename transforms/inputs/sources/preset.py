@@ -30,6 +30,18 @@ class Preset(Settings):
     planned_at: list[str] = Field(default_factory=list)
     work_types: dict[str, list[str]]
     statuses: dict[str, list[str]]
+    register_columns: dict[str, list[str | list[str]]] = Field(default_factory=dict)
+    register_fallback_columns: dict[str, list[str]] = Field(default_factory=dict)
+
+    def for_register(self) -> "Preset":
+        return Preset(
+            title=self.title,
+            marks=[],
+            columns=self.register_columns,
+            fallback_columns=self.register_fallback_columns,
+            work_types={},
+            statuses={},
+        )
 
     @property
     def headings(self) -> set[str]:
@@ -48,10 +60,15 @@ class Preset(Settings):
             for name, terms in self.sums.items()
         }
         chosen = sums | {name: choices[0] for name, choices in present.items() if choices}
+        # In a list of locations, the location is the asset and not its parent.
+        if chosen.get("parent_id") == chosen.get("asset_id"):
+            chosen.pop("parent_id", None)
         return {name: headings for name, headings in chosen.items() if headings}
 
     def fallbacks_among(self, is_present: Callable[[str], bool]) -> dict[str, str]:
         first = {name: next(filter(is_present, each), None) for name, each in self.fallback_columns.items()}
+        if [first.get("parent_id")] == self.columns_among(is_present).get("asset_id"):
+            del first["parent_id"]
         return {name: heading for name, heading in first.items() if heading}
 
 

@@ -21,6 +21,7 @@ FLAG_BY_OUTCOME = {"failed": "true", "suspended": "false"}
 LOG_KINDS = ("work_orders", "meters")
 # The columns of an order that add up over its rows.
 ADDITIVE = ("cost", "labour_hours")
+_NAME_ASSETS = ("work_orders", "assets")
 
 
 def _as_texts(given: object) -> object:
@@ -69,6 +70,7 @@ class Source(Settings):
     delimiter: str | None = None
     read_text: bool = False
     snapshot: bool = False
+    hierarchy_separator: str | None = Field(None, min_length=1)
 
     @property
     def patterns(self) -> list[str]:
@@ -84,7 +86,9 @@ class Source(Settings):
 
     @property
     def cmms(self) -> Preset | None:
-        return presets()[self.preset] if self.preset else None
+        if not self.preset:
+            return None
+        return presets()[self.preset].for_register() if self.kind == "assets" else presets()[self.preset]
 
     def own_codes(self, name: str) -> dict[str, list[str]]:
         """The plant's own codes for each of our words in a column."""
@@ -144,8 +148,10 @@ class Source(Settings):
     def _names_suit_the_kind(self) -> Self:
         what = f"a column of {self.kind}"
         _refuse_unknown("columns", self.columns, self.mappable, what)
-        if self.preset and self.kind != "work_orders":
+        if self.cmms and not (self.kind in _NAME_ASSETS and self.cmms.columns):
             raise ValueError(f"preset: it reads work_orders, not {self.kind}. Remove it, and give `columns`.")
+        if self.hierarchy_separator and self.kind not in _NAME_ASSETS:
+            raise ValueError(f"hierarchy_separator: it is for assets or work_orders, not {self.kind}.")
         if self.snapshot and self.kind not in LOG_KINDS:
             raise ValueError(f"snapshot: a new sheet of {self.kind} replaces the old anyway. Remove the key.")
         if self.read_text and self.kind != "work_orders":

@@ -98,7 +98,7 @@ def test_each_preset_is_sound_and_claims_no_renewal(name):
 
 
 @pytest.mark.parametrize(
-    ("kind", "preset", "words"), [("work_orders", "maxmo", "'maximo'"), ("assets", "maximo", "not assets")]
+    ("kind", "preset", "words"), [("work_orders", "maxmo", "'maximo'"), ("meters", "maximo", "not meters")]
 )
 def test_a_wrong_preset_is_refused(kind, preset, words):
     with pytest.raises(ValidationError, match=words):
