@@ -1,36 +1,24 @@
-"""Every version of every export that was ever loaded."""
+"""The loading state as the warehouse stores it, with the lines of every export."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict
 from datetime import datetime
 from functools import partial
 from pathlib import Path
 
 import polars as pl
 
-from flows.ingest.files import file_hashes, find_files, matches, name_order, settled_bytes
+from flows.ingest.files import file_hashes, find_files, require_readable_name, settled_bytes
+from flows.ingest.names import name_order, readable_name
+from flows.ingest.state import Load, LoadingState
 from flows.run.cache import Cache
 from transforms.common.frames import frame_of
-from transforms.common.settings import suggestion
-from transforms.errors import ConfigurationError
 from transforms.inputs.formats.decoding import RawExport, decode_export
 from transforms.inputs.sources.source import Source
 from warehouse.storage.lines import LineStore
 from warehouse.storage.store import Store
 from warehouse.storage.writer import Writer
 from warehouse.tables.raw import LOADS, READINGS
-
-
-@dataclass(frozen=True)
-class Load:
-    """One version of a file."""
-
-    load_id: int
-    file: str
-    hash: str
-    run_id: int
-    loaded_at: datetime
-    is_withdrawn: bool
 
 
 class Archive:
@@ -42,10 +30,9 @@ class Archive:
     def __init__(self, store: Store | None, writer: Writer | None = None) -> None:
         self._lines, self._writer = store and LineStore(store), writer
         stored = store.read(LOADS).sort("load_id") if store else frame_of(LOADS)
-        self.loads = [Load(**row) for row in stored.drop("encoding").to_dicts()]
+        self.state = _stored_state(stored)
         self.readings = store.read(READINGS) if store else frame_of(READINGS)
-        self.on_disk: set[str] = set()
-        self._hashes_on_disk: dict[str, str] = {}
+        self.paths: dict[str, Path] = {}
         self._encodings: dict[str, str] = dict(stored["hash", "encoding"].rows())
         self._line_counts = self._lines.counts() if self._lines else {}
         self._arrived: dict[str, Callable[[], RawExport]] = {}
@@ -53,18 +40,31 @@ class Archive:
     def take_in(
         self, root: Path, sources: Sequence[Source], run_id: int, now: datetime, cache: Cache | None = None
     ) -> None:
-        """Add each file that differs from its last loaded version, in order of name."""
+        """Bring the state up to date with the files that the sources name."""
         readers = {name: source for source in reversed(sources) for name in find_files(root, source.patterns)}
-        self.on_disk = set(readers)
-        self._hashes_on_disk = file_hashes(root, sorted(readers, key=name_order), cache or Cache())
-        latest = {load.file: load.hash for load in self.loads}
-        withdrawn = {(load.file, load.hash) for load in self.loads if load.is_withdrawn}
-        for name, digest in self._hashes_on_disk.items():
-            if latest.get(name) == digest or (name, digest) in withdrawn:
-                continue
+        names: dict[str, str] = {}
+        for name in sorted(readers, key=name_order):
+            if (namesake := names.setdefault(readable_name(name), name)) != name:
+                require_readable_name(name)
+                require_readable_name(namesake)
+        self.paths = {file: root / name for file, name in names.items()}
+        listing = file_hashes(root, names.values(), cache or Cache())
+        self.state.observe(listing, run_id, now)
+        for file, digest in listing.items():
             if digest not in self._encodings:
-                self._arrived.setdefault(digest, partial(_decode, root, name, digest, readers[name].encoding))
-            self.loads.append(Load(len(self.loads) + 1, name, digest, run_id, now, False))
+                encoding = readers[names[file]].encoding
+                self._arrived.setdefault(digest, partial(_decode, root, names[file], digest, encoding))
+
+    def take_over(self, unpublished: Store) -> None:
+        """Go on from a run that could not be published, since its exports may have been overwritten."""
+        ahead, loads = Archive(unpublished), self.state.loads
+        later = ahead.state.loads
+        is_continuation = [load.hash for load in later[: len(loads)]] == [load.hash for load in loads]
+        if loads and is_continuation and len(later) > len(loads):
+            self.state, self.readings = ahead.state, ahead.readings
+            for load in later:
+                if load.hash not in self._encodings:
+                    self._arrived[load.hash] = partial(ahead.raw, load)
 
     def raw(self, load: Load) -> RawExport:
         if self._lines and load.hash not in self._arrived:
@@ -79,26 +79,6 @@ class Archive:
     def line_count(self, load: Load) -> int:
         return self._line_counts.get(load.hash) or self.raw(load).lines.height
 
-    def is_on_disk(self, load: Load) -> bool:
-        return self._hashes_on_disk.get(load.file) == load.hash
-
-    def set_withdrawn(self, file: str, hash_prefix: str, is_withdrawn: bool) -> None:
-        """Mark every loaded version of a file or pattern of names, or those whose hash starts so."""
-        versions = [load for load in self.loads if load.file == file]
-        versions = versions or [load for load in self.loads if matches(load.file, [file])]
-        if not versions:
-            loaded = {load.file for load in self.loads}
-            raise ConfigurationError(f"No file named '{file}' has been loaded. {suggestion(file, loaded)}")
-        chosen = {load for load in versions if load.hash.startswith(hash_prefix.lower())}
-        if not chosen:
-            known = ", ".join(f"{load.hash[:12]} (run {load.run_id})" for load in versions[-20:])
-            raise ConfigurationError(
-                f"No version of {file} has the hash '{hash_prefix}'. Its latest versions are: {known}."
-            )
-        self.loads = [
-            replace(load, is_withdrawn=is_withdrawn) if load in chosen else load for load in self.loads
-        ]
-
     def note_readings(self, readings: pl.DataFrame) -> None:
         self.readings = (
             pl.concat([self.readings, readings]).unique(READINGS.key, keep="last").sort(READINGS.key)
@@ -108,13 +88,21 @@ class Archive:
         """Store the list of versions, and the new files that nothing has read."""
         if self._writer is None:
             return
-        for load in self.loads:
+        for load in self.state.loads:
             if load.hash not in self._encodings:
                 self.raw(load)
-        rows = (asdict(load) | {"encoding": self._encodings[load.hash]} for load in self.loads)
+        rows = (asdict(load) | {"encoding": self._encodings[load.hash]} for load in self.state.loads)
         self._writer.replace(LOADS, frame_of(LOADS, rows))
         self._writer.replace(READINGS, self.readings)
 
 
+def _stored_state(stored: pl.DataFrame) -> LoadingState:
+    state = LoadingState(Load(**row) for row in stored.drop("encoding").drop_nulls("loaded_as").to_dicts())
+    unplaced = stored.filter(pl.col("loaded_as").is_null()).with_columns(loaded_as="file", is_on_disk=True)
+    for row in unplaced.drop("encoding").to_dicts():
+        state.replay(Load(**row))
+    return state
+
+
 def _decode(root: Path, name: str, digest: str, encoding: str | None) -> RawExport:
-    return decode_export(name, settled_bytes(root, name, digest), encoding)
+    return decode_export(readable_name(name), settled_bytes(root, name, digest), encoding)

@@ -22,7 +22,7 @@ from warehouse.tables.raw import READINGS
 
 def load_inputs(archive: Archive, configuration: Configuration, cache: Cache | None = None) -> Tables:
     """The typed table of each kind, with the audit of files and rejected rows."""
-    uses = select_uses(archive, configuration.sources)
+    uses = select_uses(archive.state, configuration.sources)
     read = _read_sources(archive, configuration, uses, cache or Cache())
     archive.note_readings(read[READINGS])
     audit = _files(uses, read[READINGS])
@@ -46,7 +46,7 @@ def _read_sources(
         read_source(archive, number, source, [use for use in uses if use.source_number == number], cache)
         for number, source in enumerate(configuration.sources, start=1)
     ]
-    read = merged(empty, *sources, findings_table(selection_findings(uses, archive.on_disk)))
+    read = merged(empty, *sources, findings_table(selection_findings(uses)))
     return {
         table: frame
         if table is FINDINGS or frame["load_id"].is_sorted()

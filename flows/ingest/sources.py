@@ -6,9 +6,10 @@ from itertools import accumulate
 
 import polars as pl
 
-from flows.ingest.archive import Archive, Load
+from flows.ingest.archive import Archive
 from flows.ingest.selection import Use
-from flows.ingest.versions import VersionReader, version_name, withdrawal
+from flows.ingest.state import Load
+from flows.ingest.versions import VersionReader, under_present_names, version_name, withdrawal
 from flows.run.cache import Cache
 from flows.run.fingerprint import fingerprint
 from transforms.common.findings import Finding, findings_table
@@ -60,10 +61,14 @@ def read_source(archive: Archive, number: int, source: Source, uses: Sequence[Us
 
 def read_versions(reader: VersionReader, loads: Sequence[Load], cache: Cache) -> Tables:
     """The versions' tables, stacked in order, less the rows that later ones repeat."""
+    return under_present_names(_read_beyond_cache(reader, loads, cache), loads)
+
+
+def _read_beyond_cache(reader: VersionReader, loads: Sequence[Load], cache: Cache) -> Tables:
     table = reader.source.table
     _, *keys = accumulate(
         loads,
-        lambda key, load: fingerprint(key, load.load_id, load.file, load.hash),
+        lambda key, load: fingerprint(key, load.load_id, load.loaded_as, load.hash),
         initial=fingerprint(reader.number, reader.source),
     )
     cached = ((count, cache.find(keys[count - 1])) for count in range(len(loads), 0, -1))

@@ -4,8 +4,9 @@ from datetime import UTC, datetime, timedelta
 
 import polars as pl
 
-from flows.ingest.archive import Archive, Load
-from flows.ingest.files import matches
+from flows.ingest.archive import Archive
+from flows.ingest.names import matches
+from flows.ingest.state import Load
 from flows.project import Configuration, Project
 from transforms.common.findings import Finding, findings_table
 from transforms.common.frames import Tables
@@ -17,15 +18,17 @@ def late_files(project: Project, archive: Archive, now: datetime) -> Tables:
     settings = project.configuration
 
     def arrival(load: Load) -> datetime:
-        if load.file not in archive.on_disk:
+        if load.file not in archive.paths:
             return load.loaded_at
-        written = datetime.fromtimestamp((project.root / load.file).stat().st_mtime, UTC)
+        written = datetime.fromtimestamp(archive.paths[load.file].stat().st_mtime, UTC)
         return min(load.loaded_at, written.replace(tzinfo=None))
 
     findings = []
     for source in settings.source:
         # Reversed, so that a copy of an old file does not count as news.
-        firsts = {load.hash: load for load in reversed(archive.loads) if matches(load.file, source.patterns)}
+        firsts = {
+            load.hash: load for load in reversed(archive.state.loads) if matches(load.file, source.patterns)
+        }
         latest = max(map(arrival, firsts.values()), default=now)
         is_late = now - latest > timedelta(hours=settings.run.stale_after)
         if is_late and source.kind == "work_orders" and settings.plant.as_of is None:

@@ -1,14 +1,15 @@
 """Reading one version of a file, with the mapping of its time if today's does not suit it."""
 
-import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import polars as pl
 
-from flows.ingest.archive import Archive, Load
+from flows.ingest.archive import Archive
+from flows.ingest.state import Load
+from flows.presentation.shell import shell_word
 from transforms.common.findings import Finding, Severity, findings_table
 from transforms.common.frames import Tables, frame_of, merged
 from transforms.errors import ConfigurationError, InputError
@@ -23,6 +24,7 @@ from transforms.inputs.sources.earlier_mappings import (
     with_former_headings,
 )
 from transforms.inputs.sources.source import Source
+from warehouse.tables.audit import FINDINGS
 from warehouse.tables.raw import READINGS
 
 
@@ -31,19 +33,48 @@ def version_name(load: Load) -> str:
 
 
 def withdrawal(load: Load) -> str:
-    return f"`meantime withdraw {shlex.quote(load.file)} --hash {load.hash[:12]}`"
+    return f"`meantime withdraw {shell_word(load.file)} --hash {load.hash[:12]}`"
 
 
 def which_version(archive: Archive, load: Load) -> str:
     """A closing line for an error about a file, wherever its name alone could mislead."""
-    if not archive.is_on_disk(load):
+    if not load.is_on_disk:
         return (
             f"\nThis is about {version_name(load)}, which is stored in the warehouse and is no longer on "
             f"disk. To do without its rows: {withdrawal(load)}."
         )
-    if sum(each.file == load.file for each in archive.loads) > 1:
+    if load.file != load.loaded_as:
+        return f"\nThis is about the file that is now named {load.file}."
+    if sum(each.file == load.file for each in archive.state.loads) > 1:
         return f"\nThis is about the version of {load.file} that is now on disk (hash {load.hash[:12]})."
     return ""
+
+
+def under_present_names(tables: Tables, loads: Sequence[Load]) -> Tables:
+    """Rows and findings name each file as it is named now.
+
+    A version is read and cached under the name that it arrived with, so that a rename costs no reading.
+    """
+    renamed = {load.load_id: load for load in loads if load.file != load.loaded_as}
+    if not renamed:
+        return tables
+    names = {load_id: load.file for load_id, load in renamed.items()}
+    present = pl.col("load_id").replace_strict(names, default=None, return_dtype=pl.String)
+    tables = {
+        table: frame.with_columns(file=present.cast(frame.schema["file"]).fill_null(pl.col("file")))
+        if "file" in frame.columns
+        else frame
+        for table, frame in tables.items()
+    }
+    findings = tables[FINDINGS]
+    messages = [
+        message.replace(load.loaded_as, load.file, 1) if (load := renamed.get(load_id)) else message
+        for load_id, message in findings["load_id", "message"].rows()
+    ]
+    tables[FINDINGS] = findings.with_columns(
+        subject=present.fill_null(pl.col("subject")), message=pl.Series(messages, dtype=pl.String)
+    )
+    return tables
 
 
 @dataclass(frozen=True)
@@ -68,7 +99,7 @@ class VersionReader:
         return {table: frame.with_columns(**numbers) for table, frame in tables.items()}
 
     def _read_with(self, source: Source, load: Load, raw: RawExport) -> Tables:
-        reading = read_export(load.file, raw, source)
+        reading = read_export(load.loaded_as, raw, source)
         rows, rejected = reading.sheets["data_rows"].sum(), reading.rejected.height
         row = {"kind": source.kind, "mapping": mapping_of(source)}
         counts = {
@@ -83,11 +114,11 @@ class VersionReader:
             with suppress(ConfigurationError, InputError):
                 tables = self._read_with(source, load, raw)
                 message = (
-                    f"Today's settings do not suit {version_name(load)}. It is read with "
-                    f"{differences(self.source, source)}, {why}."
+                    f"Today's settings do not suit {version_name(replace(load, file=load.loaded_as))}. It is "
+                    f"read with {differences(self.source, source)}, {why}."
                 )
                 return merged(
-                    tables, findings_table([Finding(severity, "earlier_mapping", load.file, message)])
+                    tables, findings_table([Finding(severity, "earlier_mapping", load.loaded_as, message)])
                 )
         return {}
 

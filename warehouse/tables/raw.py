@@ -1,7 +1,6 @@
 """The exports as they arrived. Everything in `core` and `results` is rebuilt from them."""
 
 from warehouse.registry import RUN_ID, Table, flag, integer, text, time
-from warehouse.tables.common import FILE
 
 FILE_HASH = text("hash", "SHA-256 of the file's bytes.").required()
 LOAD_ID = integer("load_id", "The order in which files were loaded, counted from 1.", at_least=1).required()
@@ -13,12 +12,18 @@ LOADS = Table(
     ("load_id",),
     (
         LOAD_ID,
-        FILE,
+        text("file", "The name that it has now, or had last, from the project folder.").required(),
         FILE_HASH,
         text("encoding", "How the bytes became text: an encoding, `xlsx`, `xls` or `markup`.").required(),
         RUN_ID,
         time("loaded_at", "When the file was loaded, in UTC.").required(),
         flag("is_withdrawn", "Whether a user took the file out of use.").required(),
+        text("loaded_as", "The name under which it arrived."),
+        flag("is_on_disk", "Whether the latest run found it in the folder."),
+        integer(
+            "copy_of", "The load of which it is a mere copy. The two count once, and are withdrawn together."
+        ),
+        integer("replaced_by", "The load that took its name, by overwriting it or after it was deleted."),
     ),
 )
 
@@ -76,6 +81,7 @@ READINGS = Table(
         integer("rows_kept", "Rows that passed the checks.").required(),
         integer("rows_rejected", "Rows that failed a check.").required(),
         integer("records", "What the kept rows came to, since one order may have several.").required(),
+        text("conventions", "How its values show dates and decimals to be written, such as `day_first`."),
     ),
 )
 

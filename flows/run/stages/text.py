@@ -5,7 +5,7 @@ from datetime import datetime
 
 import polars as pl
 
-from flows.ingest.files import matches
+from flows.ingest.names import matches
 from flows.project import CONFIGURATION_NAME, Project
 from flows.run.cache import Cache
 from flows.run.fingerprint import fingerprint

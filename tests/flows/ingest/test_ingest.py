@@ -1,7 +1,7 @@
 import pytest
 
 from flows.ingest import archive
-from flows.ingest.files import matches
+from flows.ingest.names import matches
 from flows.run.stages.histories import derive_lives, model_failures
 from transforms.errors import ConfigurationError, InputError
 

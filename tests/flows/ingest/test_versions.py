@@ -107,7 +107,7 @@ def test_a_snapshot_that_shrinks_is_warned_of_until_it_is_whole_or_withdrawn(nig
         assert "25 of the 40 rows" in message
     assert not nights.export(orders(range(43))).load().findings("snapshot_shrank")
     assert nights.export(orders(range(100, 150)), "orders-south.csv").load().findings("snapshot_shrank")
-    nights.load(lambda archive: archive.set_withdrawn("orders-s*.csv", "", True))
+    nights.load(lambda archive: archive.state.set_withdrawn("orders-s*.csv", "", True))
     assert len(nights.orders()) == 43
 
 

@@ -12,8 +12,9 @@ from transforms.inputs.combining.rejections import settle_rejections
 from transforms.inputs.combining.repeats import last_of_each_key
 from transforms.inputs.combining.spelling import unify_spelling
 from transforms.inputs.combining.unnumbered import one_copy_of_each_job
+from transforms.inputs.combining.versions import LOGS
 from warehouse.tables.audit import REJECTED_ROWS, SHEETS
-from warehouse.tables.inputs import ASSETS, INPUTS_BY_KIND, LIFE_DATA, METERS, WORK_ORDERS
+from warehouse.tables.inputs import ASSETS, INPUTS_BY_KIND, LIFE_DATA, WORK_ORDERS
 
 
 def combine(read: Tables, files: pl.DataFrame, max_rejected_share: float) -> Tables:
@@ -27,7 +28,9 @@ def combine(read: Tables, files: pl.DataFrame, max_rejected_share: float) -> Tab
     inputs[LIFE_DATA], lost = without_lopsided_lives(
         inputs[LIFE_DATA], rejections[REJECTED_ROWS], max_rejected_share
     )
-    keyed = [last_of_each_key(table, inputs.pop(table)) for table in (ASSETS, METERS)]
+    keyed = [
+        last_of_each_key(table, inputs.pop(table)) for table in (ASSETS, *LOGS) if table is not WORK_ORDERS
+    ]
     changes = findings_table(change_findings(read[SHEETS], files))
     tables = merged(inputs, *keyed, rejections, {SHEETS: read[SHEETS]}, spellings, repeats, lost, changes)
     return {table: conform(table, frame) for table, frame in tables.items()}

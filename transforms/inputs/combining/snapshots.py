@@ -6,13 +6,12 @@ from transforms.common.findings import Finding
 from transforms.common.frames import Tables
 from transforms.inputs.combining.versions import IDENTITY
 from transforms.inputs.sources.words import first_few
-from warehouse.registry import Table
-from warehouse.tables.inputs import METERS, WORK_ORDERS
+from warehouse.registry import Table, Type
+from warehouse.tables.inputs import WORK_ORDERS
 from warehouse.tables.raw import READINGS
 
 # A loss is sharp if it is over the smaller share and more than a few rows, or over the larger share.
 _SHARP_SHARE, _FEW_ROWS, _SHARP_SHARE_OF_FEW = 0.1, 5, 0.4
-_TIME = {WORK_ORDERS: "occurred_at", METERS: "read_at"}
 
 
 def _rows_missing_from_latest(table: Table, earlier: pl.DataFrame, latest: pl.DataFrame) -> pl.DataFrame:
@@ -38,7 +37,7 @@ def lost_rows(
         f"It lacks {lost.height:,} of the {earlier.height:,} rows of {earlier_name}, such as "
         f"{_examples(table, lost)}, and with snapshot = true they no longer count."
     )
-    time = _TIME[table]
+    time = next(column.name for column in table.columns if column.type is Type.TIME and column.is_required)
     has_lost_the_end = (lost[time] > latest[time].max()).sum() > _FEW_ROWS if latest.height else True
     if has_lost_the_end or share > (_SHARP_SHARE if lost.height > _FEW_ROWS else _SHARP_SHARE_OF_FEW):
         message = (
