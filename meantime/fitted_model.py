@@ -96,7 +96,8 @@ class FittedModel:
         """
         steps = self._steps
         if points := steps[CUMULATIVE_FAILURES].to_dicts():
-            return show(cumulative_failures_plot(points), "Mean cumulative failures", ax)
+            model = steps[FAILURE_MODELS].filter("is_favoured").row(0, named=True)
+            return show(cumulative_failures_plot(points, model), "Mean cumulative failures", ax)
         fits = steps[FITS].filter("is_selected").to_dicts()
         if not fits:
             raise ValueError("There are too few failures for a probability plot.")

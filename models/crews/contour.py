@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize, special
@@ -27,15 +28,30 @@ _FEATURES: dict[str, Callable[[Life], Values]] = {
 }
 
 
-def contour_points(life: Life, sample: Sample) -> dict[str, Life]:
-    """The lives of lowest and highest mean, scale, scatter and B10 on the contour around the fit `life`."""
+class ContourEdge(NamedTuple):
+    life: Life
+    is_cut_off: bool
+
+
+def trace_contour(life: Life, sample: Sample) -> list[ContourEdge]:
+    """The contour around the fit `life`, once round."""
     level = likelihood(life, sample).value - special.chdtri(2, 1 - CONFIDENCE) / 2
     angles = np.linspace(0, 2 * np.pi, _DIRECTIONS, endpoint=False)
     variances, axes = np.linalg.eigh(covariance(life, sample))
     steps = (axes * np.sqrt(np.abs(variances))) @ np.array([np.cos(angles), np.sin(angles)])
     with np.errstate(all="ignore"):
-        ring = [_edge(life, sample, step, level) for step in steps.T]
-        extremes: dict[int, str] = {}
+        return [_edge(life, sample, step, level) for step in steps.T]
+
+
+def contour_points(life: Life, sample: Sample) -> dict[str, Life]:
+    """The extreme lives on the contour around the fit `life`."""
+    return extreme_lives([edge.life for edge in trace_contour(life, sample)])
+
+
+def extreme_lives(ring: list[Life]) -> dict[str, Life]:
+    """Those of lowest and highest mean, scale, scatter and B10."""
+    extremes: dict[int, str] = {}
+    with np.errstate(all="ignore"):
         for name, feature in _FEATURES.items():
             values = [float(feature(point)) for point in ring]
             extremes.setdefault(int(np.argmin(values)), f"lowest {name}")
@@ -43,7 +59,7 @@ def contour_points(life: Life, sample: Sample) -> dict[str, Life]:
     return {name: ring[index] for index, name in extremes.items()}
 
 
-def _edge(life: Life, sample: Sample, step: Array, level: float) -> Life:
+def _edge(life: Life, sample: Sample, step: Array, level: float) -> ContourEdge:
     def at(distance: float) -> Life:
         location, log_spread = distance * step
         return Life(life.family, float(life.location + location), float(life.spread * np.exp(log_spread)))
@@ -54,8 +70,8 @@ def _edge(life: Life, sample: Sample, step: Array, level: float) -> Life:
 
     for near, far in ((0.0, 2.5), (2.5, 6.0), (6.0, _FARTHEST)):
         if height(far) < 0:
-            return at(optimize.brentq(height, near, far, xtol=1e-5))
-    return at(_FARTHEST)
+            return ContourEdge(at(optimize.brentq(height, near, far, xtol=1e-5)), is_cut_off=False)
+    return ContourEdge(at(_FARTHEST), is_cut_off=True)
 
 
 def credible_lives(draws: ProcessDraws) -> dict[str, Life]:

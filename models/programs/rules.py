@@ -10,6 +10,11 @@ from models.arrays import Flags
 from models.life.distribution import Life
 
 _ROUNDING = 1e-9
+MEDIUM_RISK, HIGH_RISK = 0.4, 0.8
+
+
+def risk_band(index: float) -> str:
+    return "high" if index >= HIGH_RISK else "medium" if index >= MEDIUM_RISK else "low"
 
 
 @dataclass(frozen=True)

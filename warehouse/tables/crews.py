@@ -153,6 +153,21 @@ CREW_INPUTS = Table(
     ),
 )
 
+CREW_CONTOURS = Table(
+    "results",
+    "crew_contours",
+    "One row per crew study, fitted delay and point on the outline of its 90% likelihood contour.",
+    ("study", "stage", "point"),
+    (
+        _STUDY,
+        _STAGE,
+        integer("point", "Counts the points once round the contour.", at_least=1).required(),
+        DISTRIBUTION.required(),
+        *(SCALE_HOURS, SHAPE, MU, SIGMA),
+        flag("is_cut_off", "Whether the contour lies farther out still: the data set no bound.").required(),
+    ),
+)
+
 CREW_SENSITIVITY = Table(
     "results",
     "crew_sensitivity",

@@ -59,6 +59,16 @@ PROGRAM_COMPONENTS = Table(
         integer("tasks", "Their planned renewals.").required(),
         number("failures", "Their expected failures.", at_least=0),
         DEPARTURE,
+        number(
+            "risk_index",
+            "The chance of failing in the longest time between renewals × consequence / acceptable risk, "
+            "for its riskiest unit.",
+            at_least=0,
+        ),
+        text(
+            "risk_band", "Pariaman's band: `medium` from 0.4, and `high` from 0.8.", "low", "medium", "high"
+        ),
+        text("risk_note", "What the index assumes, or why there is none."),
     ),
 )
 

@@ -82,10 +82,13 @@ class Grid(Block):
 
 @dataclass(frozen=True)
 class Bar:
+    """`compared_length` draws a second, faint bar beneath it."""
+
     label: str
     value: str
     length: float
     is_strong: bool = True
+    compared_length: float | None = None
 
 
 @dataclass(frozen=True)

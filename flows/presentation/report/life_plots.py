@@ -20,12 +20,34 @@ from flows.presentation.report.charts import (
 )
 from flows.presentation.report.reader import Row
 from models.arrays import Array, Values, floats
+from models.failure.laws import LAWS
 from models.life.bounds import Bounds
 from models.life.distribution import Life
-from transforms.common.wording import share
+from transforms.common.wording import plain, rounded, share
 from transforms.reliability.components.life_models import life_of
 
 _SHARES = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.03, 0.1, 0.25, 0.5, 0.9, 0.999)
+PARAMETER_NAMES = {
+    "shape": "shape β",
+    "scale_hours": "scale η",
+    "mu": "log mean μ",
+    "sigma": "log spread σ",
+    "virtual_age_factor": "age kept by a repair",
+    "later_shape": "later shape",
+    "later_scale_hours": "later scale",
+    "frailty_variance": "variance between assets",
+    **{name: plain(name.removesuffix("_hours")).lower() for law in LAWS for name, *_ in law.parameters},
+}
+
+
+def parameter_words(model: Row) -> str:
+    """The parameters that a row of any table of models gives."""
+    unit = f" {model.get('shown_unit', 'h')}"
+    return ", ".join(
+        f"{label} = {rounded(model[name])}{unit * name.endswith('_hours')}"
+        for name, label in PARAMETER_NAMES.items()
+        if model.get(name) is not None
+    )
 
 
 def plotting_positions(life: Life, steps: list[Row], failures: int) -> tuple[Array, Array]:
@@ -64,12 +86,19 @@ def probability_plot(fit: Row, steps: list[Row], component: Row) -> Plot:
     shares = -np.expm1(-life.family.standard.cumulative_hazard(along))
     series = [
         Series("Observed", "dots", INK, np.log(ages), heights),
-        Series("Fit", "line", BLUE, np.log(life.age_at(along)), along),
+        Series(
+            f"{life.family.value.capitalize()} fit: {parameter_words(fit)}",
+            "line",
+            BLUE,
+            np.log(life.age_at(along)),
+            along,
+        ),
         *_band(life, fit, shares, along),
     ]
     if component["basis"] != "history" and component["distribution"]:
         in_use = np.log(life_of(component).quantile(shares))
-        series.append(Series("Life model in use", "dashed", ORANGE, in_use, along))
+        label = f"Life model in use: {component['distribution']}, {parameter_words(component)}"
+        series.append(Series(label, "dashed", ORANGE, in_use, along))
     return Plot(
         log_axis(f"Age in {'hours' if unit == 'h' else unit}", ages.min(), ages.max()),
         Axis("Share failed", low, high, _share_ticks(height(floats(_SHARES)), low, high)),
@@ -128,7 +157,8 @@ def cost_plot(curve: list[Row], action: Row, label: str) -> Plot:
     return Plot(x, y, series)
 
 
-def cumulative_failures_plot(points: list[Row]) -> Plot:
+def cumulative_failures_plot(points: list[Row], model: Row) -> Plot:
+    label = ": ".join(filter(None, ("Model", parameter_words(model))))
     unit = points[0].get("shown_unit", "h")
     ages, seen, expected = (
         [row[name] for row in points] for name in ("age_hours", "failures", "model_failures")
@@ -136,7 +166,7 @@ def cumulative_failures_plot(points: list[Row]) -> Plot:
     return Plot(
         linear_axis(f"Age since new or overhauled, in {'hours' if unit == 'h' else unit}", ages[0], ages[-1]),
         linear_axis("Failures of one position", 0, max(*seen, *expected)),
-        [Series("Observed", "dots", INK, ages, seen), Series("Model", "line", BLUE, ages, expected)],
+        [Series("Observed", "dots", INK, ages, seen), Series(label, "line", BLUE, ages, expected)],
     )
 
 

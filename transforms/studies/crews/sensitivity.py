@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from models.crews.contour import contour_points, credible_lives, rate_limits
+from models.crews.contour import ContourEdge, credible_lives, extreme_lives, rate_limits, trace_contour
 from models.crews.net import Stage
 from models.crews.simulation import CrewJob, CrewModel, run_crews
 from models.life.distribution import Life
@@ -12,6 +12,7 @@ from models.petri.replication import Summary, combined, parts_of
 from transforms.common.executors import Executor
 from transforms.common.frames import Row
 from transforms.common.settings import HOURS_PER_YEAR
+from transforms.reliability.components.life_models import cells_of
 from transforms.studies.crews.history import History
 from transforms.studies.crews.inputs import Inputs
 from transforms.studies.crews.outcome import HEADLINES, CrewOutcome
@@ -30,8 +31,20 @@ class ContourPoint:
     outcome: CrewOutcome | None
 
 
+Contours = dict[Stage, list[ContourEdge]]
+
+
+def trace_contours(inputs: Inputs, history: History) -> Contours:
+    """The contour of each delay that was fitted."""
+    return {
+        stage: trace_contour(delay, history.sample(stage))
+        for stage, (delay, source, failures) in inputs.stages.items()
+        if inputs.settings.sensitivity and isinstance(delay, Life) and source == "fit" and not failures
+    }
+
+
 def rerun_on_contours(
-    inputs: Inputs, history: History, central: CrewOutcome, executor: Executor
+    inputs: Inputs, history: History, contours: Contours, central: CrewOutcome, executor: Executor
 ) -> list[ContourPoint]:
     settings = inputs.settings
     usual = min(settings.side_replications, central.model.plan.replications)
@@ -42,7 +55,7 @@ def rerun_on_contours(
     plan = replace(
         central.model.plan, replications=settings.sensitivity_replications or usual, firing_limit=limit
     )
-    cases = list(_cases(inputs, history)) if settings.sensitivity else []
+    cases = list(_cases(inputs, history, contours)) if settings.sensitivity else []
     models = [
         replace(central.model, bank=inputs.varied(stage, life).bank, plan=plan) for stage, _, life in cases
     ]
@@ -71,7 +84,7 @@ def try_crews(job: CrewJob) -> Summary | None:
         return None
 
 
-def _cases(inputs: Inputs, history: History) -> Iterator[tuple[Stage, str, Life]]:
+def _cases(inputs: Inputs, history: History, contours: Contours) -> Iterator[tuple[Stage, str, Life]]:
     profile = history.profile
     is_estimated = (
         profile and profile.basis != "handbook" and profile.model and profile.model.draws.shape[1] > 1
@@ -80,11 +93,22 @@ def _cases(inputs: Inputs, history: History) -> Iterator[tuple[Stage, str, Life]
     for stage, (delay, source, failures) in inputs.stages.items():
         if isinstance(delay, Life) and (source == "fit" or failures):
             points = (
-                rate_limits(delay, failures) if failures else contour_points(delay, history.sample(stage))
+                rate_limits(delay, failures)
+                if failures
+                else extreme_lives([edge.life for edge in contours[stage]])
             )
             yield from ((stage, name, life) for name, life in points.items())
         elif stage == "life" and source == "component" and posterior:
             yield from ((stage, name, life) for name, life in credible_lives(posterior.draws).items())
+
+
+def contour_rows(contours: Contours) -> list[Row]:
+    return [
+        {"stage": stage, "point": point, "is_cut_off": edge.is_cut_off} | cells_of(edge.life)
+        for stage, ring in contours.items()
+        for point, edge in enumerate(ring, 1)
+        if len(edge.life.parameters) == 2
+    ]
 
 
 def point_rows(points: list[ContourPoint]) -> list[Row]:

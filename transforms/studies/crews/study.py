@@ -15,7 +15,14 @@ from transforms.studies.crews.inputs import Inputs, resolve_inputs
 from transforms.studies.crews.long_run import both_periods, later_changes, plans
 from transforms.studies.crews.outcome import CrewOutcome
 from transforms.studies.crews.remarks import input_remarks
-from transforms.studies.crews.sensitivity import point_rows, range_rows, rerun, rerun_on_contours
+from transforms.studies.crews.sensitivity import (
+    contour_rows,
+    point_rows,
+    range_rows,
+    rerun,
+    rerun_on_contours,
+    trace_contours,
+)
 from transforms.studies.crews.settings import CrewStudySettings
 from transforms.studies.crews.verdict import judge
 from transforms.studies.nets.delays import delay_columns
@@ -38,7 +45,8 @@ def study_crews(name: str, settings: CrewStudySettings, history: History, execut
     except NetError as error:
         raise StudyError(str(error)) from None
     outcome = CrewOutcome(model, summary, settings.min_availability)
-    points = rerun_on_contours(inputs, history, outcome, executor)
+    contours = trace_contours(inputs, history)
+    points = rerun_on_contours(inputs, history, contours, outcome, executor)
     [beside] = rerun(outcome, [replace(model, plan=side_plan)], executor)
     verdicts, remarks = judge(outcome, points, [*later_changes(outcome, beside)])
     about = _input_columns(inputs) | {"replications": plan.replications}
@@ -57,6 +65,7 @@ def study_crews(name: str, settings: CrewStudySettings, history: History, execut
         ],
         tables.CREW_THERMAL: thermal,
         tables.CREW_INPUTS: _input_rows(inputs),
+        tables.CREW_CONTOURS: contour_rows(contours),
         tables.CREW_SENSITIVITY: point_rows(points),
         tables.CREW_RANGES: range_rows(outcome, points),
     }

@@ -5,10 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+import polars as pl
 
 from models.arrays import Array, Flags
 from models.failure.clock import AgeClock
 from models.failure.renewal import renewal_function
+from models.life.distribution import Life
 from models.programs.calendar import Durations, Failures, StoppedSystem
 from models.programs.rules import StrategyRules, periodic
 from models.programs.search import best_calendar
@@ -18,6 +20,7 @@ from transforms.common.wording import listing
 from transforms.errors import StudyError
 from transforms.reliability.components.profiles import Profile
 from transforms.studies.plans.restraints import age_limit, longest_interval
+from transforms.studies.programs.risk import consequence_ratios, rate_risks
 from transforms.studies.programs.settings import ComparisonSettings, ProgramSettings
 from transforms.studies.systems.availability import without_repair_time
 from transforms.studies.systems.layout import SystemLayout
@@ -117,14 +120,24 @@ class Scheduler:
         inner = math.ceil(horizon / step - 1e-9) - 1
         return np.append(step * np.arange(1, inner + 1), horizon), math.floor(horizon / step + 1e-9)
 
-    def _by_rule(self, program: ProgramSettings) -> StopCalendar:
-        times, whole_steps = self._grid(program)
-        counts_risk = program.strategy in ("rbm", "integrated")
-        ratios, note = self._consequence_ratios(program) if counts_risk else ([0.0] * len(self.lives), None)
-        lives = [
+    def _calendar_lives(self) -> list[Life]:
+        return [
             replace(life, location=life.location + math.log(clock.to_calendar(1.0)))
             for life, clock in zip(self.lives, self.clocks, strict=True)
         ]
+
+    def risks(self, program: ProgramSettings, gaps: Array) -> pl.DataFrame:
+        return rate_risks(program, self.layout, self._by_unit, self._calendar_lives(), gaps.tolist())
+
+    def _by_rule(self, program: ProgramSettings) -> StopCalendar:
+        times, whole_steps = self._grid(program)
+        counts_risk = program.strategy in ("rbm", "integrated")
+        ratios, note = (
+            consequence_ratios(program, self.layout, self._by_unit)
+            if counts_risk
+            else ([0.0] * len(self.lives), None)
+        )
+        lives = self._calendar_lives()
         rules = StrategyRules(lives, ratios, float(times[0]), program.reliability, program.risk_limit)
         by_name = {
             "conventional": rules.conventional,
@@ -152,25 +165,6 @@ class Scheduler:
                 note, f"Even one step leaves {listing(risky)} over the risk limit. Shorten step."
             )
         return StopCalendar(times, renews, note)
-
-    def _consequence_ratios(self, program: ProgramSettings) -> tuple[list[float], str | None]:
-        stated = {
-            unit: amount
-            for name, amount in program.consequence.items()
-            for unit in self.layout.units_named(name, "consequence")
-        }
-        amounts = {unit: stated.get(unit, self._by_unit[unit].failure_cost) for unit in self.plant.units}
-        unknown = [unit for unit, amount in amounts.items() if amount is None]
-        if unknown and (stated or program.acceptable_risk):
-            raise StudyError(f"The risk index needs a consequence or a failure_cost for {listing(unknown)}.")
-        if unknown:
-            return [1.0] * len(
-                amounts
-            ), "With no consequences given, the risk index is the chance of failure."
-        known = [amount or 0.0 for amount in amounts.values()]
-        acceptable = program.acceptable_risk or max(known) or 1.0
-        note = None if program.acceptable_risk else "The acceptable risk is taken as the largest consequence."
-        return [amount / acceptable for amount in known], note
 
     def _search_calendar(self, program: ProgramSettings) -> StopCalendar:
         times, _ = self._grid(program)

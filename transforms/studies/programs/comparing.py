@@ -108,7 +108,7 @@ class _Program:
         more = f"results.program_components has {len(said) - 3:,} more." if len(said) > 3 else None
         standing = {"is_within_limits": breach is None, "departure": sentences(*said[:3], more)}
         rows: list[dict[str, object]] = []
-        parts = [frame_of(PROGRAM_COMPONENTS)]
+        parts, risks = [frame_of(PROGRAM_COMPONENTS)], scheduler.risks(self._program, gaps)
         for renewal in self._renewals:
             if renewal == "jiang" and (unsuited := _why_not_jiang(scheduler)):
                 rows.append({"renewal": renewal, "reason": unsuited})
@@ -120,7 +120,7 @@ class _Program:
             rows.append(
                 {"renewal": renewal, **self._summary(calendar, outcome, sentences(breach, doubt))} | standing
             )
-            parts.append(self._components(calendar, outcome, renewal, departures))
+            parts.append(self._components(calendar, outcome, renewal, departures, risks))
         return {
             PROGRAMS: frame_of(PROGRAMS, rows),
             PROGRAM_COMPONENTS: pl.concat(parts),
@@ -176,6 +176,7 @@ class _Program:
         outcome: CalendarDowntime,
         renewal: str,
         departures: dict[str, str | None],
+        risks: pl.DataFrame,
     ) -> pl.DataFrame:
         names, owner = np.unique([each.component for each in self._scheduler.profiles], return_inverse=True)
         sums = {
@@ -185,7 +186,8 @@ class _Program:
             "failures": np.bincount(owner, outcome.failures[0]),
             "departure": pl.Series([departures[name] for name in names], dtype=pl.String),
         }
-        return conform(PROGRAM_COMPONENTS, pl.DataFrame(sums).with_columns(renewal=pl.lit(renewal)))
+        rated = pl.DataFrame(sums).join(risks, on="component", maintain_order="left")
+        return conform(PROGRAM_COMPONENTS, rated.with_columns(renewal=pl.lit(renewal)))
 
     def _stops(self, calendar: StopCalendar, outcome: CalendarDowntime) -> pl.DataFrame:
         rows = (

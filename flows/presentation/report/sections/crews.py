@@ -17,6 +17,7 @@ from flows.presentation.report.blocks import (
     number,
 )
 from flows.presentation.report.charts import GREEN, PALETTE, Plot, Series, linear_axis
+from flows.presentation.report.contours import contour_charts
 from flows.presentation.report.drawing import chart
 from flows.presentation.report.reader import Excerpt, Reader, Row
 from transforms.common.findings import sentences
@@ -106,7 +107,9 @@ def blocks(reader: Reader) -> Iterator[Block]:
         yield Note(sentences(setting, best["reason"], _range(reader, best)))
         yield from _options(reader, options)
         counts = Excerpt.among(_best_of_each_count(reader, study["name"]), len(PALETTE), CREW_STUDIES)
-        yield Beside([*_curve_charts(reader, counts), *_costs(reader, counts.rows[:2])])
+        yield Beside(
+            [*_curve_charts(reader, counts), *_costs(reader, counts.rows[:2]), *contour_charts(reader, best)]
+        )
 
 
 def _range(reader: Reader, best: Row) -> str | None:

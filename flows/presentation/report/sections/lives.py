@@ -19,7 +19,7 @@ from flows.presentation.report.drawing import chart
 from flows.presentation.report.life_plots import cost_plot, cumulative_failures_plot, probability_plot
 from flows.presentation.report.reader import Excerpt, Reader, Row
 from transforms.common.findings import sentences
-from transforms.common.wording import chance, counted, rounded, share, uptime, whole
+from transforms.common.wording import chance, counted, share, uptime, whole
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.components import COMPONENTS
 from warehouse.tables.decisions import ACTION_LIST, COST_CURVES, UNCERTAINTY
@@ -113,7 +113,8 @@ def _cumulative_chart(reader: Reader, component: str) -> Iterator[Chart]:
             "A curve that bends upward means that failures come faster with age; a straight line, that "
             "they do not."
         )
-        yield chart("Mean cumulative failures", note, lambda: cumulative_failures_plot(points))
+        model = reader.one(FAILURE_MODELS, component=component, is_favoured=True)
+        yield chart("Mean cumulative failures", note, lambda: cumulative_failures_plot(points, model))
 
 
 def _probability_chart(reader: Reader, component: Row) -> Iterator[Chart]:
@@ -121,9 +122,8 @@ def _probability_chart(reader: Reader, component: Row) -> Iterator[Chart]:
     if not (fit := reader.one(FITS, is_selected=True, **key)):
         return
     steps = reader.top(SURVIVAL_POINTS, _MOST_POINTS, **key).rows
-    shape = f", shape {rounded(fit['shape'])}" if fit["shape"] else ""
     note = sentences(
-        f"{fit['distribution'].capitalize()} fit{shape}, to {counted(fit['failures'], 'failure')} of known "
+        f"Fitted to {counted(fit['failures'], 'failure')} of known "
         f"age and {counted(fit['suspensions'], 'life', 'lives')} without one.",
         f"Showing {len(steps)} of {fit['failures']:,} failures."
         if sum(step["failures"] for step in steps) < fit["failures"]

@@ -12,18 +12,22 @@ from flows.presentation.report.blocks import (
     Heading,
     Note,
     Timeline,
+    Tone,
     grid,
     number,
+    words,
 )
 from flows.presentation.report.reader import Excerpt, Reader, Row
+from models.programs.rules import HIGH_RISK, MEDIUM_RISK
 from transforms.common.findings import sentences
-from transforms.common.wording import about, counted, hours, period, uptime, whole
+from transforms.common.wording import about, counted, hours, listing, period, uptime, whole
 from transforms.studies.programs.settings import NO_STOPS
 from warehouse.tables.audit import FINDINGS
 from warehouse.tables.common import BASE_SCENARIO
-from warehouse.tables.programs import PROGRAMS
+from warehouse.tables.programs import PROGRAM_COMPONENTS, PROGRAMS
 
 _MOST_COMPARISONS, _MOST_PROGRAMS, _MOST_CALENDARS, _MOST_UNITS, _MOST_STOPS = 3, 12, 6, 10, 40
+_RISK_TONES: dict[str, Tone] = {"low": "good", "medium": "doubt", "high": "bad"}
 
 
 def _rank_programs(reader: Reader, comparison: str) -> tuple[Excerpt, Row]:
@@ -116,11 +120,40 @@ def blocks(reader: Reader) -> Iterator[Block]:
                 "Failures are by Jiang's approximation." if best["renewal"] == "jiang" else None,
             ),
         )
+        yield from _risks(reader, ranked.rows)
         stopping = Excerpt.among([row for row in ranked.rows if row["stops"]], _MOST_CALENDARS, PROGRAMS)
         if stopping.rows:
             key = "Each mark is a renewal: solid if the system stops for it, hollow if it keeps running."
             yield Note(sentences(key, stopping.omission_note("calendars")))
             yield Beside([_calendar(reader, program) for program in stopping.rows])
+
+
+def _risks(reader: Reader, programs: list[Row]) -> Iterator[Block]:
+    """Each program with the components that it leaves above the low band."""
+    rows = reader.query(
+        """
+        select program, max(risk_index) as risk_index, arg_max(risk_band, risk_index) as risk_band,
+            min(risk_note) as risk_note,
+            list(component order by risk_index desc, component) filter (risk_band = 'high') as high,
+            list(component order by risk_index desc, component) filter (risk_band = 'medium') as medium
+        from results.program_components where comparison = ? and renewal = ? and risk_index is not null
+        group by program order by risk_index, program
+        """,
+        *(programs[0]["comparison"], programs[0]["renewal"]),
+    )
+
+    def highest(row: Row) -> Cell:
+        return Cell(f"{row['risk_index']:.3f}", row["risk_band"], tone=_RISK_TONES[row["risk_band"]])
+
+    yield from grid(
+        "Risk index",
+        Excerpt.among(rows, _MOST_PROGRAMS, PROGRAM_COMPONENTS),
+        words("Program", "program", note="risk_note"),
+        GridColumn("Highest index", highest, is_number=True),
+        words(f"High risk: {HIGH_RISK} or more", "high", listing),
+        words(f"Medium risk: from {MEDIUM_RISK}", "medium", listing),
+        intro="The chance of failing between renewals, times the consequence, over the acceptable risk.",
+    )
 
 
 def _calendar(reader: Reader, program: Row) -> Timeline:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from flows.presentation.report.blocks import Block, Cell, GridColumn, Note, grid, number, words
+from flows.presentation.report.blocks import Bar, Bars, Block, Cell, GridColumn, Note, grid, number, words
 from flows.presentation.report.reader import Excerpt, Reader, Row
-from transforms.common.wording import about, plain, uptime, whole
+from transforms.common.findings import sentences
+from transforms.common.wording import about, plain, rounded, uptime, whole
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.rcm import RCM_COMPARISONS, RCM_COSTS, RCM_PACKAGES, RCM_TASKS
 
@@ -60,7 +61,39 @@ def blocks(reader: Reader) -> Iterator[Block]:
         intro="The list of what to do already counts these savings. Today's inspections, redesigns and the "
         "harm that a hidden failure allows are not priced.",
     )
+    if tasks:
+        yield from _corrective_against_scheduled(reader)
     yield from _scenarios(reader)
+
+
+def _corrective_against_scheduled(reader: Reader) -> Iterator[Bars]:
+    """Patil's figure 4."""
+    is_priced = "corrective_cost_per_year > 0 and scheduled_cost_per_year is not null"
+    found = reader.top(
+        RCM_COSTS, _MOST_ROWS, "corrective_cost_per_year desc", is_priced, scenario=BASE_SCENARIO
+    )
+    costs = [
+        (row["component"], row["corrective_cost_per_year"], row["scheduled_cost_per_year"])
+        for row in found.rows
+    ]
+    if not costs:
+        return
+    largest = max(max(pair) for _, *pair in costs)
+    bars = [
+        Bar(
+            name,
+            f"{rounded(corrective)} against {rounded(scheduled)}",
+            corrective / largest,
+            compared_length=scheduled / largest,
+        )
+        for name, corrective, scheduled in costs
+    ]
+    note = sentences(
+        "Dark bars price a year's failures as breakdowns, and pale bars the same jobs as planned work. The "
+        "gap is no saving to budget on, since planning takes more visits than there were failures.",
+        found.omission_note(),
+    )
+    yield Bars(reader.heading_with_currency("Corrective against scheduled cost a year"), bars, note)
 
 
 def _tasks(reader: Reader) -> Iterator[Block]:

@@ -70,6 +70,7 @@ def test_the_probability_plot_is_weibull_paper_with_wald_bounds():
     fit |= {"location_variance": 0.04, "log_spread_variance": 0, "location_log_spread_covariance": 0}
     plot = probability_plot(fit, complete_steps(5), {"basis": "history"})
     _, line, band = plot.series
+    assert line.label == "Weibull fit: shape β = 2, scale η = 300 h"
     assert line.y == pytest.approx(2 * (line.x - math.log(300)))
     assert band.x[: len(line.x)] == pytest.approx(line.x - 1.644854 * 0.2)
     assert plot.y.ticks[math.log(-math.log(0.5))] == "50%"

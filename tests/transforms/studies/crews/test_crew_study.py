@@ -24,6 +24,7 @@ from transforms.studies.crews.settings import CrewStudySettings
 from transforms.studies.crews.study import study_crews
 from warehouse.tables.audit import FINDINGS
 from warehouse.tables.crews import (
+    CREW_CONTOURS,
     CREW_COSTS,
     CREW_INPUTS,
     CREW_RANGES,
@@ -167,11 +168,15 @@ def test_a_pinned_weibull_spans_melani_s_contour():
     times = pl.read_csv(Path(__file__).parents[4] / "examples" / "cooling-tower" / "gearbox.csv")
     known = history(spans={"to_alarm": times.filter(measure="to_alarm")["duration"].to_list()})
     typed = {"alarm_to_failure": "300 h", "repair": "100 h", "crews": 1, "replications": 20}
-    points = study(known, to_alarm={"distribution": "weibull"}, policies="first_come", **typed)[
-        CREW_SENSITIVITY
-    ]
-    spans = [extreme(points[name]) for name in ("shape", "scale_hours") for extreme in (min, max)]
-    assert spans == pytest.approx([0.84, 1.73, 1190, 2770], rel=0.015)
+    tables = study(known, to_alarm={"distribution": "weibull"}, policies="first_come", **typed)
+    for points in (tables[CREW_SENSITIVITY], tables[CREW_CONTOURS]):
+        spans = [extreme(points[name]) for name in ("shape", "scale_hours") for extreme in (min, max)]
+        assert spans == pytest.approx([0.84, 1.73, 1190, 2770], rel=0.015)
+    ages, ring = times.filter(measure="to_alarm")["duration"], tables[CREW_CONTOURS]
+    best = stats.weibull_min.logpdf(ages, *stats.weibull_min.fit(ages, floc=0)).sum()
+    for shape, scale, is_cut_off in ring["shape", "scale_hours", "is_cut_off"].rows():
+        drop = best - stats.weibull_min.logpdf(ages, shape, 0, scale).sum()
+        assert (drop, is_cut_off) == (pytest.approx(stats.chi2.ppf(0.9, 2) / 2, abs=1e-3), False)
     with pytest.raises(StudyError, match="no usable loglogistic fit of to_alarm"):
         study(known, to_alarm={"distribution": "loglogistic"}, **typed)
 

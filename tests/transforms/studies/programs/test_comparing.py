@@ -1,3 +1,4 @@
+import math
 import shutil
 import tomllib
 from pathlib import Path
@@ -31,9 +32,33 @@ def test_the_power_plant_example(site):
     assert [by_rule[name] for name in ("rcm", "rbm", "cbm")] == pytest.approx(
         [exact["rcm"], exact["rbm"], exact["cbm"]]
     )
+    rated = site.rows(
+        "select comparison, program, component, risk_index, risk_band from results.program_components "
+        "where renewal = 'exact'"
+    )
+    risks = {row[:3]: row[3:] for row in rated}
+    # The paper's section on RBM: C stands at 0.892, and renewing it at 18 months takes it below 0.8.
+    assert risks["three_years", "conventional", "C"] == (pytest.approx(0.892, abs=5e-4), "high")
+    assert risks["from_rules", "rbm", "C"] == (pytest.approx(1 - math.exp(-(1.2**1.7))), "medium")
+    assert risks["from_rules", "no_stops", "A"] == (pytest.approx(0.3 * (1 - math.exp(-(4**2.8)))), "low")
     doubts = site.column("select message from audit.findings where code = 'jiang_out_of_range'")
     assert len(doubts) == 2
     assert all("7.72 failures against a true 4.07" in doubt for doubt in doubts)
+
+
+def test_a_missing_consequence_costs_a_listed_program_only_its_risk_index(site):
+    shutil.copytree(EXAMPLE, site.root, dirs_exist_ok=True, ignore=shutil.ignore_patterns("output"))
+    system = (EXAMPLE / "meantime.toml").read_text().partition("[comparison")[0]
+    site.write("meantime.toml", system)
+    site.settings(
+        '[comparison.c]\nsystem = "unit"\nhorizon = "1 year"\nconsequence.A = 5\nprogram.idle.stops = {}'
+    )
+    [(failures, index, note)] = site.compute().rows(
+        "select failures, risk_index, risk_note from results.program_components "
+        "where program = 'idle' and component = 'A'"
+    )
+    assert (failures > 0, index) == (True, None)
+    assert "needs a consequence or a failure_cost for 'B'" in note
 
 
 def test_one_programs_trouble_leaves_the_others(site):
