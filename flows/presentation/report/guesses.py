@@ -1,4 +1,4 @@
-"""The guesses that the results rest on, which open the report until they are confirmed."""
+"""The guesses that the results rest on, until they are confirmed."""
 
 from collections.abc import Iterator
 
@@ -16,6 +16,6 @@ def blocks(reader: Reader) -> Iterator[Block]:
         reader.top(FINDINGS, _MOST_GUESSES, code=UNCONFIRMED_GUESS),
         words("Export", "subject"),
         words("Guess", "message"),
-        intro=f"Every result below rests on these guesses. {HOW_TO_CONFIRM}",
+        intro=f"Every result rests on these guesses. {HOW_TO_CONFIRM}",
         tone="doubt",
     )

@@ -9,9 +9,11 @@ from pathlib import Path
 import jinja2
 
 from flows.presentation.report import descriptions, guesses
+from flows.presentation.report.alerts import page_alerts
 from flows.presentation.report.blocks import Block, collect_blocks
 from flows.presentation.report.reader import Reader
 from flows.presentation.report.sections import (
+    advice,
     backtest,
     changes,
     crews,
@@ -38,8 +40,9 @@ _LONGEST_NAME, _LONGEST_TEXT = 120, 900
 _BEFORE_UNIT = re.compile(r"(?<=\d) (?=(h|million|billion)\b)")
 
 _SECTIONS: dict[str, tuple[str, Callable[[Reader], Iterator[Block]]]] = {
-    "guesses": ("To confirm", guesses.blocks),
     "decisions": ("What to do", decisions.blocks),
+    "guesses": ("To confirm", guesses.blocks),
+    "advice": ("Advice in detail", advice.blocks),
     "quality": ("Data quality", quality.blocks),
     "descriptions": ("Order text", descriptions.blocks),
     "due": ("What is due", due.blocks),
@@ -85,6 +88,7 @@ def write_page(
         subtitle=subtitle,
         run=reader.one(RUNS, "run_id desc", status="published"),
         day=reader.day,
+        alerts=list(page_alerts(reader)),
         sections=[section for section in written if section.blocks],
     )
     path.write_text(html, encoding="utf-8", newline="\n")

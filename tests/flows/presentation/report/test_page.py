@@ -24,7 +24,18 @@ def one(store, query):
 
 def test_it_opens_with_advice_then_data_quality_then_evidence(page):
     assert " ".join(page.sections).split() == [
-        *("decisions", "quality", "due", "watch", "renewal", "changes", "outlook", "lives", "pareto"),
+        *(
+            "decisions",
+            "advice",
+            "quality",
+            "due",
+            "watch",
+            "renewal",
+            "changes",
+            "outlook",
+            "lives",
+            "pareto",
+        ),
         *("systems", "plans", "programs", "rcm", "crews", "nets"),
     ]
     assert is_whole(page)
@@ -45,11 +56,11 @@ def test_a_protective_system_shows_its_average_its_curve_and_its_common_cause(st
 
 def test_the_total_counts_advised_changes_alone(store, rewritten):
     total = one(store, "select sum(saving_per_year) from results.action_list where is_change_advised")
-    opening = rewritten(
+    page = rewritten(
         "update results.action_list set saving_per_year = 777000, probability_of_saving = 0.55 "
         "where action = 'evidence_too_thin'"
-    ).sections["decisions"]
-    advised, thin = opening.split("Evidence too thin: keep")
+    )
+    advised, thin = page.text.split("Evidence too thin: keep")
     assert f"in the long run {rounded(total)} <€> From 2 advised changes" in advised
     assert "do not add their savings" in advised
     assert "777,000" not in advised
@@ -63,7 +74,7 @@ def test_each_study_gives_its_answer_or_its_failure_in_the_opening(page, store):
     assert f"Adopt it: {saved:.0%} less cost" in opening
     assert re.search("Program: yearly Follow .*: 2 stops", opening)
     assert "Results are missing for System broken" in opening
-    assert "'no such part' is not a block" in opening
+    assert "'no such part' is not a block" in page.sections["advice"]
 
 
 def test_a_study_s_departure_stands_in_its_own_section_and_not_in_the_opening(rewritten):
@@ -78,6 +89,46 @@ def test_a_program_does_not_win_by_assuming_faster_repairs(rewritten):
     ).sections["decisions"]
     assert "Plan no stops" in opening
     assert "but assumes its own repair time" in opening
+
+
+def test_the_first_screen_names_no_setting_and_says_what_it_rests_on(rewritten, page):
+    assert "out of date" not in page.text
+    page = rewritten(
+        "update results.briefing set headline = 'Give failure_cost and a pm_cost above 0', detail = "
+        "'Most turns on known_shape for ''pm_cost'' of feed_pump. `meantime components` writes it.'",
+        "insert into audit.findings values ('warning', 'unconfirmed_guess', 'a.csv', 'So (`work_types`).'), "
+        "('warning', 'stale_export', 'a.csv', "
+        "'No new export has arrived since 2024-03-01. Raise stale_after.')",
+    )
+    top, opening = page.sections[""], page.sections["decisions"]
+    assert "This report may be out of date. No new export has arrived since 2024-03-01." in top
+    assert "Give the cost of a failure and a cost of planned work above 0" in opening
+    assert "the pattern of wear for 'pm_cost' of feed_pump." in opening
+    assert "rest on 1 unconfirmed guess about the exports: “So”." in top
+    assert not re.search("`|stale_after|work_types", top + opening)
+    assert "`work_types`" in page.sections["guesses"]
+
+
+def test_plots_give_their_parameters(store, page):
+    fit = "from results.fits where component = 'seal' and measure = 'life' and is_selected"
+    mu, sigma = (rounded(one(store, f"select {name} {fit}")) for name in ("mu", "sigma"))
+    assert f"Lognormal fit: log mean μ = {mu}, log spread σ = {sigma}" in page.sections["lives"]
+
+
+def test_the_papers_figures_show_the_published_numbers(store, page):
+    costs = "from results.rcm_costs where component = 'seal'"
+    corrective, scheduled = (
+        one(store, f"select {kind}_cost_per_year {costs}") for kind in ("corrective", "scheduled")
+    )
+    assert f"seal {rounded(corrective)} against {rounded(scheduled)}" in page.sections["rcm"]
+    risk = one(store, "select max(risk_index) from results.program_components where program = 'no_stops'")
+    assert f"{risk:.3f} high" in page.sections["programs"]
+    ring = "from results.crew_contours where stage = 'repair'"
+    low, high = (
+        rounded(one(store, f"select {end}(coalesce(shape, sigma)) {ring}")) for end in ("min", "max")
+    )
+    assert "Likelihood contour: repair time" in page.sections["crews"]
+    assert f"from {low} to {high}" in page.sections["crews"]
 
 
 def test_users_text_stays_text(works, page):
@@ -130,7 +181,7 @@ def test_odd_figures_neither_fail_the_run_nor_warn(rewritten, recwarn, capfd, od
         )
     )
     assert "Rows rejected 1 " in page.sections["quality"]
-    assert "Evidence too thin" in page.sections["decisions"]
+    assert "Evidence too thin" in page.sections["advice"]
     assert not recwarn.list
     assert capfd.readouterr() == ("", "")
 
@@ -173,7 +224,7 @@ def test_it_shows_what_changed_and_the_backtest(rewritten):
         ".2, .3)",
     )
     assert is_whole(page)
-    assert "pm_cost from 1000 to 3000" in page.sections["decisions"].split("What changed")[1]
+    assert "pm_cost from 1000 to 3000" in page.sections["advice"].split("What changed")[1]
     assert "Failures that followed 31 " in page.sections["backtest"]
     assert "Did the chances come true?" in page.sections["backtest"]
 
