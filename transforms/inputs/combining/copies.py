@@ -8,22 +8,29 @@ import polars as pl
 from transforms.inputs.layout.order_rows import IS_UNFINISHED
 from transforms.inputs.sources.source import ADDITIVE
 
+_MOST_SOURCES = 2**16
 # Numbers the exports in the order of loading.
-EXPORT = pl.col("load_id") * 2**16 + pl.col("source")
+EXPORT = pl.col("load_id") * _MOST_SOURCES + pl.col("source")
 PROVENANCE = ("load_id", "source", "file", "line")
 # Entries are compared in pairs, and no plant has this many jobs under one number, or on one asset at once.
 MOST_RIVALS = 500
 
 
-def exports_with(orders: pl.DataFrame, name: str) -> pl.Series:
-    """The exports that have any value in a column."""
-    given = orders.lazy().filter(pl.col(name).is_not_null()).select(EXPORT.unique())
-    return given.collect(engine="streaming").to_series()
+def exports_with(orders: pl.DataFrame, name: str, sheets: pl.DataFrame) -> pl.Series:
+    """The exports that show a column: they have a value in it, or have its heading and their source fills it.
+
+    So the empty cells of a small export are empty, and not a column that it lacks.
+    """
+    given = orders.lazy().filter(pl.col(name).is_not_null()).select(EXPORT.unique().alias("export"))
+    filled = given.collect(engine="streaming").to_series()
+    has_heading = pl.col("columns_read").str.split("\t").list.contains(name)
+    headed = sheets.filter(has_heading, pl.col("source").is_in((filled % _MOST_SOURCES).implode()))
+    return pl.concat([filled, headed.select(export=EXPORT).to_series()])
 
 
-def rivals_at(orders: pl.DataFrame, rows: pl.Series) -> pl.DataFrame:
+def rivals_at(orders: pl.DataFrame, rows: pl.Series, sheets: pl.DataFrame) -> pl.DataFrame:
     """These rows with their `row`, `export` and `is_open`: not finished, where the export would show it."""
-    shows_ends = EXPORT.is_in(exports_with(orders, "finished_at").implode())
+    shows_ends = EXPORT.is_in(exports_with(orders, "finished_at", sheets).implode())
     lacks_end = shows_ends & pl.col("finished_at").is_null() & pl.col("status").is_null()
     return orders[rows].with_columns(row=rows, export=EXPORT, is_open=IS_UNFINISHED | lacks_end)
 
@@ -63,7 +70,7 @@ def with_orders(rivals: pl.DataFrame, revisions: pl.DataFrame) -> pl.DataFrame:
     return rivals.with_columns(order=order)
 
 
-def latest_copies(orders: pl.DataFrame, rivals: pl.DataFrame) -> pl.DataFrame:
+def latest_copies(orders: pl.DataFrame, rivals: pl.DataFrame, sheets: pl.DataFrame) -> pl.DataFrame:
     """`orders` with one export's rows for each `order` among the rivals.
 
     The later `updated_at` wins where every copy has one, then a finished copy, then the later load.
@@ -78,7 +85,7 @@ def latest_copies(orders: pl.DataFrame, rivals: pl.DataFrame) -> pl.DataFrame:
         return orders
     kept = ranked.filter("is_kept")
     carried = [
-        _fill_from_other_copies(orders, name, kept, dropped)
+        _fill_from_other_copies(orders, name, kept, dropped, sheets)
         for name in orders.columns
         if kept[name].has_nulls() and dropped[name].count()
     ]
@@ -86,11 +93,11 @@ def latest_copies(orders: pl.DataFrame, rivals: pl.DataFrame) -> pl.DataFrame:
 
 
 def _fill_from_other_copies(
-    orders: pl.DataFrame, name: str, kept: pl.DataFrame, dropped: pl.DataFrame
+    orders: pl.DataFrame, name: str, kept: pl.DataFrame, dropped: pl.DataFrame, sheets: pl.DataFrame
 ) -> pl.Series:
     """The column, where an export that lacks it altogether takes the values of the next best copy."""
     value = pl.col(name)
-    lacking = kept.filter(~pl.col("export").is_in(exports_with(orders, name).implode()))
+    lacking = kept.filter(~pl.col("export").is_in(exports_with(orders, name, sheets).implode()))
     if name in ADDITIVE:
         lacking = lacking.filter(pl.col("order").is_unique())
     elif name == "finished_at":

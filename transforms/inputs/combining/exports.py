@@ -23,7 +23,7 @@ def combine(read: Tables, files: pl.DataFrame, max_rejected_share: float) -> Tab
     `read` has the tables of each reading in load order, with each row's `load_id` and `source` number.
     """
     inputs, spellings = unify_spelling({table: read[table] for table in INPUTS_BY_KIND.values()})
-    orders, repeats = _distinct_orders(inputs.pop(WORK_ORDERS))
+    orders, repeats = _distinct_orders(inputs.pop(WORK_ORDERS), read[SHEETS])
     inputs[WORK_ORDERS], rejections = settle_rejections(read[REJECTED_ROWS], orders, files)
     inputs[LIFE_DATA], lost = without_lopsided_lives(
         inputs[LIFE_DATA], rejections[REJECTED_ROWS], max_rejected_share
@@ -36,9 +36,9 @@ def combine(read: Tables, files: pl.DataFrame, max_rejected_share: float) -> Tab
     return {table: conform(table, frame) for table, frame in tables.items()}
 
 
-def _distinct_orders(orders: pl.DataFrame) -> tuple[pl.DataFrame, Tables]:
+def _distinct_orders(orders: pl.DataFrame, sheets: pl.DataFrame) -> tuple[pl.DataFrame, Tables]:
     if orders.is_empty() or orders.select(EXPORT.first() == EXPORT.last()).item():
         return orders, {}
-    orders, of_numbers = one_copy_of_each_number(orders)
-    orders, of_jobs = one_copy_of_each_job(orders)
+    orders, of_numbers = one_copy_of_each_number(orders, sheets)
+    orders, of_jobs = one_copy_of_each_job(orders, sheets)
     return orders, merged(of_numbers, of_jobs)

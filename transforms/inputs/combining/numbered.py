@@ -38,13 +38,13 @@ _REVISED = (
 )
 
 
-def one_copy_of_each_number(orders: pl.DataFrame) -> tuple[pl.DataFrame, Tables]:
+def one_copy_of_each_number(orders: pl.DataFrame, sheets: pl.DataFrame) -> tuple[pl.DataFrame, Tables]:
     keys = order_keys(orders["work_order_id"])
     rows = possible_repeats(keys.hash(), keys.is_not_null())
     if rows.is_empty():
         return orders, {}
     rivals = (
-        rivals_at(orders, rows)
+        rivals_at(orders, rows, sheets)
         .with_columns(key=keys.gather(rows))
         .with_columns(key=pl.col("row").min().over("key"))
         .filter(pl.col("export").min().over("key") < pl.col("export").max().over("key"))
@@ -66,7 +66,7 @@ def one_copy_of_each_number(orders: pl.DataFrame) -> tuple[pl.DataFrame, Tables]
         _findings(revisions.filter(is_expected), "info", "revised_order", _REVISED),
         _findings(revisions.filter(~is_expected), "warning", "revised_order", _REVISED),
     )
-    return latest_copies(orders, with_orders(rivals, revisions)), findings
+    return latest_copies(orders, with_orders(rivals, revisions), sheets), findings
 
 
 def _pairs(entries: pl.DataFrame) -> pl.DataFrame:

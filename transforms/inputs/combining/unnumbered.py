@@ -27,18 +27,18 @@ _MOMENT = ("asset_id", "occurred_at")
 _LIKENESS = ("work_type", "part", "description", "failure_mode", "finished_at", "downtime_hours", "cost")
 
 
-def one_copy_of_each_job(orders: pl.DataFrame) -> tuple[pl.DataFrame, Tables]:
+def one_copy_of_each_job(orders: pl.DataFrame, sheets: pl.DataFrame) -> tuple[pl.DataFrame, Tables]:
     is_unnumbered = orders["work_order_id"].is_null()
     if not is_unnumbered.any():
         return orders, {}
     # An export may gain or lose the column of numbers, and only then can a numbered row be a copy.
-    is_numberless = ~EXPORT.is_in(exports_with(orders, "work_order_id").implode())
+    is_numberless = ~EXPORT.is_in(exports_with(orders, "work_order_id", sheets).implode())
     is_candidate = is_unnumbered | orders.select(is_numberless.any()).item()
     rows = possible_repeats(orders.select(_MOMENT).hash_rows(), is_candidate)
     if rows.is_empty():
         return orders, {}
     rivals = (
-        rivals_at(orders, rows)
+        rivals_at(orders, rows, sheets)
         .with_columns(content=orders.drop(PROVENANCE)[rows].hash_rows(), is_numberless=is_numberless)
         .filter(pl.col("export").min().over(_MOMENT) < pl.col("export").max().over(_MOMENT))
         .with_columns(
@@ -52,7 +52,7 @@ def one_copy_of_each_job(orders: pl.DataFrame) -> tuple[pl.DataFrame, Tables]:
     unmatched = pairs.filter(is_same("source"), is_same("work_type"), ~conflicts("part"))
     for side in ("entry", "entry_later"):
         unmatched = unmatched.join(revisions, on=side, how="anti")
-    return latest_copies(orders, with_orders(rivals, revisions)), _findings(revisions, unmatched)
+    return latest_copies(orders, with_orders(rivals, revisions), sheets), _findings(revisions, unmatched)
 
 
 def _pairs(entries: pl.DataFrame, orders: pl.DataFrame) -> pl.DataFrame:
