@@ -18,7 +18,7 @@ from flows.run.pipeline import advance
 from flows.run.publishing import postgres_url, publish
 from flows.run.retries import with_retries
 from flows.run.run_log import enter_failures, recording_failure, run_row
-from flows.run.stages.histories import derive_lives
+from flows.run.stages.plant import measure_plant
 from flows.run.steps import Runner, Steps, directly
 from transforms.common.age_columns import as_computed, as_published
 from transforms.common.executors import Executor, in_turn
@@ -31,6 +31,7 @@ from warehouse.storage.writer import Writer, writing
 from warehouse.tables.audit import FINDINGS, FORMAT, RUNS
 from warehouse.tables.inputs import WORK_ORDERS
 from warehouse.tables.lifetimes import CLOCKS
+from warehouse.tables.plant import ASSET_ACTIVITY
 
 Amendment = Callable[[Archive], None]
 
@@ -86,10 +87,11 @@ class _Attempt:
         self.writer.replace(WORK_ORDERS, steps[WORK_ORDERS])
         window = find_window(steps[WORK_ORDERS], settings.plant, date.today())
         steps.add(stale_history(steps[WORK_ORDERS], settings, window, self.started_at))
-        analysis = advance(Analysis(steps, self.project, window), through=derive_lives)
+        analysis = advance(Analysis(steps, self.project, window), through=measure_plant)
         # No study reads the orders themselves, and they are the largest thing in memory.
         del steps.tables[WORK_ORDERS]
-        self._write("core")
+        self._write("core", "bi")
+        steps.tables.pop(ASSET_ACTIVITY, None)
         advance(analysis)
         steps.runner("Publish", lambda: self._publish(window))
         steps.cache.drop_unused()
@@ -110,7 +112,7 @@ class _Attempt:
 
     def _write(self, *schemas: str) -> None:
         for table in tables_in(*schemas):
-            if table not in (RUNS, FORMAT, *self.writer.replaced):
+            if not table.query and table not in (RUNS, FORMAT, *self.writer.replaced):
                 self.writer.replace(table, as_published(table, self.steps[table], self.steps[CLOCKS]))
 
     def _publish(self, window: Window) -> None:

@@ -20,6 +20,7 @@ from transforms.errors import ConfigurationError
 from transforms.forecasts.settings import StockSettings
 from transforms.inputs.sources.source import Source
 from transforms.inputs.text.settings import TextSettings
+from transforms.plant.settings import KpiSettings
 from transforms.reliability.components.costs import CostSettings
 from transforms.reliability.fits.settings import FitSettings
 from transforms.reliability.settings import TrustSettings
@@ -37,6 +38,7 @@ class Configuration(Settings):
     plant: PlantSettings = PlantSettings()
     source: tuple[Source, ...] = ()
     text: TextSettings = TextSettings()
+    kpis: KpiSettings = KpiSettings()
     fit: FitSettings = FitSettings()
     costs: CostSettings = CostSettings()
     intervals: IntervalSettings = IntervalSettings()
@@ -72,7 +74,16 @@ class Configuration(Settings):
         for (name, component), count in changes.items():
             if count > 1:
                 raise ValueError(f"two changes to '{component}' are named '{name}'. Rename one.")
+        if len({each.hierarchy_separator for each in self.source} - {None}) > 1:
+            raise ValueError(
+                "the sources give different values of hierarchy_separator. A plant has one tree."
+            )
         return self
+
+    @property
+    def hierarchy_separator(self) -> str | None:
+        """It holds for every asset id, whichever source states it."""
+        return next(filter(None, (each.hierarchy_separator for each in self.source)), None)
 
     @property
     def sources(self) -> list[Source]:

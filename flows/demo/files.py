@@ -10,7 +10,7 @@ from pathlib import Path
 from flows.demo import history
 from flows.demo.descriptions import description
 from flows.demo.history import Order
-from flows.demo.plant import HISTORY_END, HISTORY_START
+from flows.demo.plant import HISTORY_END, HISTORY_START, SECTIONS, SITES, WORKS
 from transforms.errors import ConfigurationError
 
 _HEADINGS = (
@@ -24,8 +24,18 @@ _HEADINGS = (
     "Cost",
     "Damage",
     "Text",
+    "Due",
+    "Started",
+    "Labour",
 )
-_TEXTS = {"BRK": "Breakdown", "PM": "Planned change", "INSP": "Yearly round", "ALM": "Vibration alarm"}
+_TEXTS = {
+    "BRK": "Breakdown",
+    "PM": "Planned change",
+    "INSP": "Yearly round",
+    "ALM": "Vibration alarm",
+    "REQ": "Small job",
+}
+_COST_PER_LABOUR_HOUR = 160
 _BAD_ROWS = (
     ("9000001", "", "seal", "BRK", "CLOSED", "14/03/2025 08:00", "", "", "", "Which pump?"),
     ("9000002", "P-007", "", "INSP", "CLOSED", "31/02/2025 10:00", "", "", "", "No such day"),
@@ -57,6 +67,9 @@ def _order_row(number: int, order: Order, exported_at: datetime) -> tuple[object
         "" if is_open or order.cost is None else f"{order.cost:,.2f}",
         order.mode,
         ", ".join(filter(None, (_TEXTS[order.code], order.part, order.mode))),
+        _stamp(order.due_at)[:10],
+        "" if is_open else _stamp(order.started_at),
+        "" if is_open or order.cost is None else round(order.cost / _COST_PER_LABOUR_HOUR, 1),
     )
 
 
@@ -70,7 +83,7 @@ def _yearly_exports(orders: list[Order]) -> dict[str, str]:
             for number, order in enumerate(orders, start=1)
             if since <= order.reported_at < until
         ]
-        bad_rows = _BAD_ROWS if year == HISTORY_END.year else ()
+        bad_rows = [(*row, "", "", "") for row in _BAD_ROWS if year == HISTORY_END.year]
         exports[f"exports/orders-{year}.csv"] = _csv(_HEADINGS, [*rows, *bad_rows])
     return exports
 
@@ -101,8 +114,18 @@ def _orders_by_date(fleet: Iterable[history.Asset]) -> list[Order]:
     )
 
 
+def _location_rows() -> list[tuple[object, ...]]:
+    places = [(WORKS, None, "Demo works")]
+    for site in SITES:
+        places.append((site.upper(), WORKS, f"{site} site"))
+        places += [(f"{site.upper()}-{code}", site.upper(), name) for code, name in SECTIONS.items()]
+    return [(place, None, None, None, None, None, parent, name, None) for place, parent, name in places]
+
+
 def demo_files() -> dict[str, str]:
     fleet = list(history.assets())
+    exported = [asset for asset in fleet if not asset.kind.is_in_text]
+    requests = [order for asset in exported for order in history.requests(asset)]
     register = [
         (
             asset.asset_id,
@@ -111,6 +134,9 @@ def demo_files() -> dict[str, str]:
             asset.installed_at.date(),
             asset.retired_at and asset.retired_at.date(),
             None if asset.kind.has_meter else asset.kind.operating_hours_per_year,
+            asset.section,
+            f"{asset.kind.name.capitalize()} {int(asset.asset_id[-3:])}",
+            asset.kind.replacement_value,
         )
         for asset in fleet
     ]
@@ -124,15 +150,18 @@ def demo_files() -> dict[str, str]:
         "installed_at",
         "retired_at",
         "operating_hours_per_year",
+        "parent_id",
+        "description",
+        "replacement_value",
     )
     return {
         **{
             each.name: each.read_text(encoding="utf-8")
             for each in files("flows.demo").joinpath("project").iterdir()
         },
-        "assets.csv": _csv(register_headings, register),
+        "assets.csv": _csv(register_headings, [*register, *_location_rows()]),
         "meters.csv": _csv(("asset_id", "read_at", "reading"), meters),
-        **_yearly_exports(_orders_by_date(asset for asset in fleet if not asset.kind.is_in_text)),
+        **_yearly_exports([*_orders_by_date(exported), *requests]),
         "exports/workshop.csv": _workshop_log(
             _orders_by_date(asset for asset in fleet if asset.kind.is_in_text)
         ),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from flows.demo.plant import CLASSES, HISTORY_END, HISTORY_START, AssetClass, PlantedPart
+from flows.demo.plant import CLASSES, HISTORY_END, HISTORY_START, SECTIONS, SITES, AssetClass, PlantedPart
 
 _REPAIR_SIGMA = 0.5
 _PLANNED_SHARE = 0.4
@@ -25,6 +25,10 @@ class Asset:
     def last_seen(self) -> datetime:
         return self.retired_at or HISTORY_END
 
+    @property
+    def section(self) -> str:
+        return f"{self.site.upper()}-{random.Random(f'{self.asset_id} section').choice(list(SECTIONS))}"
+
 
 @dataclass(frozen=True)
 class Order:
@@ -37,6 +41,13 @@ class Order:
     mode: str = ""
     status: str = "CLOSED"
     location: str = ""
+    started_at: datetime | None = None
+
+    @property
+    def due_at(self) -> datetime | None:
+        """Most planned work is done by its due day."""
+        days = random.Random(f"{self.asset_id} {self.reported_at}").randint(-3, 14)
+        return self.reported_at + timedelta(days) if self.code in ("PM", "INSP") else None
 
 
 def assets() -> Iterator[Asset]:
@@ -48,7 +59,7 @@ def assets() -> Iterator[Asset]:
             days = -chance.randint(30, 3000) if is_old else chance.randint(0, 500)
             retired_at = HISTORY_END - timedelta(chance.randint(100, 900)) if number % 25 == 0 else None
             share = kind.operating_hours_per_year / 8760 * (chance.uniform(0.7, 1.3) if kind.has_meter else 1)
-            site = "North" if number % 2 else "South"
+            site = SITES[(number + 1) % 2]
             yield Asset(asset_id, kind, site, HISTORY_START + timedelta(days), retired_at, share)
 
 
@@ -96,6 +107,19 @@ def orders(asset: Asset) -> list[Order]:
             found.append(Order(asset.asset_id, asset.kind.parts[0].name, "BRK", when, status="CANCELLED"))
     first = max(HISTORY_START, asset.installed_at)
     return [order for order in found if first <= order.reported_at <= asset.last_seen]
+
+
+def requests(asset: Asset) -> Iterator[Order]:
+    """Small jobs that wait their turn, and so make the backlog. Some are booked to the asset's section."""
+    chance = random.Random(f"{asset.asset_id} requests")
+    raised_at = max(HISTORY_START, asset.installed_at)
+    while (raised_at := raised_at + timedelta(chance.randint(30, 1200))) < asset.last_seen - timedelta(2):
+        started_at = raised_at + timedelta(chance.randint(1, 90), hours=8)
+        finished_at = started_at + timedelta(hours=chance.randint(1, 6))
+        place = asset.section if chance.random() < 0.2 else asset.asset_id
+        yield Order(
+            place, "", "REQ", raised_at, finished_at, chance.randint(2, 18) * 50, started_at=started_at
+        )
 
 
 def readings(asset: Asset) -> Iterator[tuple[datetime, int]]:

@@ -5,6 +5,10 @@ from datetime import datetime
 
 HISTORY_START = datetime(2019, 1, 1)
 HISTORY_END = datetime(2025, 12, 31)
+# The tree has the works, its two sites, and these sections at each.
+WORKS = "WORKS"
+SITES = ("North", "South")
+SECTIONS = {"RAW": "Raw materials", "MILL": "Milling", "UTIL": "Utilities", "PACK": "Packing"}
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,7 @@ class AssetClass:
     has_meter: bool = False
     # Its orders come in a log of their own, which names the parts only in its descriptions.
     is_in_text: bool = False
+    replacement_value: int = 150_000
 
 
 CLASSES = (
@@ -57,6 +62,7 @@ CLASSES = (
             PlantedPart("motor", 20_000, 0.8, 30, 7_800, ("winding",)),
         ),
         operating_hours_per_year=6000,
+        replacement_value=90_000,
     ),
     AssetClass(
         "conveyor",
@@ -65,12 +71,14 @@ CLASSES = (
         (PlantedPart("roller", 9_000, 2.2, 6, 1_100, ("seized",)),),
         operating_hours_per_year=4500,
         has_meter=True,
+        replacement_value=250_000,
     ),
     AssetClass(
         "cooling cell",
         "T",
         16,
         (PlantedPart("gearbox", 3_500, 1.3, 120, 9_500, ("vibration",), warning=(400, 1.2)),),
+        replacement_value=600_000,
     ),
     AssetClass(
         "compressor", "K", 8, (PlantedPart("valves", 12_000, 2.0, 12, 4_200, ("cracked",), is_patched=True),)
@@ -87,6 +95,7 @@ CLASSES = (
         ),
         operating_hours_per_year=5000,
         is_in_text=True,
+        replacement_value=320_000,
     ),
     AssetClass(
         "transformer", "X", 4, (PlantedPart("winding", 3_000_000, 2.0, 240, 90_000, ("insulation",)),)

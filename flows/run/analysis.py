@@ -9,6 +9,7 @@ from flows.project import Configuration, Project
 from flows.run.steps import Steps
 from transforms.decisions.decide import PlantDecisions
 from transforms.inputs.window import Window
+from transforms.plant.layout import PlantLayout
 from transforms.reliability.components.profiles import Profiles
 from transforms.reliability.failure_models.building import PlantModels
 from transforms.reliability.fits.plain_fits import ComponentFits
@@ -22,6 +23,8 @@ class Analysis:
     project: Project
     window: Window
     stages_done: int = 0
+    ledger: pl.DataFrame = field(init=False)
+    layout: PlantLayout = field(init=False)
     last_inspections: pl.DataFrame = field(init=False)
     fits: Mapping[str, ComponentFits] = field(init=False)
     fleet: pl.DataFrame = field(init=False)

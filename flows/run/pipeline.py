@@ -6,12 +6,13 @@ A new study adds its line to `STAGES`.
 from collections.abc import Callable
 
 from flows.run.analysis import Analysis
-from flows.run.stages import crews, decisions, histories, rcm, systems, worklists
+from flows.run.stages import crews, decisions, histories, plant, rcm, systems, worklists
 
 Stage = Callable[[Analysis], None]
 
 STAGES: tuple[Stage, ...] = (
     histories.derive_lives,
+    plant.measure_plant,
     histories.fit_lives_and_trends,
     histories.model_failures,
     systems.apply_roles,

@@ -53,16 +53,19 @@ def derive_lifetimes(
     sheet: pl.DataFrame,
     window: Window,
     merge_within_hours: float,
+    groupings: pl.Series | None = None,
 ) -> Tables:
-    """Orders may also have a `location`, an `action` and `renews_asset`, as `label_orders` gives them."""
+    """Orders may also have a `location`, an `action` and `renews_asset`, as `label_orders` gives them.
+
+    `groupings` are the ids that only group other assets, and so have no positions.
+    """
     unstated = {"location": category(None), "action": category(None), "renews_asset": pl.lit(False)}
     orders = orders.with_columns(value.alias(name) for name, value in unstated.items() if name not in orders)
     if window.start is None or window.end is None:
         history = _without_history(register)
     else:
-        history = _from_history(
-            orders, register, meters, sheet["component"], window.start, window.end, merge_within_hours
-        )
+        given = orders, register, meters, sheet["component"], window.start, window.end, merge_within_hours
+        history = _from_history(*given, pl.Series(dtype=pl.String) if groupings is None else groupings)
     marked = mark_minor_repairs(history.pop(STOPS), sheet)
     clocks, life_data, unit_findings = in_hours(life_data, history.pop(CLOCKS), sheet)
     return merged(
@@ -88,6 +91,7 @@ def _from_history(
     start: datetime,
     end: datetime,
     merge_within_hours: float,
+    groupings: pl.Series,
 ) -> Tables:
     is_history = orders.select(HAPPENED & (pl.col("occurred_at") <= end)).to_series()
     # Only what places an order is carried along; `row` finds the rest.
@@ -101,7 +105,8 @@ def _from_history(
     dated, service_findings = orders_in_service(dated, fleet, orders)
     fleet, log_findings = observed_by_logs(dated, fleet, start, end)
     fleet, silence_findings = silent_assets(dated, fleet, meters)
-    positions = build_positions(dated, fleet, listed_components)
+    equipment = fleet.filter(~pl.col("asset_id").is_in(groupings.implode()))
+    positions = build_positions(dated, equipment, listed_components)
     clock, meter_findings = build_clock(fleet, positions, meters)
     inherited, renewal_findings = renewals_of_parts(dated, positions)
     dated, positions = place_orders(dated, positions)

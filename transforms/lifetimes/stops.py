@@ -24,7 +24,8 @@ def _sum_of_known(name: str) -> pl.Expr:
     return pl.when(pl.col(name).count() > 0).then(pl.col(name).sum()).alias(name)
 
 
-def _begins_stop(orders: pl.DataFrame, merge_within_hours: float) -> pl.Series:
+def begins_stop(orders: pl.DataFrame, merge_within_hours: float) -> pl.Series:
+    """Whether each order, sorted by `position` and time, comes after all earlier ones there have ended."""
     position = orders["position"].to_numpy()
     occurred, renewed = (orders[name].to_physical().to_numpy() for name in ("occurred_at", "renewed_at"))
     # Complex numbers compare by their real part first, so the running maximum restarts with each position.
@@ -59,7 +60,7 @@ def timed_orders(renewals: pl.DataFrame) -> pl.DataFrame:
 
 def merge_stops(orders: pl.DataFrame, merge_within_hours: float) -> pl.DataFrame:
     """Stops in order of position and time, from `timed_orders`."""
-    begins = _begins_stop(orders, merge_within_hours)
+    begins = begins_stop(orders, merge_within_hours)
     stops = orders.filter(begins).with_columns(orders=pl.lit(1, pl.UInt32))
     # Most stops are one order, and only the others need adding up.
     shared = (

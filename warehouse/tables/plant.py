@@ -21,7 +21,7 @@ PLANT_ASSETS = Table(
         text("root_id", "Its root.").required(),
         text("area", "Its branch where the tree first forks. With no tree, its site or class.").required(),
         ASSET_CLASS,
-        replace(SITE, meaning="Where it stands: its own site, else that of the nearest asset above."),
+        replace(SITE, meaning="Its own site, else the nearest above it, else the one shared below it."),
         ASSETS["description"],
         flag("is_location", "Whether it only groups other assets, and so has no hours or life.").required(),
         ASSETS["replacement_value"],

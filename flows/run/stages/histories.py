@@ -3,6 +3,7 @@
 from flows.run.analysis import Analysis
 from flows.run.stages.text import label_descriptions
 from transforms.lifetimes.derive import derive_lifetimes
+from transforms.plant.layout import lay_out_plant
 from transforms.reliability.effects.study import find_effects
 from transforms.reliability.failure_models.building import ModelInputs, build_failure_models
 from transforms.reliability.failure_models.severity import set_minor_repairs_apart
@@ -16,16 +17,17 @@ from warehouse.tables.lifetimes import ATTRIBUTES, CLOCKS, LIFETIMES, POSITIONS,
 
 
 def derive_lives(run: Analysis) -> None:
-    steps = run.steps
+    steps, settings = run.steps, run.settings
+    run.ledger = steps[WORK_ORDERS]
     label_descriptions(steps, run.project, run.window)
     orders, register, meters, life_data, sheet = (
         steps[table] for table in (WORK_ORDERS, ASSETS, METERS, LIFE_DATA, COMPONENT_SHEET)
     )
     run.last_inspections = last_inspections(orders, run.window.end)
-    merge_within = run.settings.plant.merge_within
-    steps.always(
-        "Derive lives", derive_lifetimes, orders, register, meters, life_data, sheet, run.window, merge_within
-    )
+    known = orders, register, sheet["component"], settings.hierarchy_separator, run.window.end
+    layout = run.layout = steps.build("Build the asset tree", lay_out_plant, *known)
+    given = layout.orders, layout.register, meters, life_data, sheet, run.window, settings.plant.merge_within
+    steps.always("Derive lives", derive_lifetimes, *given, layout.locations)
 
 
 def fit_lives_and_trends(run: Analysis) -> None:

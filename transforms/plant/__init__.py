@@ -1,0 +1,1 @@
+"""The plant as a whole: its asset tree, its rotating units, and KPIs that add up."""
