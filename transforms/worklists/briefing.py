@@ -8,14 +8,15 @@ import polars as pl
 
 from transforms.common.findings import sentences
 from transforms.common.frames import Row, Tables, frame_of
-from transforms.common.wording import about, age, chance, counted, position_name, rounded, share
-from transforms.lifetimes.keys import POSITION_KEY
+from transforms.common.wording import about, age, chance, counted, rounded, share
 from transforms.reliability.components.profiles import Profiles
+from transforms.worklists.position_names import list_positions
 from warehouse.registry import Table
 from warehouse.tables.decisions import ACTION_LIST, COST_RATIOS
 from warehouse.tables.failure_models import FAILURE_MODELS
 from warehouse.tables.forecasts import POSITION_FORECASTS
 from warehouse.tables.lifetimes import POSITIONS
+from warehouse.tables.plant import PLANT_ASSETS
 from warehouse.tables.rcm import PARETO
 from warehouse.tables.worklists import (
     ASSUMED_COST_RATIO,
@@ -28,7 +29,7 @@ from warehouse.tables.worklists import (
 )
 
 BRIEFING_SOURCES = (
-    *(ACTION_LIST, FAILURE_MODELS, PARETO, POSITIONS, POSITION_FORECASTS),
+    *(ACTION_LIST, FAILURE_MODELS, PARETO, POSITIONS, POSITION_FORECASTS, PLANT_ASSETS),
     *(DUE_LIST, WATCH_LIST, MISSING_INPUTS, SPARES, CHANGE_EFFECTS),
 )
 _NAMED, _MOST_OF_A_KIND, _SOON_DAYS = 3, 2, 30
@@ -61,13 +62,13 @@ def first_screen(advised: int, *, has_studies: bool = False) -> tuple[int, int]:
 
 
 def write_briefing(results: Results, profiles: Profiles, as_of: datetime | None, currency: str) -> Tables:
-    ratio = pl.col("break_even_cost_ratio")
+    ratio, assets = pl.col("break_even_cost_ratio"), results[PLANT_ASSETS]
     points = [
-        *_due_points(results[DUE_LIST], as_of),
+        *_due_points(results[DUE_LIST], assets, as_of),
         *_change_points(results[CHANGE_EFFECTS], currency),
         *_renewal_points(results, ratio <= ASSUMED_COST_RATIO),
-        *_watch_points(results[WATCH_LIST], results[POSITION_FORECASTS]),
-        *_peer_points(results[WATCH_LIST]),
+        *_watch_points(results[WATCH_LIST], results[POSITION_FORECASTS], assets),
+        *_peer_points(results[WATCH_LIST], assets),
         *_trend_points(results[ACTION_LIST], profiles),
         *_early_failures(results[FAILURE_MODELS], profiles),
         *_unnamed_parts(results[POSITIONS], profiles),
@@ -92,11 +93,6 @@ def _list_first_names(names: list[str], total: int) -> str:
     return " and ".join(filter(None, (", ".join(listed[:-1]), listed[-1])))
 
 
-def _list_positions(rows: pl.DataFrame) -> str:
-    names = rows.select(POSITION_KEY).unique(maintain_order=True)
-    return _list_first_names([position_name(*row) for row in names.head(_NAMED).rows()], names.height)
-
-
 def _list_components(rows: pl.DataFrame) -> str:
     return _list_first_names([f"'{name}'" for name in rows["component"].head(_NAMED)], rows.height)
 
@@ -105,7 +101,7 @@ def _subject(rows: pl.DataFrame) -> str:
     return _label_with_kind(rows["component"][0]) if rows.height == 1 else counted(rows.height, "component")
 
 
-def _due_points(jobs: pl.DataFrame, as_of: datetime | None) -> Iterator[BriefingPoint]:
+def _due_points(jobs: pl.DataFrame, assets: pl.DataFrame, as_of: datetime | None) -> Iterator[BriefingPoint]:
     """The point about jobs that fall due.
 
     An interval that is only inferred is nobody's rule, so passing it is no headline. Nor is a job on an asset
@@ -125,7 +121,7 @@ def _due_points(jobs: pl.DataFrame, as_of: datetime | None) -> Iterator[Briefing
         else f"Schedule {counted(soon.height, 'job')} {within}"
     )
     order = "In order of risk" if late else "In order of date"
-    yield BriefingPoint("due", "Due list", headline, f"{order}: {_list_positions(soon)}.")
+    yield BriefingPoint("due", "Due list", headline, f"{order}: {list_positions(soon, assets)}.")
 
 
 def _change_points(effects: pl.DataFrame, currency: str) -> Iterator[BriefingPoint]:
@@ -167,7 +163,9 @@ def track_record(row: Row) -> str | None:
     )
 
 
-def _watch_points(listed: pl.DataFrame, forecasts: pl.DataFrame) -> Iterator[BriefingPoint]:
+def _watch_points(
+    listed: pl.DataFrame, forecasts: pl.DataFrame, assets: pl.DataFrame
+) -> Iterator[BriefingPoint]:
     """The point about the watch list.
 
     Nothing where the likeliest to fail are hardly likelier than the rest.
@@ -184,12 +182,12 @@ def _watch_points(listed: pl.DataFrame, forecasts: pl.DataFrame) -> Iterator[Bri
     yield BriefingPoint(
         "watch",
         "Likeliest to fail",
-        f"Watch {_list_positions(likely)}",
+        f"Watch {list_positions(likely, assets)}",
         sentences(detail, track_record(first)),
     )
 
 
-def _peer_points(listed: pl.DataFrame) -> Iterator[BriefingPoint]:
+def _peer_points(listed: pl.DataFrame, assets: pl.DataFrame) -> Iterator[BriefingPoint]:
     worse = listed.filter("is_worse_than_peers").sort(pl.col("peer_failures") - pl.col("failures"), "rank")
     if worse.height:
         failures, expected = worse["failures"].sum(), float(worse["peer_failures"].cum_sum()[-1])
@@ -199,7 +197,7 @@ def _peer_points(listed: pl.DataFrame) -> Iterator[BriefingPoint]:
             "That is more than chance explains."
         )
         yield BriefingPoint(
-            "peers", "Worse than peers", f"Find what sets apart {_list_positions(worse)}", detail
+            "peers", "Worse than peers", f"Find what sets apart {list_positions(worse, assets)}", detail
         )
 
 
@@ -243,8 +241,8 @@ def _unnamed_parts(positions: pl.DataFrame, profiles: Profiles) -> Iterator[Brie
     if worst := max(busy, key=lambda each: each.failures, default=None):
         detail = (
             f"Its {worst.failures:,} failures on {counted(worst.positions, 'asset')} name no part, so all "
-            "count as one life, which no interval fits. Map a part column, or set read_text = true to take "
-            "the parts from the orders' descriptions."
+            "count as one life, which no interval fits. Map a part column, or have the parts read "
+            "from the orders' descriptions, with read_text."
         )
         yield BriefingPoint("parts", _label_with_kind(worst.component), "Split its failures by part", detail)
 

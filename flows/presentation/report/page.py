@@ -24,6 +24,7 @@ from flows.presentation.report.sections import (
     outlook,
     pareto,
     plans,
+    plant,
     programs,
     quality,
     rcm,
@@ -41,6 +42,7 @@ _BEFORE_UNIT = re.compile(r"(?<=\d) (?=(h|million|billion)\b)")
 
 _SECTIONS: dict[str, tuple[str, Callable[[Reader], Iterator[Block]]]] = {
     "decisions": ("What to do", decisions.blocks),
+    "plant": ("The plant", plant.blocks),
     "guesses": ("To confirm", guesses.blocks),
     "advice": ("Advice in detail", advice.blocks),
     "quality": ("Data quality", quality.blocks),
@@ -69,10 +71,10 @@ class Section:
     blocks: list[Block]
 
 
-def write_report(store: Store, plant: PlantSettings, path: Path) -> None:
-    reader = Reader(store, plant)
+def write_report(store: Store, settings: PlantSettings, path: Path) -> None:
+    reader = Reader(store, settings)
     sections = {anchor: (title, blocks(reader)) for anchor, (title, blocks) in _SECTIONS.items()}
-    write_page(reader, plant.name, "Maintenance report", sections, path)
+    write_page(reader, settings.name, "Maintenance report", sections, path)
 
 
 def write_page(

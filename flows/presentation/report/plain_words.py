@@ -26,6 +26,7 @@ _MEANINGS = {
     "crew_cost_per_year": "a crew's yearly cost",
     "downtime_cost_per_hour": "the cost of an hour's outage",
     "history_start": "the start of the history",
+    "read_text": "the setting for reading text",
     "as_of": "the end of the history",
 }
 # What stands in single quotes is a user's own name, and is matched only to be passed over.

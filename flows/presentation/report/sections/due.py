@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from flows.presentation.report.blocks import Bar, Bars, Block, Cell, GridColumn, grid, number
+from flows.presentation.report.places import position_columns
 from flows.presentation.report.reader import Reader, Row
-from flows.presentation.report.sections.watch import POSITION
 from transforms.common.wording import chance, counted, hours, whole
 from warehouse.tables.worklists import DUE_LIST
 
@@ -35,10 +35,11 @@ def first_jobs(reader: Reader, **only: str) -> Iterator[Block]:
         )
         return Cell(row["job"], row["reason"], inferred)
 
+    jobs = reader.top(DUE_LIST, _MOST_JOBS, "", "true", **only)
     yield from grid(
         "First on the due list",
-        reader.top(DUE_LIST, _MOST_JOBS, "", "true", **only),
-        *POSITION,
+        jobs,
+        *position_columns(reader, jobs.rows),
         GridColumn("Job", job),
         GridColumn("Due", _due, is_number=True),
         number("Chance of failing in 30 days, if left", "failure_probability_30_days", chance),

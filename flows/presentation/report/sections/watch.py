@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from flows.presentation.report.blocks import Block, Cell, GridColumn, grid, number, words
+from flows.presentation.report.blocks import Block, GridColumn, grid, number, words
+from flows.presentation.report.places import position_columns
 from flows.presentation.report.reader import Reader
 from transforms.common.findings import sentences
 from transforms.common.wording import about, chance, whole
@@ -10,15 +11,6 @@ from transforms.worklists.briefing import track_record
 from warehouse.tables.worklists import WATCH_LIST
 
 _MOST_POSITIONS = 10
-
-POSITION = (
-    GridColumn("Asset", lambda row: Cell(row["asset_id"], row["site"])),
-    GridColumn("Component", lambda row: Cell(row["component"], _location(row["component"], row["part"]))),
-)
-
-
-def _location(component: str, part: str | None) -> str | None:
-    return None if part is None or component.endswith(part) else part
 
 
 def blocks(reader: Reader, **only: str) -> Iterator[Block]:
@@ -28,10 +20,13 @@ def blocks(reader: Reader, **only: str) -> Iterator[Block]:
     last = GridColumn(
         "Last failed", lambda row: row["last_failed_at"] and reader.day(row["last_failed_at"]), True
     )
+    likely = reader.top(WATCH_LIST, _MOST_POSITIONS, "", "is_likely_to_fail", **only)
+    worse = reader.top(WATCH_LIST, _MOST_POSITIONS, "peer_failures - failures", "is_worse_than_peers", **only)
+    position = position_columns(reader, likely.rows + worse.rows)
     yield from grid(
         "Likeliest to fail",
-        reader.top(WATCH_LIST, _MOST_POSITIONS, "", "is_likely_to_fail", **only),
-        *POSITION,
+        likely,
+        *position,
         risk,
         last,
         words("Why", "reason"),
@@ -39,8 +34,8 @@ def blocks(reader: Reader, **only: str) -> Iterator[Block]:
     )
     yield from grid(
         "Failing far more than their peers",
-        reader.top(WATCH_LIST, _MOST_POSITIONS, "peer_failures - failures", "is_worse_than_peers", **only),
-        *POSITION,
+        worse,
+        *position,
         number("Failures", "failures", whole),
         number("At its peers' rate", "peer_failures", about),
         risk,

@@ -77,7 +77,7 @@ def test_it_fits_any_screen_in_any_font_and_asks_for_nothing(chromium, page, tmp
     for screen in screens:
         faults = [screen[name] for name in ("overflow", "table_overflow", "requests", "cut_labels")]
         assert faults == [0, 0, 0, 0], screen
-        assert len(screen["chart_widths"]) == 9
+        assert len(screen["chart_widths"]) == 12
         assert min(screen["chart_widths"]) > 300, screen
         assert screen["width"] < 1280 or screen["advice_ends"] < 800, screen
     if not all(screen["has_font"] for screen in screens):
@@ -88,4 +88,4 @@ def test_it_fits_any_screen_in_any_font_and_asks_for_nothing(chromium, page, tmp
 def test_it_prints(chromium, page, tmp_path):
     chromium(page.path, f"--print-to-pdf={tmp_path / 'report.pdf'}", "--no-pdf-header-footer")
     pages = len(re.findall(rb"/Type /Page\b", (tmp_path / "report.pdf").read_bytes()))
-    assert 3 <= pages <= 10
+    assert 3 <= pages <= 12
