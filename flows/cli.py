@@ -123,6 +123,23 @@ def export(folder: Folder = Path(), target: Output = None) -> None:
 
 
 @app.command()
+def dashboard(
+    folder: Folder = Path(),
+    database: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PATH|URL", help="The DuckDB file or PostgreSQL database, as Superset reaches it."
+        ),
+    ] = None,
+    target: Output = None,
+) -> None:
+    """Write a dashboard to import into Apache Superset, by default to output/superset.zip."""
+    from flows.commands.dashboard import write_dashboard
+
+    write_dashboard(folder, database, target)
+
+
+@app.command()
 def sql(
     query: str,
     project: ProjectOption = Path(),

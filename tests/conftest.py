@@ -7,7 +7,7 @@ import pytest
 
 from tests.harness.site import Site
 
-pytest_plugins = ["tests.harness.grouping", "tests.harness.shared_fits"]
+pytest_plugins = ["tests.harness.grouping", "tests.harness.postgres", "tests.harness.shared_fits"]
 
 # Each worker has one core, so the idle threads of a pool would only spin on another worker's.
 for pool in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "POLARS_MAX_THREADS"):

@@ -4,7 +4,7 @@ import pytest
 
 # The tests of one such fixture go to one worker, so that it is made once. The longest group starts first,
 # and `works` comes last, by when the demo has compiled the kernels that both need.
-_COSTLY_FIXTURES = ("demo", "scheduler", "postgres_server", "works")
+_COSTLY_FIXTURES = ("superset", "demo", "scheduler", "postgres_server", "works")
 # Their tests go through several stages, fit with lifelines or compile with numba.
 _SLOW = (
     *(f"tests/transforms/reliability/{name}" for name in ("components", "fits")),
@@ -20,9 +20,10 @@ _SLOW = (
     "tests/flows/run/stages",
     "tests/flows/orchestration/test_orchestration.py",
 )
-# They start schedulers and clusters, kill runs, fill disks, or repeat whole nights.
+# They start schedulers, clusters and Superset, kill runs, fill disks, or repeat whole nights.
 _ENDURANCE = (
     "tests/flows/orchestration/test_schedule.py",
+    "tests/flows/presentation/dashboard/test_superset.py",
     "tests/flows/run/test_nothing_lost.py",
     "tests/warehouse/storage/test_retention.py",
     "tests/flows/test_demo.py::test_a_second_run",

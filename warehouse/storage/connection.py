@@ -98,6 +98,13 @@ def reading(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
         yield stack.enter_context(connection)
 
 
+def is_current(path: Path) -> bool:
+    """Whether another program would find every declared table and column in the file as it stands."""
+    if connection := _open_if_current(path):
+        connection.close()
+    return connection is not None
+
+
 def _open_if_current(path: Path) -> duckdb.DuckDBPyConnection | None:
     try:
         connection = connect(path, read_only=True)

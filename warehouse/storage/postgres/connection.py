@@ -34,7 +34,7 @@ class PostgresTarget:
         return text.replace("\0", r"\x00").encode(encoding, "backslashreplace").decode(encoding)
 
 
-def _options(url: str) -> dict[str, Any]:
+def parse_url(url: str) -> dict[str, Any]:
     try:
         options: dict[str, Any] = {"connect_timeout": 20, **conninfo_to_dict(url), "client_encoding": "utf8"}
     except psycopg.Error:
@@ -51,7 +51,7 @@ def _options(url: str) -> dict[str, Any]:
 @contextmanager
 def open_transaction(url: str, prefix: str) -> Iterator[PostgresTarget]:
     """It is rolled back unless the caller commits. Publishers under one prefix take turns."""
-    options = _options(url)
+    options = parse_url(url)
     try:
         connection = psycopg.connect(**options)
         try:

@@ -1,0 +1,1 @@
+"""A dashboard for Apache Superset, as a bundle to import."""
