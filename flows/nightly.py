@@ -1,5 +1,6 @@
 """One run, from the exports to the published warehouse. It knows nothing of Prefect."""
 
+import shutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -7,9 +8,11 @@ from functools import partial
 
 import polars as pl
 
-from flows.ingest.archive import Archive
-from flows.ingest.loading import load_inputs, require_few_rejections
+from flows.ingest.archive import Archive, opening_archive
+from flows.ingest.loading import load_inputs
+from flows.ingest.rejections import require_few_rejections
 from flows.ingest.staleness import late_files, stale_history
+from flows.presentation.console import say
 from flows.project import Project
 from flows.run.analysis import Analysis
 from flows.run.cache import CACHE_NAME, Cache
@@ -26,7 +29,8 @@ from transforms.common.findings import Finding, findings_table
 from transforms.common.frames import frame_of
 from transforms.inputs.window import Window, find_window
 from warehouse.registry import Table, tables_in
-from warehouse.storage.draft import Draft, drafting, sole_writer
+from warehouse.storage.draft import UNPUBLISHED_NAME, Draft, drafting, sole_writer
+from warehouse.storage.errors import FileHeldError
 from warehouse.storage.writer import Writer, writing
 from warehouse.tables.audit import FINDINGS, FORMAT, RUNS
 from warehouse.tables.inputs import WORK_ORDERS
@@ -53,10 +57,11 @@ def run_nightly(
     """
     project.require_something_to_compute()
     with sole_writer(project.output, on_wait=lambda: runner("Wait for another run to end", lambda: None)):
-        started_at = utc_now()
+        started_at, patience = utc_now(), project.configuration.run.patience * 3600
+        tell = partial(say, is_error=True)
 
         def attempt() -> Outcome:
-            with drafting(project.output) as draft, writing(draft.store) as writer:
+            with drafting(project.output, patience, tell) as draft, writing(draft.store) as writer:
                 enter_failures(draft.store, project.output, started_at)
                 cache = Cache(project.output / CACHE_NAME)
                 earlier = partial(_earlier, draft)
@@ -93,20 +98,30 @@ class _Attempt:
         self._write("core", "bi")
         steps.tables.pop(ASSET_ACTIVITY, None)
         advance(analysis)
-        steps.runner("Publish", lambda: self._publish(window))
+        try:
+            steps.runner("Publish", lambda: self._publish(window))
+        except FileHeldError as error:
+            # An amendment is published with its run or not at all.
+            if amend or not (kept := self.draft.set_aside()):
+                raise
+            words = (
+                f"{error} This run's results are kept in {kept}, and the next run goes on from its exports."
+            )
+            raise FileHeldError(error.path, words) from error
+        shutil.rmtree(self.project.output / UNPUBLISHED_NAME, ignore_errors=True)
         steps.cache.drop_unused()
         return Outcome(steps.run_id, window, steps)
 
     def _ingest(self, amend: Amendment | None) -> None:
         settings = self.project.configuration
-        archive = Archive(self.draft.store, self.writer)
-        archive.take_in(
-            self.project.root, settings.sources, self.steps.run_id, self.started_at, self.steps.cache
-        )
-        if amend:
-            amend(archive)
-        self.steps.add(load_inputs(archive, settings, self.steps.cache))
-        archive.save()
+        with opening_archive(self.project.output, self.draft.store, self.writer) as archive:
+            archive.take_in(
+                self.project.root, settings.sources, self.steps.run_id, self.started_at, self.steps.cache
+            )
+            if amend:
+                amend(archive)
+            self.steps.add(load_inputs(archive, settings, self.steps.cache))
+            archive.save()
         require_few_rejections(self.steps.tables, settings.plant.max_rejected_share)
         self.steps.add(late_files(self.project, archive, self.started_at))
 

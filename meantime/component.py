@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -58,7 +59,7 @@ def _checked(name: str, value: object) -> object:
     column = COMPONENT_SHEET[name]
     if column.allowed:
         value = str(value)
-    elif isinstance(value, Real) and not isinstance(value, bool):
+    elif isinstance(value, Real | Decimal) and not isinstance(value, bool):
         value = float(value)
     else:
         raise ValueError(f"{name} must be one number, not {value!r}.")

@@ -120,7 +120,7 @@ def _rows(sample: Sample) -> pl.DataFrame:
 
 
 def _unit_names(unit: ArrayLike, rows: int) -> pl.Series:
-    given = np.asarray(unit, dtype=object)
+    given = np.ma.asarray(unit, dtype=object).filled("")
     if given.ndim and given.shape != (rows,):
         raise ValueError(f"unit and age differ in length: {given.size} and {rows}.")
     names = pl.Series([str(each).strip() for each in np.broadcast_to(given, rows)])

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import polars as pl
 
-from flows.ingest.loading import require_few_rejections
 from flows.ingest.preview import preview_inputs
+from flows.ingest.rejections import require_few_rejections
 from flows.presentation.console import say, show_table, with_progress
 from flows.project import Project, open_project
 from flows.run.analysis import Analysis

@@ -3,8 +3,8 @@
 from datetime import date
 from pathlib import Path
 
-from flows.ingest.loading import require_few_rejections
 from flows.ingest.preview import preview_inputs
+from flows.ingest.rejections import require_few_rejections
 from flows.presentation.console import say, with_progress
 from flows.presentation.summary import show_findings, show_inputs
 from flows.project import open_project

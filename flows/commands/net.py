@@ -6,6 +6,7 @@ from typing import get_args
 
 import polars as pl
 
+from flows.presentation.console import print_as_utf8
 from flows.project import Project, open_project
 from flows.run.stages.crews import net_file
 from models.crews.net import Option, Policy, crew_net
@@ -53,6 +54,7 @@ def print_net(folder: Path, name: str, net_format: str, crews: int | None, polic
             net = _crew_net(project, name, crews, policy)
     except (StudyError, NetError) as error:
         raise InputError(f"{name}: {error}") from None
+    print_as_utf8()
     sys.stdout.write(_WRITERS[net_format](name, net))
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import duckdb
 
-from flows.presentation.console import say, show_table
+from flows.presentation.console import print_as_utf8, say, show_table
 from transforms.common.formulas import escape_formula
 from transforms.errors import ConfigurationError
 from warehouse.storage.connection import WAREHOUSE_NAME, reading
@@ -34,6 +34,7 @@ def _as_table(names: list[str], rows: Iterator[Row]) -> None:
 
 
 def _as_csv(names: list[str], rows: Iterator[Row]) -> None:
+    print_as_utf8()
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(names)
     writer.writerows(

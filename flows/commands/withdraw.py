@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from flows.ingest.archive import Archive
+from flows.ingest.archive import Archive, opening_archive
 from flows.ingest.names import matches, readable_name
 from flows.nightly import Amendment, run_nightly
 from flows.presentation.console import say, with_progress
@@ -45,8 +45,7 @@ def withdraw_file(folder: Path, file: str, hash_prefix: str, *, is_withdrawn: bo
 def _amend_alone(project: Project, amend: Amendment) -> bool:
     """Store the amendment without a run. False if it names nothing that has been loaded."""
     with sole_writer(project.output, on_wait=lambda: None), drafting(project.output) as draft:
-        with writing(draft.store) as writer:
-            archive = Archive(draft.store, writer)
+        with writing(draft.store) as writer, opening_archive(project.output, draft.store, writer) as archive:
             try:
                 amend(archive)
             except ConfigurationError:

@@ -1,6 +1,7 @@
 """The loading state as the warehouse stores it, with the lines of every export."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
 from datetime import datetime
 from functools import partial
@@ -15,6 +16,8 @@ from flows.run.cache import Cache
 from transforms.common.frames import frame_of
 from transforms.inputs.formats.decoding import RawExport, decode_export
 from transforms.inputs.sources.source import Source
+from warehouse.storage.connection import WAREHOUSE_NAME, reading
+from warehouse.storage.draft import UNPUBLISHED_NAME
 from warehouse.storage.lines import LineStore
 from warehouse.storage.store import Store
 from warehouse.storage.writer import Writer
@@ -94,6 +97,16 @@ class Archive:
         rows = (asdict(load) | {"encoding": self._encodings[load.hash]} for load in self.state.loads)
         self._writer.replace(LOADS, frame_of(LOADS, rows))
         self._writer.replace(READINGS, self.readings)
+
+
+@contextmanager
+def opening_archive(output: Path, store: Store | None, writer: Writer | None = None) -> Iterator[Archive]:
+    """The warehouse's archive, with what a run has loaded since but could not publish."""
+    archive, unpublished = Archive(store, writer), output / UNPUBLISHED_NAME / WAREHOUSE_NAME
+    with ExitStack() as stack:
+        if unpublished.exists():
+            archive.take_over(Store(stack.enter_context(reading(unpublished))))
+        yield archive
 
 
 def _stored_state(stored: pl.DataFrame) -> LoadingState:

@@ -12,7 +12,6 @@ from flows.project import Configuration
 from flows.run.cache import Cache
 from transforms.common.findings import findings_table
 from transforms.common.frames import Tables, frame_of, merged
-from transforms.errors import InputError
 from transforms.inputs.combining.exports import combine
 from transforms.inputs.sources.guesses import guess_findings
 from warehouse.tables.audit import FILES, FINDINGS, REJECTED_ROWS, SHEETS, SUPERSEDED_REJECTIONS
@@ -67,23 +66,3 @@ def _files(uses: Sequence[Use], readings: pl.DataFrame) -> pl.DataFrame:
             | {"rows_read": kept + rejected, "rows_kept": kept, "rows_rejected": rejected}
         )
     return frame_of(FILES, files)
-
-
-def require_few_rejections(loaded: Tables, max_share: float) -> None:
-    """Stops the run if too much of a file is rejected, which is a sign of a wrong mapping."""
-    standing = loaded[REJECTED_ROWS]
-    for file in loaded[FILES].iter_rows(named=True):
-        if not file["rows_rejected"] or file["rows_rejected"] / file["rows_read"] <= max_share:
-            continue
-        rejected = standing.filter(pl.col("load_id") == file["load_id"])
-        if rejected.height / file["rows_read"] > max_share:
-            examples = "".join(
-                f"\n  line {line}: {why}" for line, why in rejected["line", "reason"].head(5).rows()
-            )
-            has_versions = loaded[FILES].filter(file=file["file"])["hash"].n_unique() > 1
-            version = f" (the version with hash {file['hash'][:12]})" if has_versions else ""
-            raise InputError(
-                f"{file['file']}{version}: {rejected.height} of {file['rows_read']} rows are rejected, "
-                f"more than [plant] max_rejected_share ({max_share:g}) allows. Correct the mapping or the "
-                f"file; `meantime check` lists more.{examples}"
-            )

@@ -2,7 +2,7 @@
 
 from contextlib import ExitStack
 
-from flows.ingest.archive import Archive
+from flows.ingest.archive import opening_archive
 from flows.ingest.loading import load_inputs
 from flows.project import Project
 from flows.run.cache import CACHE_NAME, Cache
@@ -17,7 +17,7 @@ def preview_inputs(project: Project) -> Tables:
     settings, warehouse = project.configuration, project.output / WAREHOUSE_NAME
     with ExitStack() as stack:
         store = Store(stack.enter_context(reading(warehouse))) if warehouse.exists() else None
-        archive = Archive(store)
+        archive = stack.enter_context(opening_archive(project.output, store))
         cache = Cache(project.output / CACHE_NAME, is_read_only=True)
         run_id = store.next_run_id() if store else 1
         archive.take_in(project.root, settings.sources, run_id, utc_now(), cache)

@@ -4,16 +4,16 @@ import asyncio
 import hashlib
 import re
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from uuid import UUID
 from zoneinfo import ZoneInfo
 
-from cronsim import CronSim
 from prefect import State, get_client
 from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
 from prefect.deployments.runner import DeploymentApplyError, RunnerDeployment
 from prefect.runner import Runner
 from prefect.schedules import Cron
+from prefect.server.schemas.schedules import CronSchedule
 from prefect.settings import get_current_settings
 from prefect.states import Crashed
 from prefect.types.entrypoint import EntrypointType
@@ -27,6 +27,7 @@ from flows.orchestration.notifications import load_block
 from flows.presentation.console import say
 from flows.project import Project
 from flows.run.run_log import is_running, last_start
+from transforms.errors import ConfigurationError
 
 
 def _zone(project: Project) -> str:
@@ -35,7 +36,15 @@ def _zone(project: Project) -> str:
 
 
 def next_run(project: Project, after: datetime) -> datetime:
-    return next(CronSim(project.configuration.schedule.cron, after.astimezone(ZoneInfo(_zone(project)))))
+    """By Prefect's own reading of the schedule, since cron's dialects differ."""
+    cron, zone = project.configuration.schedule.cron, _zone(project)
+    start = after.astimezone(ZoneInfo(zone)).replace(microsecond=0) + timedelta(seconds=1)
+    try:
+        return asyncio.run(CronSchedule(cron=cron, timezone=zone).get_dates(n=1, start=start))[0]
+    except (ValueError, IndexError):
+        raise ConfigurationError(
+            f"[schedule] cron: Prefect cannot run '{cron}'. Write it with numbers, ranges and steps."
+        ) from None
 
 
 def has_missed_a_run(project: Project, now: datetime) -> bool:
@@ -44,6 +53,7 @@ def has_missed_a_run(project: Project, now: datetime) -> bool:
 
 
 def _deployment(project: Project, work_pool: str | None) -> RunnerDeployment:
+    next_run(project, datetime.now(UTC))  # Refuses a schedule that Prefect cannot run.
     # Two projects with one folder name must not replace each other on a shared server.
     place = hashlib.sha256(bytes(project.root)).hexdigest()[:6]
     return RunnerDeployment.from_flow(

@@ -1,8 +1,10 @@
 """Prefect's settings. It reads them when first imported, so set them before that."""
 
 import os
+import re
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from flows.orchestration.errors import ServerError
@@ -16,6 +18,7 @@ _PRIVATE_AND_QUIET = {
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
     "PREFECT_LOGGING_HANDLERS_WORKER_CONSOLE_LEVEL": "CRITICAL",
 }
+_INTERNET_SETTINGS = r"Software\Microsoft\Windows\CurrentVersion\Internet Settings"
 _ASK_FOR_SERVER = "from prefect.settings import get_current_settings as s; print(s().api.url or '')"
 
 
@@ -52,6 +55,28 @@ def is_own_server() -> bool:
 
 
 def bypass_proxies_for_loopback() -> None:
+    """Keep calls to our own server off any proxy, and all other calls on it.
+
+    Once NO_PROXY is set, Python looks no further than the environment, so the system's settings go there too.
+    """
+    import urllib.request  # Slow to import, and every command loads this module.
+
+    proxies, exceptions = urllib.request.getproxies(), []
+    if not urllib.request.getproxies_environment():
+        os.environ.update({f"{scheme}_proxy": address for scheme, address in proxies.items()})
+        exceptions = _system_proxy_exceptions() if proxies else []
     for name in ("NO_PROXY", "no_proxy"):
-        listed = os.environ.get(name) or os.environ.get(name.swapcase())
-        os.environ[name] = f"{listed},127.0.0.1" if listed else "127.0.0.1"
+        listed = (os.environ.get(name) or os.environ.get(name.swapcase()) or "").split(",")
+        os.environ[name] = ",".join(dict.fromkeys(filter(None, [*listed, *exceptions, "127.0.0.1"])))
+
+
+def _system_proxy_exceptions() -> list[str]:
+    """The hosts that Windows reaches directly, as far as NO_PROXY can name them."""
+    listed = ""
+    if sys.platform == "win32":
+        import winreg
+
+        with suppress(OSError), winreg.OpenKey(winreg.HKEY_CURRENT_USER, _INTERNET_SETTINGS) as key:
+            listed = str(winreg.QueryValueEx(key, "ProxyOverride")[0])
+    hosts = [host.strip().replace("<local>", "localhost").removeprefix("*") for host in listed.split(";")]
+    return [host for host in hosts if re.fullmatch(r"[\w.-]+", host)]

@@ -1,6 +1,8 @@
 """What the terminal shows. Users' text is never read as markup."""
 
+import io
 import re
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
@@ -26,6 +28,12 @@ def _console(*, is_error: bool = False) -> Console:
 
 def _printable(text: str) -> Text:
     return Text(_CONTROL_CHARACTERS.sub("\ufffd", text))
+
+
+def print_as_utf8() -> None:
+    """For data that goes to a file or a program. Windows would write it in a code page that lacks letters."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
 
 
 def say(text: str = "", style: str = "", *, is_error: bool = False) -> None:

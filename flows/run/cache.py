@@ -1,7 +1,8 @@
 """The tables that each step last gave, kept so that unchanged work is not done again. Safe to delete."""
 
+import json
 import shutil
-import tempfile
+import zlib
 from collections.abc import Callable
 from pathlib import Path
 
@@ -64,24 +65,35 @@ class Cache:
                 shutil.rmtree(entry, ignore_errors=True)
 
 
+def _checksum(path: Path) -> int:
+    """Parquet has none of its own here, so a flipped bit would be read as another number."""
+    checksum = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            checksum = zlib.crc32(block, checksum)
+    return checksum
+
+
 def _read(entry: Path) -> Tables | None:
     """An entry's tables, or None if it is absent or damaged."""
     known = {table.full_name: table for table in (*all_tables(), FILE_STATES, READINGS)}
     try:
-        names = (entry / _CONTENTS).read_text().split()
-        return {known[name]: pl.read_parquet(entry / name, glob=False) for name in names} or None
-    except (OSError, KeyError, ValueError, pl.exceptions.PolarsError):
+        checksums = dict(json.loads((entry / _CONTENTS).read_text())[entry.name])
+        if any(_checksum(entry / name) != checksum for name, checksum in checksums.items()):
+            return None
+        return {known[name]: pl.read_parquet(entry / name, glob=False) for name in checksums} or None
+    except (OSError, KeyError, TypeError, ValueError, pl.exceptions.PolarsError):
         return None
 
 
 def _write(entry: Path, tables: Tables) -> None:
-    entry.parent.mkdir(exist_ok=True)
+    """The list of contents comes last, so an entry that is cut short is never taken for whole."""
+    if entry.is_file():
+        entry.unlink()
     shutil.rmtree(entry, ignore_errors=True)
-    with tempfile.TemporaryDirectory(dir=entry.parent) as scratch:
-        filling = Path(scratch, "entry")
-        filling.mkdir()
-        for table, frame in tables.items():
-            with (filling / table.full_name).open("wb") as file:
-                frame.write_parquet(file, compression="lz4", statistics=False)
-        (filling / _CONTENTS).write_text(" ".join(table.full_name for table in tables))
-        filling.rename(entry)
+    entry.mkdir(parents=True, exist_ok=True)
+    for table, frame in tables.items():
+        with (entry / table.full_name).open("wb") as file:
+            frame.write_parquet(file, compression="lz4", statistics=False)
+    checksums = {table.full_name: _checksum(entry / table.full_name) for table in tables}
+    (entry / _CONTENTS).write_text(json.dumps({entry.name: checksums}))

@@ -14,6 +14,11 @@ _USUAL_SCHEMAS: tuple[Schema, ...] = ("results", "bi", "history", "audit", "back
 
 
 def _valid_cron(cron: str) -> str:
+    if len(cron.split()) == 6:
+        raise ValueError(
+            f"'{cron}' has six fields, and programs disagree on which is the seconds. Write five, from "
+            'minute to weekday: "0 2 * * *" is 02:00 daily.'
+        )
     try:
         next(CronSim(cron, utc_now()))
     except (CronSimError, StopIteration) as error:
@@ -40,6 +45,7 @@ class ScheduleSettings(Settings):
 class RunSettings(Settings):
     retries: int = Field(2, ge=0, le=10)
     retry_delay: Duration = 5 / 3600
+    patience: Duration = 10 / 60
     stale_after: PositiveDuration = 8 * 24
     notify: tuple[Annotated[str, AfterValidator(_block_slug)], ...] = ()
 

@@ -31,7 +31,7 @@ class Life:
     It is held as ln(life) = location + spread × Z, with Z the family's standard distribution. For a Weibull
     or log-logistic, location = ln(scale) and spread = 1 / shape; an exponential is a Weibull of shape 1.
     For a lognormal they are mu and sigma. Parameters and ages may be floats or arrays that broadcast. Ages
-    are hours, from 0 to infinity.
+    are hours, up to infinity. Nothing fails before age 0.
 
     Example:
         >>> life = Life.weibull(scale_hours=1000, shape=2)
@@ -127,7 +127,7 @@ class Life:
 
     def z_at(self, age: ArrayLike) -> Array:
         with np.errstate(divide="ignore"):
-            return floats((np.log(floats(age)) - self.location) / self.spread)
+            return floats((np.log(np.maximum(floats(age), 0.0)) - self.location) / self.spread)
 
     def age_at(self, z: Values) -> Array:
         with np.errstate(over="ignore"):
@@ -147,10 +147,11 @@ class Life:
 
     def hazard(self, age: ArrayLike) -> Array:
         """Failures per hour among survivors, at a positive and finite age."""
+        ages = floats(age)
+        if (is_early := ages < 0).any():
+            return np.where(is_early, 0.0, self.hazard(np.where(is_early, 1.0, ages)))
         with np.errstate(over="ignore"):
-            return floats(
-                np.exp(self.family.standard.log_hazard(self.z_at(age))) / (self.spread * floats(age))
-            )
+            return floats(np.exp(self.family.standard.log_hazard(self.z_at(ages))) / (self.spread * ages))
 
     def quantile(self, share_failed: ArrayLike) -> Array:
         """The age by which this share has failed: 0.1 gives the B10 life."""
@@ -164,7 +165,9 @@ class Life:
     def mean_uptime(self, age: ArrayLike) -> Array:
         """U(T) = ∫₀ᵀ R, as T R(T) + E[life; life ≤ T]: two positive terms, so neither tail cancels."""
         standard, z = self.family.standard, self.z_at(age)
-        survivors = np.where(np.isinf(age), 0.0, floats(age)) * np.exp(-standard.cumulative_hazard(z))
+        survivors = np.where(np.isinf(age), 0.0, np.maximum(age, 0.0)) * np.exp(
+            -standard.cumulative_hazard(z)
+        )
         with np.errstate(over="ignore"):
             return floats(survivors + np.exp(self.location + standard.log_partial_mean(z, self.spread)))
 

@@ -51,6 +51,8 @@ class Sample:
         >>> Sample.of([400, 900, 900], ["F", "F", "S"], count=[1, 2, 7], last_good=[0, 400, None]).failures
         3.0
         """
+        for name, values in {"age": age, "failed": failed, "entry": entry, "count": count}.items():
+            _require_unmasked(name, values)
         given = (
             np.atleast_1d(_hours("age", age)),
             _outcomes(failed),
@@ -100,8 +102,17 @@ class Sample:
         return Sample(age, self.failed, self.entry, self.count)
 
 
+def _require_unmasked(name: str, values: ArrayLike) -> None:
+    """numpy would drop the mask, and use whatever lies beneath it."""
+    if np.ma.is_masked(values):
+        row = int(np.argmax(np.ma.getmaskarray(values)))
+        raise ValueError(f"{name} is masked at index {row}. Give it a value, or leave the row out.")
+
+
 def _hours(name: str, ages: ArrayLike) -> Array:
     """As floats, numpy would take a span of time or a date for its count of nanoseconds."""
+    if np.ma.is_masked(ages):
+        return np.where(np.ma.getmaskarray(ages), np.nan, _hours(name, np.ma.getdata(ages)))
     given = np.asarray(ages)
     if given.dtype.kind == "m":
         return floats(given / np.timedelta64(1, "h"))

@@ -1,4 +1,5 @@
 from datetime import date, timedelta
+from decimal import Decimal
 
 import numpy as np
 import polars as pl
@@ -90,3 +91,31 @@ def test_an_unusable_argument_is_named(call, words):
 def test_a_project_that_has_not_run_has_no_tables(tmp_path):
     with pytest.raises(WarehouseError, match="no warehouse"):
         read_table(tmp_path, "action_list")
+
+
+@pytest.mark.parametrize("name", ["age", "failed", "entry", "count"])
+def test_a_masked_value_is_refused_and_never_read_through_its_mask(name):
+    given = {"age": [400, 600, 900], "failed": [1, 1, 1], "entry": [0, 0, 0], "count": [1, 1, 1]}
+    given[name] = np.ma.array(given[name], mask=[0, 1, 0])
+    with pytest.raises(ValueError, match=f"{name} is masked at index 1"):
+        fit_lives(**given)
+
+
+def test_a_masked_inspection_is_none_and_a_masked_unit_is_refused():
+    last_good = np.ma.array([100, 200], mask=[0, 1])
+    assert Sample.of([400, 600], last_good=last_good).is_interval.tolist() == [True, False]
+    with pytest.raises(ValueError, match="index 1 has none"):
+        fit_history([400, 600], unit=np.ma.array(["a", "b"], mask=[0, 1]))
+
+
+@pytest.mark.parametrize("life", [Life.weibull(1000, 0.5), Life.lognormal(7, 1)])
+def test_nothing_fails_before_age_zero(life):
+    assert life.reliability(-5) == 1
+    assert life.unreliability(-5) == life.hazard(-5) == life.mean_uptime(-5) == 0
+    assert life.hazard([-5, 300])[1] == life.hazard(300)
+
+
+def test_a_decimal_cost_is_a_number():
+    life = Life.weibull(1000, 3)
+    advice = optimise_policy(life, failure_cost=Decimal("9000.00"), pm_cost=Decimal(1000))
+    assert advice.row == optimise_policy(life, failure_cost=9000, pm_cost=1000).row

@@ -1,18 +1,24 @@
 """The decisions around a scheduled run, which need no running Prefect server."""
 
 import json
+import os
 import socket
 import threading
+import urllib.request
 from contextlib import nullcontext
 from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
-from unittest.mock import create_autospec
+from unittest.mock import create_autospec, patch
 
 import httpx
 import pytest
 
-from flows.orchestration.environment import configured_server, prepare_environment
+from flows.orchestration.environment import (
+    bypass_proxies_for_loopback,
+    configured_server,
+    prepare_environment,
+)
 from flows.orchestration.errors import ServerError
 from flows.project import open_project
 from flows.run.failures import failure_message
@@ -49,6 +55,33 @@ def test_the_next_run_follows_the_time_zone_and_a_missed_one_is_noticed(publishe
     began = published.column("select started_at from audit.runs")[0].replace(tzinfo=UTC)
     assert not has_missed_a_run(project, began)
     assert has_missed_a_run(project, began + timedelta(days=1))
+
+
+def test_a_schedule_is_announced_as_prefect_runs_it_or_refused(pumps):
+    from flows.orchestration.deployment import next_run
+
+    def announced(cron):
+        pumps.write("meantime.toml", f'[schedule]\ncron = "{cron}"\ntimezone = "UTC"')
+        return next_run(open_project(pumps.root), datetime(2027, 1, 5, 12, tzinfo=UTC))
+
+    # Prefect takes odd days or weekdays, and Debian's cron odd days that are weekdays.
+    assert announced("0 2 */2 * 1-5") == datetime(2027, 1, 6, 2, tzinfo=UTC)
+    for cron, words in {"0 0 2 * * *": "six fields", "0 2 LW * *": "Prefect cannot run"}.items():
+        with pytest.raises(ConfigurationError, match=words):
+            announced(cron)
+
+
+def test_our_own_server_leaves_the_systems_proxy_on_for_other_hosts(monkeypatch):
+    of_system = {"https": "http://proxy.example.com:8080"}
+    monkeypatch.setattr(
+        urllib.request, "getproxies", lambda: urllib.request.getproxies_environment() or of_system
+    )
+    others = {name: value for name, value in os.environ.items() if not name.lower().endswith("_proxy")}
+    with patch.dict(os.environ, others, clear=True):
+        bypass_proxies_for_loopback()
+        assert urllib.request.getproxies()["https"] == of_system["https"]
+        assert urllib.request.proxy_bypass_environment("127.0.0.1")
+        assert not urllib.request.proxy_bypass_environment("chat.example.com")
 
 
 def test_an_overtaken_run_is_skipped_and_a_failed_one_is_logged(published, monkeypatch, capsys):

@@ -37,7 +37,11 @@ def run_until(kind, amount):
             threading.Timer(amount, die).start()
         return work()
 
-    sys.addaudithook(lambda event, arguments: reach(event))
+    def watch(event, arguments):
+        # A file that is renamed to itself is only being asked whether it is open.
+        reach("swap" if event == "os.rename" and arguments[0] != arguments[1] else event)
+
+    sys.addaudithook(watch)
     run_nightly(open_project(Path(sys.argv[1])), runner)
 
 

@@ -1,5 +1,4 @@
 import json
-import resource
 import shutil
 import subprocess
 import sys
@@ -58,9 +57,10 @@ def holder(site, statements, *, read_only):
     return process
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="it forks, and kills with SIGKILL")
 def test_kill_9_at_many_points(published):
     points = ["shutil.copyfile 1", "step 1", "step 3", "step 6", "after 0.02", "after 0.1", "os.link 2"]
-    points += ["os.rename 1", "os.rename 2", "os.rename 12"]
+    points += ["swap 1", "swap 2", "swap 12"]
     command = [sys.executable, Path(__file__).with_name("killer.py"), published.root]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as killer:
         for point in points:
@@ -85,6 +85,7 @@ def assert_failed_clearly(done, site):
 
 
 def test_a_file_that_may_not_grow(published):
+    resource = pytest.importorskip("resource")
     usual = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (published.warehouse.stat().st_size // 2, usual[1]))
     try:
@@ -141,9 +142,9 @@ def test_a_program_holding_the_warehouse_open_blocks_neither_a_run_nor_a_query(p
 
 
 @pytest.mark.parametrize("refused", ["warehouse.duckdb", "intervals.parquet"])
-def test_a_refused_rename_puts_everything_back(published, monkeypatch, refused):
+def test_a_refused_rename_puts_everything_back_and_keeps_the_nights_work(published, monkeypatch, refused):
     rename = Path.replace
-    published.settings("retries = 0")
+    steps = []
 
     def as_on_windows(source, target):
         if target.name == refused:
@@ -154,10 +155,14 @@ def test_a_refused_rename_puts_everything_back(published, monkeypatch, refused):
         patch.setattr(Path, "replace", as_on_windows)
         patch.setattr("time.sleep", lambda seconds: None)
         with pytest.raises(WarehouseBusyError, match=f"{refused}.*Close the program"):
-            published.run()
+            published.run(runner=lambda name, work: (steps.append(name), work())[1])
+    assert steps.count("Read exports") == 1
     assert published.column("select run_id from audit.runs where status = 'published'") == [1]
     assert_whole(published)
+    # The night's export is gone before the next run, which still has its order.
+    (published.root / "inbox/b.csv").unlink()
     assert_next_run_succeeds(published)
+    assert not (published.root / "output/unpublished").exists()
 
 
 def test_a_passing_fault_is_retried_and_a_change_made_meanwhile_is_kept(published):

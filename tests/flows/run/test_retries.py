@@ -1,10 +1,20 @@
 import errno
+import os
+from pathlib import Path
 
+import duckdb
 import pytest
 
 from flows.run.retries import with_retries
 from flows.run.settings import RunSettings
-from warehouse.storage.errors import WarehouseBusyError, WarehouseError
+from transforms.errors import ArrivingInputError, UnsettledInputError
+from warehouse.storage.errors import FileHeldError, WarehouseBusyError, WarehouseError
+
+
+def on_windows(number):
+    error = OSError(errno.EINVAL, "from the system")
+    error.winerror = number
+    return error
 
 
 @pytest.mark.parametrize(
@@ -12,6 +22,13 @@ from warehouse.storage.errors import WarehouseBusyError, WarehouseError
     [
         (WarehouseBusyError("held"), ["5 s", "10 s"]),
         (OSError(errno.ESTALE, "reconnecting"), ["5 s", "10 s"]),
+        (OSError(errno.EHOSTDOWN, "reconnecting"), ["5 s", "10 s"]),
+        (on_windows(64), ["5 s", "10 s"]),
+        (on_windows(123), []),
+        (duckdb.IOException(f"Could not write: {os.strerror(errno.ESTALE)}"), ["5 s", "10 s"]),
+        (UnsettledInputError("cut short"), ["5 s", "10 s"]),
+        (ArrivingInputError("growing"), ["5 s", "10 s", *["20 s"] * 30]),
+        (FileHeldError(Path("a.parquet"), "held"), []),
         (OSError(errno.ENOSPC, "full"), []),
         (WarehouseError("damaged"), []),
     ],

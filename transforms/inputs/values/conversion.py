@@ -26,6 +26,7 @@ from transforms.inputs.values.cells import (
     without_point_zero,
 )
 from transforms.inputs.values.codes import read_codes
+from transforms.inputs.values.conventions import Conventions
 from transforms.inputs.values.numbers import read_numbers
 from transforms.inputs.values.times import join_date_and_time, read_times
 from transforms.inputs.values.zones import in_utc
@@ -48,6 +49,7 @@ class Conversion:
     is_empty: dict[str, pl.Series] = field(default_factory=dict)
     _is_na_missing: bool = False
     day_first: bool | None = None
+    conventions: Conventions = field(default_factory=Conventions)
 
     def convert_words(self) -> None:
         """Convert the columns of text and flags.
@@ -114,6 +116,16 @@ class Conversion:
 
     def note(self, severity: Severity, code: str, message: str) -> None:
         self.findings.append(Finding(severity, code, self.file, f"{self.file}: {message}"))
+
+    def as_before(self, column: Column, ways: tuple[str, str]) -> bool | None:
+        """Whether a column that this export does not settle is read the first way, as earlier ones were."""
+        is_first = self.conventions.was_first_way(ways)
+        if is_first is not None:
+            way = ways[not is_first].replace("_", " ")
+            self.note(
+                "info", "read_as_before", f"{column.name} is read with the {way}, as in earlier exports."
+            )
+        return is_first
 
     def ambiguous(
         self, column: Column, cells: pl.Series, both: TwoReadings, question: str

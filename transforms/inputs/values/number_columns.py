@@ -6,6 +6,7 @@ import polars as pl
 
 from transforms.inputs.sources.words import first_few
 from transforms.inputs.values.ambiguity import TwoReadings, is_first_way
+from transforms.inputs.values.conventions import DECIMAL_MARKS
 from transforms.inputs.values.conversion import NUMERIC, Conversion
 from transforms.inputs.values.numbers import CURRENCY
 from warehouse.registry import Column
@@ -20,11 +21,14 @@ def convert_numbers(conversion: Conversion) -> None:
     readings = {
         (column, term): conversion.numbers_in(column, cells[column, term], term) for column, term in cells
     }
+    conversion.conventions.learn(DECIMAL_MARKS, readings.values())
     for (column, term), both in readings.items():
         part = cells[column, term]
         is_point = {None: None, ".": True, ",": False}[conversion.source.decimal_mark]
         if is_point is None and both.first_difference is not None:
             is_point = is_first_way(both, readings.values())
+            if is_point is None:
+                is_point = conversion.as_before(column, DECIMAL_MARKS)
             if is_point is None and not _is_plain_csv(conversion, part, readings.values()):
                 question = 'Set `decimal_mark = "."` or `decimal_mark = ","` in its source.'
                 raise conversion.ambiguous(column, part, both, question)
@@ -50,7 +54,8 @@ def _terms(conversion: Conversion, column: Column) -> list[pl.Series]:
 
 def _is_plain_csv(conversion: Conversion, cells: pl.Series, readings: Iterable[TwoReadings]) -> bool:
     """Where commas part the cells and no number has one, 1.125 has a decimal point."""
-    hints_at_comma = any(both.votes[1] for both in readings) or cells.str.contains(",").any()
+    hints_at_comma = DECIMAL_MARKS[1] in conversion.conventions.earlier
+    hints_at_comma |= any(both.votes[1] for both in readings) or cells.str.contains(",").any()
     return conversion.layout.dialect.delimiter == "," and not hints_at_comma
 
 
