@@ -10,13 +10,15 @@ from scipy import special
 from models.arrays import Array, Flags, Indices, floats
 from models.failure.candidates import Background, RenewalModel, UnlikeAssets, richer_kinds
 from models.failure.draws import ProcessDraws
+from models.failure.inference import DRAWS as DRAWS
 from models.failure.inference import (
-    POINTS,
     Mode,
     Target,
+    equal_draws,
+    even_shares,
     find_mode,
     importance_points,
-    normal_points,
+    normal_draws,
     start_of,
 )
 from models.failure.likelihood import HistoryLikelihood
@@ -24,7 +26,6 @@ from models.failure.residuals import Residuals
 from models.failure.spans import Spans
 from models.life.distribution import Family
 
-DRAWS = 149
 # From here on the residuals would show whatever a richer model could.
 MANY_FAILURES = 150
 _OTHER_FAMILY_WEIGHT = 0.12
@@ -60,7 +61,7 @@ class WeighedModel:
 
     @cached_property
     def by_shape(self) -> Indices:
-        """The points in order of shape, so that evenly spaced draws span it evenly."""
+        """The points in order of shape."""
         return self.points.parameter("spread").argsort(axis=1)
 
 
@@ -73,23 +74,23 @@ class Average:
     estimate: ProcessDraws
 
     def draws(self, only: Family | None = None) -> ProcessDraws:
-        """Systematic resampling over all kinds, or over those of one family where there are any."""
-        components = len(self.favoured)
-        weight = np.zeros((components, len(self.models), POINTS))
+        """Draws over all kinds, or over those of one family where there are any.
+
+        Each draw keeps its quantiles whichever kind it falls to, so a shift of weight moves little.
+        """
+        weight = np.zeros((len(self.favoured), len(self.models)))
         for index, model in enumerate(self.models):
-            share = (model.weight + 1e-50) * (1.0 if only is None or model.kind.has_life_of(only) else 1e-200)
-            weight[model.rows, index] = (
-                np.take_along_axis(model.point_weight, model.by_shape, 1) * share[:, None]
-            )
-        places = (np.arange(DRAWS) + 0.5) / DRAWS
-        reached = weight.reshape(components, -1).cumsum(axis=1)
-        kind, point = np.divmod([np.searchsorted(row, places * row[-1]) for row in reached], POINTS)
-        packed = np.empty((components, DRAWS, self.estimate.packed.shape[-1]))
+            is_wanted = only is None or model.kind.has_life_of(only)
+            weight[model.rows, index] = (model.weight + 1e-50) * (1.0 if is_wanted else 1e-200)
+        reached = weight.cumsum(axis=1)[..., None]
+        past_edge = even_shares(DRAWS, 1) - reached / reached[:, -1:]
+        kind = (past_edge > 0).sum(axis=1)
+        packed = np.empty((*kind.shape, self.estimate.packed.shape[-1]))
         for index, model in enumerate(self.models):
-            own = np.nonzero(kind == index)
-            row = np.searchsorted(model.rows, own[0])
-            packed[own] = model.points.packed[row, model.by_shape[row, point[own]]]
-        return ProcessDraws(packed)
+            component, draw = np.nonzero(kind == index)
+            packed[component, draw] = model.points.packed[np.searchsorted(model.rows, component), draw]
+        fade = np.minimum(2 * DRAWS * np.abs(past_edge).min(axis=1), 1)
+        return ProcessDraws(packed).with_parameter("weight", fade)
 
     def weight_of(self, is_counted: list[bool]) -> Array:
         total = np.zeros(len(self.favoured))
@@ -173,21 +174,21 @@ def _shows_frailty(contest: _Contest) -> Flags:
 
 
 def _weighed(contest: _Contest) -> Average:
-    rough, posteriors = special.softmax(contest.by_laplace, axis=0), []
+    rough, drawn, evidence = special.softmax(contest.by_laplace, axis=0), [], []
     for candidate, weight in zip(contest.candidates, rough, strict=True):
-        mode, points = candidate.mode, normal_points(candidate.mode)
+        mode = candidate.mode
+        at, log_evidence = normal_draws(mode), mode.log_evidence
         is_thin = contest.spans.failures[candidate.rows] < _NEARLY_NORMAL
         if len(rows := np.flatnonzero(is_thin & (weight[candidate.rows] > _WORTH_SAMPLING))):
             sampled = importance_points(candidate.target[rows], mode.at[rows], mode.precision[rows])
-            points.at[:, rows], points.weight[rows] = sampled.at, sampled.weight
-            points.log_evidence[rows] = sampled.log_evidence
-        posteriors.append(points)
-    weights = special.softmax(contest.table([each.log_evidence for each in posteriors]), axis=0)
-    models = []
-    for candidate, points, weight in zip(contest.candidates, posteriors, weights, strict=True):
+            at[:, rows], log_evidence[rows] = equal_draws(sampled), sampled.log_evidence
+        drawn.append(at)
+        evidence.append(log_evidence)
+    weights, models = special.softmax(contest.table(evidence), axis=0), []
+    for candidate, at, weight in zip(contest.candidates, drawn, weights, strict=True):
         log_likelihood = replace(candidate.target, has_prior=False)(candidate.mode.trial)[:, 0]
-        packed = ProcessDraws.of(candidate.target.process(points.at))
-        own = weight[candidate.rows], log_likelihood, packed, points.weight
+        points = ProcessDraws.of(candidate.target.process(at))
+        own = weight[candidate.rows], log_likelihood, points, np.full(points.shape, 1 / DRAWS)
         models.append(WeighedModel(candidate.kind, candidate.rows, *own))
     # Whether repairs renew decides the policy, so that is settled first.
     patches = np.array([each.kind.is_patched for each in contest.candidates])[:, None]

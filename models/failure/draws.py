@@ -26,8 +26,9 @@ _PARAMETERS = (
     "later_spread",
     "frailty_variance",
     "life_scatter",
+    "weight",
 )
-_OPTIONAL = ("renewal_share", "virtual_age_factor", "later_location", *_PARAMETERS[-2:])
+_OPTIONAL = ("renewal_share", "virtual_age_factor", "later_location", "frailty_variance", "life_scatter")
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class ProcessDraws:
             *((later.location, later.spread) if later else (None, None)),
             process.frailty_variance,
             process.life_scatter,
+            1.0,
         )
         filled = (np.atleast_2d(np.nan if each is None else floats(each)) for each in values)
         return cls(np.stack(np.broadcast_arrays(*filled), axis=-1))
@@ -69,6 +71,15 @@ class ProcessDraws:
     @property
     def shape(self) -> tuple[int, int]:
         return self.packed.shape[0], self.packed.shape[1]
+
+    @property
+    def weights(self) -> Array:
+        """Alike, but for the few draws that are about to pass from one kind of model to another.
+
+        Those fade out and in, so a figure that uses the weights never jumps. Any other may ignore them.
+        """
+        weight = self.parameter("weight")
+        return floats(weight / weight.sum(axis=1, keepdims=True))
 
     def parameter(self, name: str) -> Array:
         """One of the process's own, or a law's by the name of its column. It is NaN where a draw lacks it."""

@@ -19,7 +19,7 @@ from models.failure.likelihood import HistoryLikelihood
 from models.failure.process import FailureProcess
 from models.failure.spans import Spans
 
-POINTS = 199
+POINTS, DRAWS = 199, 149
 _FIRST_POINTS = 47
 _DEGREES_OF_FREEDOM = 5
 _STEP = 1e-3
@@ -201,6 +201,39 @@ def importance_points(target: Density, centre: Array, precision: Array) -> Weigh
     scatter = np.einsum("icp,jcp,cp->cij", offsets, offsets, first.weight)
     covariance = covariance + trust[..., None] * (scatter - covariance)
     return _sampled(target, centre + trust * (mean - centre), covariance, POINTS)
+
+
+def normal_draws(mode: Mode) -> Array:
+    """Coordinates (coordinate, component, draw) of Laplace's approximation."""
+    order, scores = _draw_axes(mode.at.shape[1])
+    return _placed(mode.at[:, order], _covariance(mode.precision)[:, order][:, :, order], scores)[0][order]
+
+
+def equal_draws(points: WeightedPoints) -> Array:
+    """Equally likely draws that move smoothly with the points and their weights, as resampling would not.
+
+    They have the points' margins along uncorrelated axes, and so their means, covariances and skew.
+    """
+    order, wanted = _draw_axes(len(points.at))
+    at = points.at[order].swapaxes(0, 1)
+    mean = (at * points.weight[:, None]).sum(axis=2, keepdims=True)
+    covariance = np.einsum("cip,cjp,cp->cij", at - mean, at - mean, points.weight)
+    root = np.linalg.cholesky(covariance + 1e-12 * np.eye(len(order)))
+    along_axes = np.linalg.solve(root, at - mean)
+    weight = np.take_along_axis(points.weight[:, None], along_axes.argsort(axis=2), 2)
+    scores = special.ndtri(np.clip(weight.cumsum(axis=2) - weight / 2, 1e-9, 1 - 1e-9))
+    along_axes, drawn = np.sort(along_axes), np.empty((*at.shape[:2], DRAWS))
+    for place in np.ndindex(at.shape[:2]):
+        drawn[place] = np.interp(wanted[place[1]], scores[place], along_axes[place])
+    return floats((mean + root @ drawn).swapaxes(0, 1)[order])
+
+
+def _draw_axes(size: int) -> tuple[list[int], Array]:
+    """The coordinates with the shape first, since advice turns on it, and each draw's fixed normal scores.
+
+    The lattice's own first coordinate is left to choose each draw's kind of model.
+    """
+    return [1, 0, *range(2, size)], floats(special.ndtri(even_shares(DRAWS, size + 1)[1:]))
 
 
 def maximum_likelihood(kind: RenewalModel, spans: Spans) -> tuple[FailureProcess, Array]:
