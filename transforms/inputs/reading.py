@@ -10,22 +10,38 @@ from transforms.common.frames import Tables, conform
 from transforms.errors import UnsettledInputError
 from transforms.inputs.formats.decoding import RawExport
 from transforms.inputs.formats.limits import check_row_size
+from transforms.inputs.layout.dependent_rows import (
+    Dependents,
+    attach_dependents,
+    fold_dependents,
+    share_among_parts,
+)
+from transforms.inputs.layout.empty_rows import skip_empty_rows
 from transforms.inputs.layout.events import event_codes, finish_at_end_events
 from transforms.inputs.layout.grouped_columns import fill_groups
 from transforms.inputs.layout.heading_doubts import heading_findings
+from transforms.inputs.layout.line_findings import line_findings, site_findings
 from transforms.inputs.layout.notes import note_lines
 from transforms.inputs.layout.order_rows import one_row_for_each_job
+from transforms.inputs.layout.part_lists import one_row_for_each_part
 from transforms.inputs.layout.records import Records, split_records
 from transforms.inputs.layout.sheets import chosen_sheet, outline, sheets_of_export
+from transforms.inputs.layout.states import stops_of_states, unbroken_failure_findings
 from transforms.inputs.layout.table import Layout
 from transforms.inputs.sources.source import Source
-from transforms.inputs.sources.words import first_few
-from transforms.inputs.values.ages import age_unit, apply_censoring_words, outcome_cells
+from transforms.inputs.survivors import refuse_shared_figures, sources_by_outcome
+from transforms.inputs.values.ages import (
+    apply_censoring_words,
+    apply_open_bounds,
+    blank_open_bounds,
+    outcome_cells,
+)
 from transforms.inputs.values.attributes import read_attributes
 from transforms.inputs.values.conversion import Conversion
 from transforms.inputs.values.number_columns import convert_numbers
 from transforms.inputs.values.rejected import rejected_rows
-from transforms.inputs.values.side_columns import append_units, apply_cancellations, date_planned_work
+from transforms.inputs.values.row_units import apply_row_units
+from transforms.inputs.values.side_columns import apply_cancellations, apply_failure_mark, date_planned_work
 from transforms.inputs.values.time_columns import convert_times
 from transforms.inputs.values.validation import LONGEST_DOWNTIME_HOURS
 from warehouse.tables.audit import REJECTED_ROWS, SHEETS
@@ -50,6 +66,21 @@ def read_export(file: str, raw: RawExport, source: Source) -> Reading:
 
     Raises ConfigurationError where the source does not suit the file, InputError where none could.
     """
+    if not source.survivor_columns:
+        return _read_table(file, raw, source)
+    failures, survivors = (_read_table(file, raw, each) for each in sources_by_outcome(source))
+    refuse_shared_figures(file, failures.kept, survivors.kept, source)
+    kept = pl.concat([failures.kept, survivors.kept]).sort("line", maintain_order=True)
+    rejected = pl.concat([failures.rejected, survivors.rejected]).unique(
+        ["line", "reason"], maintain_order=True
+    )
+    findings = [each for each in failures.findings + survivors.findings if each.code != "empty_rows"]
+    data_rows = pl.when(pl.col("status") == "read").then(pl.lit(kept.height + rejected.height, pl.Int64))
+    sheets = failures.sheets.with_columns(data_rows=data_rows)
+    return Reading(kept, rejected.sort("line", maintain_order=True), list(dict.fromkeys(findings)), sheets)
+
+
+def _read_table(file: str, raw: RawExport, source: Source) -> Reading:
     sheets = sheets_of_export(file, raw, source)
     sheet, findings = chosen_sheet(file, sheets, source)
     findings += sheet.findings
@@ -59,15 +90,19 @@ def read_export(file: str, raw: RawExport, source: Source) -> Reading:
         records.irregular.select("line", pl.col("text").str.len_bytes()).top_k(1, by="text").rows()
     ):
         check_row_size(file, line, size)
+    dependents = attach_dependents(file, lines, records, layout, source)
     is_filled, of_groups = fill_groups(file, records, layout, source)
+    records, of_empty = skip_empty_rows(file, records, layout, source)
     sites = None if layout.site is None else records.cells[layout.site]
     codes = event_codes(records, layout, source)
-    conversion = Conversion(file, source, layout, records)
+    blank_open_bounds(records, layout)
+    converted_layout, age_unit = apply_row_units(records, layout, source)
+    conversion = Conversion(file, source, converted_layout, records)
     attributes, attribute_findings = read_attributes(file, records, layout, source)
     outcomes = outcome_cells(records, layout)
-    _convert(conversion)
+    _convert(conversion, dependents)
     values = conversion.values
-    values |= attributes | age_unit(records, layout, source)
+    values |= attributes | age_unit
     findings += attribute_findings
     apply_censoring_words(outcomes, conversion)
     if "occurred_at" in source.mappable:
@@ -79,7 +114,7 @@ def read_export(file: str, raw: RawExport, source: Source) -> Reading:
     if raw.lacks_line_end and lines.height not in notes:
         _refuse_if_cut_short(file, lines, records, layout)
     if sites is not None:
-        findings += _site_findings(file, sites, values, layout)
+        findings += site_findings(file, sites, values, layout)
     is_kept = ~records.line.is_in(pl.concat([rejected["line"], pl.Series(notes, dtype=pl.Int64)]).implode())
     values["line"] = records.line
     if not is_kept.all():
@@ -88,13 +123,23 @@ def read_export(file: str, raw: RawExport, source: Source) -> Reading:
     if codes is not None:
         values["finished_at"], unfinished = finish_at_end_events(file, values, codes.filter(is_kept), source)
         findings += unfinished
-    findings += of_groups + heading_findings(file, layout, source) + conversion.findings
-    findings += _line_findings(file, records, [layout.first_row] * bool(layout.units_row) + notes)
+    findings += (
+        dependents.findings
+        + of_groups
+        + of_empty
+        + heading_findings(file, layout, source)
+        + conversion.findings
+    )
+    findings += line_findings(file, records, layout, notes)
     kept = conform(source.table, pl.DataFrame(values).with_columns(file=pl.lit(file)))
-    if "work_order_id" in layout.positions:
-        kept, of_rows = one_row_for_each_job(file, kept, lines, source)
-        findings += of_rows
     rejected = rejected.filter(~pl.col("line").is_in(notes))
+    if source.kind == "work_orders":
+        kept = fold_dependents(kept, dependents.links)
+        if "work_order_id" in layout.positions:
+            kept, of_rows = one_row_for_each_job(file, kept, lines, source)
+            findings += of_rows
+        kept, of_stops = _settle_stops(file, share_among_parts(kept, dependents.links), rejected, source)
+        findings += of_stops
     return Reading(
         kept,
         conform(REJECTED_ROWS, rejected.with_columns(file=pl.lit(file), sheet=pl.lit(sheet.name))),
@@ -103,12 +148,26 @@ def read_export(file: str, raw: RawExport, source: Source) -> Reading:
     )
 
 
-def _convert(conversion: Conversion) -> None:
-    append_units(conversion.records, conversion.layout, conversion.source)
+def _settle_stops(
+    file: str, orders: pl.DataFrame, rejected: pl.DataFrame, source: Source
+) -> tuple[pl.DataFrame, list[Finding]]:
+    findings = unbroken_failure_findings(file, orders) if source.state_log is None else []
+    if source.state_log:
+        orders, findings = stops_of_states(file, orders, rejected)
+    orders, of_parts = one_row_for_each_part(file, orders, source)
+    return orders, findings + of_parts
+
+
+def _convert(conversion: Conversion, dependents: Dependents) -> None:
     convert_times(conversion)
     convert_numbers(conversion)
     conversion.convert_words()
+    apply_open_bounds(conversion)
     conversion.fill_defaults()
+    apply_failure_mark(conversion)
+    if dependents.stray_tasks:
+        is_stray = conversion.records.line.is_in(dependents.stray_tasks)
+        conversion.values["work_type"] = conversion.values["work_type"].set(is_stray, "other")
     apply_cancellations(conversion)
     date_planned_work(conversion)
 
@@ -128,25 +187,6 @@ def _refuse_if_cut_short(file: str, lines: pl.DataFrame, records: Records, layou
             )
 
 
-def _site_findings(
-    file: str, sites: pl.Series, values: dict[str, pl.Series], layout: Layout
-) -> list[Finding]:
-    """Findings for asset ids and order numbers that recur across sites, and so may be different things."""
-    findings = []
-    for name in ("asset_id", "work_order_id"):
-        if name not in layout.positions or layout.site is None or layout.site in layout.positions[name]:
-            continue
-        pairs = pl.DataFrame({"id": values[name], "site": sites}).drop_nulls().unique()
-        if shared := pairs.filter(pl.col("id").is_duplicated())["id"].unique().sort().to_list():
-            fix = f'`columns.{name} = ["{layout.headings[layout.site]}", "{layout.heading_of(name)}"]`'
-            message = (
-                f"{file}: {name} {first_few(shared, 3)} occurs at several sites, and counts as one. To keep "
-                f"them apart, set {fix}."
-            )
-            findings.append(Finding("warning", "id_at_several_sites", file, message))
-    return findings
-
-
 def _occurred_at(values: dict[str, pl.Series]) -> pl.Series:
     if "occurred_at" in values and not values["occurred_at"].has_nulls():
         return values["occurred_at"]
@@ -156,27 +196,3 @@ def _occurred_at(values: dict[str, pl.Series]) -> pl.Series:
         microseconds = pl.when(hours.is_between(0, LONGEST_DOWNTIME_HOURS)).then(hours * 3.6e9).round()
         candidates.insert(-1, pl.col("finished_at") - microseconds.cast(pl.Int64).cast(pl.Duration("us")))
     return pl.DataFrame(values).lazy().select(pl.coalesce(candidates)).collect().to_series()
-
-
-def _line_findings(file: str, records: Records, notes: list[int]) -> list[Finding]:
-    findings, skipped = [], set(notes)
-    if notes:
-        message = (
-            f"{file}: taken for totals, titles, units or comments, and not for data: line {first_few(notes)}."
-        )
-        findings.append(Finding("info", "skipped_lines", file, message))
-    if records.titles:
-        message = (
-            f"{file}: read as titles that hold for the rows beneath them: line {first_few(records.titles)}."
-        )
-        findings.append(Finding("info", "group_titles", file, message))
-    if short := [line for line in records.short if line not in skipped]:
-        message = (
-            f"{file}: rows that leave off their last cells are read with those empty: "
-            f"line {first_few(short)}."
-        )
-        findings.append(Finding("info", "short_rows", file, message))
-    if stray := records.irregular.filter("has_stray_quote")["line"].to_list():
-        message = f"{file}: a quote that is never closed was read as text on line {first_few(stray)}."
-        findings.append(Finding("info", "stray_quote", file, message))
-    return findings

@@ -129,6 +129,8 @@ def _readings(readings: pl.DataFrame) -> pl.DataFrame:
     zeros = (
         readings.unique("asset", keep="first", maintain_order=True)
         .filter(since_installed > 0, pl.col("reading") > 0, is_from_zero)
+        # A total that was added up from uses starts with the log, and not with the asset.
+        .filter(~pl.col("is_increment").fill_null(False))
         .with_columns(read_at="installed_at", reading=0.0)
     )
     # One mistyped reading spoils the steps on both sides of it, while its neighbours agree.

@@ -8,7 +8,7 @@ from datetime import timedelta
 import polars as pl
 
 from transforms.common.frames import as_categories
-from transforms.inputs.layout.order_rows import _number_orders_and_places, possible_repeats
+from transforms.inputs.layout.order_rows import number_orders_and_places, possible_repeats
 from transforms.inputs.window import HAPPENED
 from transforms.plant.calendar import Calendar
 
@@ -38,7 +38,7 @@ def _order_shares(orders: pl.DataFrame) -> pl.Series:
         return shares
     rows = orders.select("asset_id", "part", "occurred_at", "status", "file", "work_order_id")[repeats]
     rows = rows.with_columns(row=repeats, number=pl.concat_str("file", "work_order_id", separator="\n"))
-    shared = _number_orders_and_places(rows).select(1 / pl.len().over("order", HAPPENED))
+    shared = number_orders_and_places(rows).select(1 / pl.len().over("order", HAPPENED))
     return shares.scatter(repeats, shared.to_series())
 
 

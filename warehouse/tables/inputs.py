@@ -112,6 +112,9 @@ METERS = Table(
         FILE,
         LINE,
         AGE_UNIT,
+        flag(
+            "is_increment", "Whether the export gave the use since the last reading, here added to the total."
+        ),
     ),
 )
 

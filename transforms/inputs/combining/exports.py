@@ -6,6 +6,7 @@ from transforms.common.findings import findings_table
 from transforms.common.frames import Tables, conform, merged
 from transforms.inputs.combining.changes import change_findings
 from transforms.inputs.combining.copies import EXPORT
+from transforms.inputs.combining.increments import add_up_increments, mark_increments
 from transforms.inputs.combining.lost_units import without_lopsided_lives
 from transforms.inputs.combining.numbered import one_copy_of_each_number
 from transforms.inputs.combining.rejections import settle_rejections
@@ -14,7 +15,7 @@ from transforms.inputs.combining.spelling import unify_spelling
 from transforms.inputs.combining.unnumbered import one_copy_of_each_job
 from transforms.inputs.combining.versions import LOGS
 from warehouse.tables.audit import REJECTED_ROWS, SHEETS
-from warehouse.tables.inputs import ASSETS, INPUTS_BY_KIND, LIFE_DATA, WORK_ORDERS
+from warehouse.tables.inputs import ASSETS, INPUTS_BY_KIND, LIFE_DATA, METERS, WORK_ORDERS
 
 
 def combine(read: Tables, files: pl.DataFrame, max_rejected_share: float) -> Tables:
@@ -28,11 +29,14 @@ def combine(read: Tables, files: pl.DataFrame, max_rejected_share: float) -> Tab
     inputs[LIFE_DATA], lost = without_lopsided_lives(
         inputs[LIFE_DATA], rejections[REJECTED_ROWS], max_rejected_share
     )
+    inputs[METERS], of_meters = mark_increments(inputs[METERS])
     keyed = [
         last_of_each_key(table, inputs.pop(table)) for table in (ASSETS, *LOGS) if table is not WORK_ORDERS
     ]
     changes = findings_table(change_findings(read[SHEETS], files))
     tables = merged(inputs, *keyed, rejections, {SHEETS: read[SHEETS]}, spellings, repeats, lost, changes)
+    tables[METERS], of_gaps = add_up_increments(tables[METERS])
+    tables = merged(tables, of_meters, of_gaps)
     return {table: conform(table, frame) for table, frame in tables.items()}
 
 

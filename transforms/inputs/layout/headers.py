@@ -42,8 +42,7 @@ def is_one_header(upper: list[str], lower: list[str], rows: list[list[str]], *, 
     columns = [[row[at] for row in rows if row[at]] for at in range(width)]
     if any(label in cells for label, cells in zip(lower, columns, strict=True)):
         return False
-    figures = [at for at, cells in enumerate(columns) if sum(map(_is_figure, cells)) > 0.8 * len(cells)]
-    labelled = [at for at in figures if not _NO_FIGURE.fullmatch(lower[at])]
+    labelled = [at for at in figure_columns(rows, width) if is_word_for_figure(lower[at])]
     spread = _spans(upper, lower)
     has_span = any(spread[at] and spread.count(spread[at]) > 1 for at in labelled)
     if is_lower_known:
@@ -53,8 +52,18 @@ def is_one_header(upper: list[str], lower: list[str], rows: list[list[str]], *, 
     return has_span or is_wrapped
 
 
-def _is_figure(cell: str) -> bool:
+def is_figure(cell: str) -> bool:
     return _FIGURE.match(cell) is not None
+
+
+def is_word_for_figure(cell: str) -> bool:
+    """Whether the cell is neither a figure nor a way to say that there is none."""
+    return not is_figure(cell) and not _NO_FIGURE.fullmatch(cell)
+
+
+def figure_columns(rows: list[list[str]], width: int) -> list[int]:
+    columns = ([row[at] for row in rows if row[at]] for at in range(width))
+    return [at for at, cells in enumerate(columns) if sum(map(is_figure, cells)) > 0.8 * len(cells)]
 
 
 def joined_headings(upper: list[str], lower: list[str]) -> tuple[list[str], dict[str, list[int]]]:

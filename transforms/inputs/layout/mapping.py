@@ -2,7 +2,6 @@
 
 import difflib
 import re
-from collections.abc import Iterable
 from dataclasses import replace
 
 import polars as pl
@@ -10,6 +9,7 @@ import polars as pl
 from transforms.errors import ConfigurationError, InputError
 from transforms.inputs.layout.dialect import Dialect
 from transforms.inputs.layout.encoding_hint import encoding_hint
+from transforms.inputs.layout.side_headings import with_side_columns
 from transforms.inputs.layout.table import (
     LINES_SEARCHED,
     Layout,
@@ -18,9 +18,9 @@ from transforms.inputs.layout.table import (
     possible_headers,
     whole_header,
 )
-from transforms.inputs.sources.source import Source
+from transforms.inputs.sources.source import MARKS, Source
 from transforms.inputs.sources.units import AGES, use_unit, without_unit
-from transforms.inputs.sources.words import first_few, heading_key
+from transforms.inputs.sources.words import first_few, heading_key, names_in_heading
 from warehouse.registry import Type
 
 _TIME_OF_DAY = re.compile(r"(?i)(?:time|zeit|hour|heure|hora|ora|tijd)$")
@@ -30,6 +30,7 @@ def find_layout(file: str, text: pl.Series, source: Source, *, is_sheet: bool = 
     """The header is the first line with the most headings that the source wants."""
     top = text.head(2 * LINES_SEARCHED).to_list()
     layout = layout_at(top, *_find_header(file, top, source, is_sheet), is_sheet=is_sheet)
+    layout = layout.with_second_names(heading for _, heading in _named_headings(source))
     _require_headings(file, top, layout, source)
     columns, fallbacks = _headings_and_fallbacks(layout, source)
     positions = {
@@ -44,35 +45,27 @@ def find_layout(file: str, text: pl.Series, source: Source, *, is_sheet: bool = 
     }
     cmms = source.cmms
     times = [column for column in source.mappable.values() if column.type is Type.TIME]
-    return replace(
+    mapped = replace(
         layout,
         columns=columns,
         positions=positions,
         fallbacks=_each_position(layout, fallbacks),
-        site=_first_position(layout, cmms.site if cmms else []),
+        site=layout.first_position(cmms.site if cmms else []),
         units=_with_one_age_unit(file, stated | source.units),
         attributes=_each_position(layout, source.attributes),
-        unit_columns=_preset_unit_columns(layout, positions, source)
-        | _each_position(layout, source.unit_columns),
-        cancelled_by=_first_position(layout, _cancelling_headings(source)),
-        planned_at=_first_position(layout, cmms.planned_at if cmms else []),
+        unit_columns=_each_position(layout, source.unit_columns),
+        planned_at=layout.first_position(cmms.planned_at if cmms else []),
+        keeps_markup=source.keep_markup,
+        # Of two lists side by side, the longer may leave off the other's cells.
+        least_cells=1 if "duration" in source.survivor_columns else None,
         has_dated_rows=any(time.is_required for time in times)
         and any(time.name in positions for time in times),
     )
-
-
-def _cancelling_headings(source: Source) -> list[str]:
-    if source.cancelled_by is not None:
-        return [source.cancelled_by] if source.cancelled_by else []
-    return source.cmms.cancelled_by if source.cmms else []
+    return with_side_columns(mapped, top, source)
 
 
 def _each_position(layout: Layout, headings: dict[str, str]) -> dict[str, int]:
-    return {name: layout.by_key[heading_key(heading)] for name, heading in headings.items()}
-
-
-def _first_position(layout: Layout, headings: Iterable[str]) -> int | None:
-    return next((layout.by_key[heading_key(each)] for each in headings if layout.has(each)), None)
+    return {name: layout.by_key[heading_key(heading)] for name, heading in headings.items() if heading}
 
 
 def _positions(layout: Layout, headings: list[str], kind: Type) -> list[int]:
@@ -86,17 +79,6 @@ def _positions(layout: Layout, headings: list[str], kind: Type) -> list[int]:
     ):
         return span[:2]
     return [layout.by_key[heading_key(each)] for each in headings]
-
-
-def _preset_unit_columns(layout: Layout, positions: dict[str, list[int]], source: Source) -> dict[str, int]:
-    """Of several columns that may hold a duration's unit, the nearest after it."""
-    found = {}
-    for name, headings in source.cmms.unit_columns.items() if source.cmms else ():
-        keys = set(map(heading_key, headings))
-        places = [at for at, heading in enumerate(layout.headings) if heading_key(heading) in keys]
-        if places and name in positions:
-            found[name] = next((at for at in places if at > positions[name][0]), places[-1])
-    return found
 
 
 def _with_one_age_unit(file: str, units: dict[str, str]) -> dict[str, str]:
@@ -113,6 +95,7 @@ def _with_one_age_unit(file: str, units: dict[str, str]) -> dict[str, str]:
 def _find_header(file: str, top: list[str], source: Source, is_sheet: bool) -> tuple[int, Dialect]:
     headings = {heading for name in source.mappable for heading in source.columns.get(name, [name])}
     wanted = set(map(heading_key, headings | (source.cmms.headings if source.cmms else set())))
+    named = {heading_key(heading) for _, heading in _named_headings(source)}
     best, best_score = None, (-1, False, False)
     for index, dialect in possible_headers(file, top, "\t" if is_sheet else source.delimiter):
         cells = dialect.split(whole_header(top, index))
@@ -121,7 +104,8 @@ def _find_header(file: str, top: list[str], source: Source, is_sheet: bool) -> t
             *keys,
             *(heading_key(without_unit(cell)) for cell in cells if cell.endswith((")", "]"))),
         }
-        score = (len(found), not top[index].startswith("# "), len(keys) > 1 and not found)
+        halves = named & {heading_key(name) for cell in cells for name in names_in_heading(cell[:200])}
+        score = (len(found | halves), not top[index].startswith("# "), len(keys) > 1 and not found)
         if keys and score > best_score:
             best, best_score = (index, dialect), score
     if best is None:
@@ -146,11 +130,20 @@ def _headings_and_fallbacks(layout: Layout, source: Source) -> tuple[dict[str, l
     }
 
 
-def _require_headings(file: str, top: list[str], layout: Layout, source: Source) -> None:
+def _named_headings(source: Source) -> list[tuple[str, str]]:
+    """Each key of the source that names a heading, and that heading."""
     named = [(f"columns.{name}", heading) for name, each in source.columns.items() for heading in each]
     for key in ("fallback_columns", "unit_columns", "attributes"):
         named += [(f"{key}.{name}", heading) for name, heading in getattr(source, key).items()]
-    named += [("cancelled_by", source.cancelled_by)] if source.cancelled_by else []
+    named += [
+        (f"survivor_columns.{name}", one) for name, each in source.survivor_columns.items() for one in each
+    ]
+    named += [(key, getattr(source, key)) for key in MARKS]
+    return [(key, heading) for key, heading in named if heading]
+
+
+def _require_headings(file: str, top: list[str], layout: Layout, source: Source) -> None:
+    named = _named_headings(source)
     for key, heading in named:
         if not layout.has(heading):
             hint = encoding_hint(
@@ -176,6 +169,9 @@ def _headings_on_offer(wanted: str, layout: Layout) -> str:
     line, headings = layout.header_index + 1, layout.headings
     by_key = {heading_key(heading): heading for heading in headings if heading}
     nearest = difflib.get_close_matches(heading_key(wanted), by_key, n=1)
+    nearest = [
+        key for key, each in by_key.items() if heading_key(wanted) in map(heading_key, names_in_heading(each))
+    ] or nearest
     guess = f"Did you mean '{by_key[nearest[0]]}'? " if nearest else ""
     hint = " If those are several headings, set `delimiter`." if len(headings) == 1 else ""
     return f"{guess}Line {line} has: {first_few((heading[:80] for heading in by_key.values()), 40)}.{hint}"

@@ -44,7 +44,7 @@ def one_row_for_each_job(
     at = possible_repeats(numbers.hash(), numbers.is_not_null())
     if at.is_empty():
         return orders, []
-    rows = _number_orders_and_places(orders[at].with_columns(row=at, number=numbers.gather(at)))
+    rows = number_orders_and_places(orders[at].with_columns(row=at, number=numbers.gather(at)))
     distinct = rows.filter(
         pl.struct("number", text=lines["text"].gather(rows["line"] - 1)).is_first_distinct()
     )
@@ -55,9 +55,7 @@ def one_row_for_each_job(
     # A total is shared equally among the rows that repeat it. Unless told, each asset is given its own.
     within = ["order", "asset"] if source.order_totals is None else ["order"]
     shares = current.with_columns(pl.col(name) / pl.len().over(*within, name) for name in totals)
-    jobs = (
-        shares.group_by("job").agg(_combine_column(name).alias(name) for name in orders.columns).drop("job")
-    )
+    jobs = shares.group_by("job").agg(combine_column(name).alias(name) for name in orders.columns).drop("job")
     others = orders.filter(~pl.row_index().is_in(at.implode()))
     findings = _findings(file, rows, distinct, current)
     if source.order_totals is None:
@@ -65,7 +63,7 @@ def one_row_for_each_job(
     return others.merge_sorted(jobs.sort("line"), "line"), findings
 
 
-def _number_orders_and_places(rows: pl.DataFrame) -> pl.DataFrame:
+def number_orders_and_places(rows: pl.DataFrame) -> pl.DataFrame:
     """Adds `order`, for one use of a number, and `place`, for one asset and part within it."""
     first_row = pl.col("row").min()
     is_new = (pl.col("occurred_at").diff() > _LONGEST_PAUSE) | (pl.col("number") != pl.col("number").shift())
@@ -116,7 +114,7 @@ def _totals(rows: pl.DataFrame) -> list[str]:
     return [name for name in ADDITIVE if is_total and len(_repeated_figures(rows, name, "order", "asset"))]
 
 
-def _combine_column(name: str) -> pl.Expr:
+def combine_column(name: str) -> pl.Expr:
     value = pl.col(name)
     if name in ADDITIVE:
         return pl.when(value.count() > 0).then(value.sum())

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from transforms.inputs.layout.cell_markup import may_hold_markup, remove_markup, remove_quotes
 from transforms.inputs.layout.groups import group_titles, titles_over, without_dittos
 from transforms.inputs.layout.notes import filler_pattern
 from transforms.inputs.layout.table import Layout
@@ -41,6 +42,7 @@ class Records:
     """`cells` holds the mapped positions, trimmed. `irregular` has line, text, fault and has_stray_quote.
 
     `short` has the lines that are read though they leave off their last cells, and `titles` those of groups.
+    `marked_up` has the positions whose cells held markup.
     """
 
     line: pl.Series
@@ -48,6 +50,7 @@ class Records:
     irregular: pl.DataFrame
     short: list[int]
     titles: list[int]
+    marked_up: list[int]
 
 
 def split_records(lines: pl.DataFrame, layout: Layout) -> Records:
@@ -83,7 +86,7 @@ def split_records(lines: pl.DataFrame, layout: Layout) -> Records:
         ]
     ).sort("row")
     line = body["line"].filter(is_record)
-    cells = _cells(body["text"], is_record, rewritten, layout)
+    cells, marked_up = _cells(body["text"], is_record, rewritten, layout)
     for group in groups:
         own = cells.get(group.position, pl.repeat(None, len(line), dtype=pl.String, eager=True))
         cells[group.position] = own.replace("", None).fill_null(titles_over(line, titles, group.position))
@@ -93,6 +96,7 @@ def split_records(lines: pl.DataFrame, layout: Layout) -> Records:
         irregular.select("text", "fault", "has_stray_quote", line=body["line"].gather(irregular["row"])),
         short["line"].filter(is_record.gather(short["row"])).to_list(),
         titles["line"].to_list(),
+        marked_up,
     )
 
 
@@ -149,11 +153,11 @@ def _quote_all(layout: Layout) -> pl.Expr:
 
 def _cells(
     text: pl.Series, is_record: pl.Series, rewritten: pl.DataFrame, layout: Layout
-) -> dict[int, pl.Series]:
+) -> tuple[dict[int, pl.Series], list[int]]:
     """Write each slice out as flawless CSV, and let polars read the mapped columns from it."""
     wanted = [position for position in layout.positions_read if position < layout.width] or [0]
     header = layout.dialect.delimiter.join(map(str, range(layout.width)))
-    slices = []
+    slices, marked_up = [], set[int]()
     for start in range(0, max(len(text), 1), _SLICE_LINES):
         part = text.slice(start, _SLICE_LINES)
         mends = rewritten.filter(pl.col("row").is_between(start, start + _SLICE_LINES, closed="left"))
@@ -170,12 +174,20 @@ def _cells(
             infer_schema=False,
             truncate_ragged_lines=True,
         )
-        slices.append(trim_cells(cells, csv).rechunk())
-    cells = pl.concat(slices, rechunk=False)
-    if not layout.is_sheet:
-        return {position: cells[str(position)] for position in wanted}
-    additive = [position for name in ADDITIVE for position in layout.positions.get(name, [])]
-    return {at: without_dittos(cells[str(at)], is_additive=at in additive) for at in wanted}
+        cells = trim_cells(cells, csv)
+        if not layout.keeps_markup and may_hold_markup(part, csv):
+            shown = pl.DataFrame([remove_markup(column) for column in cells])
+            marked_up |= {int(column.name) for column in cells if not column.equals(shown[column.name])}
+            cells = shown
+        slices.append(cells.rechunk())
+    whole = pl.concat(slices, rechunk=False)
+    columns = {at: whole[str(at)] for at in wanted}
+    if layout.template_lines:
+        columns = {at: remove_quotes(column) for at, column in columns.items()}
+    if layout.is_sheet:
+        additive = [position for name in ADDITIVE for position in layout.positions.get(name, [])]
+        columns = {at: without_dittos(column, is_additive=at in additive) for at, column in columns.items()}
+    return columns, sorted(marked_up)
 
 
 def _read_irregular(text: pl.Series, odd: pl.DataFrame, layout: Layout) -> pl.DataFrame:

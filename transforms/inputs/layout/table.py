@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from transforms.inputs.formats.limits import MOST_COLUMNS, check_columns
@@ -11,6 +11,7 @@ from transforms.inputs.formats.workbooks import DITTO
 from transforms.inputs.layout.dialect import Dialect
 from transforms.inputs.layout.groups import GroupTitle, find_groups
 from transforms.inputs.layout.headers import is_one_header, joined_headings
+from transforms.inputs.layout.template_rows import count_template_rows, describes_columns
 from transforms.inputs.sources.source import Source, is_delimiter
 from transforms.inputs.sources.units import (
     AGES,
@@ -22,7 +23,7 @@ from transforms.inputs.sources.units import (
     use_unit,
     without_unit,
 )
-from transforms.inputs.sources.words import heading_key
+from transforms.inputs.sources.words import heading_key, names_in_heading
 
 _DELIMITERS = ",;\t|"
 LINES_SEARCHED = 200
@@ -31,7 +32,7 @@ _ROWS_COMPARED = 20
 _WELL_QUOTED = re.compile(r'(?:[^"\n]++|(?<![^,;\t|])"(?:[^"]++|"")*+"(?![^,;\t|\n]))*+(?=\n|\Z)')
 
 IMPLIED_VALUES = {"measure": "life", "entry": 0, "count": 1, "scenario": "base"}
-_STAND_INS = {"occurred_at": ("started_at", "finished_at")}
+_STAND_INS = {"occurred_at": ("started_at", "finished_at"), "failed": ("last_good",)}
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Layout:
 
     A row may have empty cells beyond that width, up to `most_cells`, and may stop after `least_cells`.
     `aliases` has the positions that each heading of a two-row header names alone.
+    `suspects` has, by the key that would read it, a column that seems to change the meaning of the rows.
     """
 
     dialect: Dialect
@@ -65,6 +67,12 @@ class Layout:
     unit_columns: dict[str, int] = field(default_factory=dict)
     cancelled_by: int | None = None
     planned_at: int | None = None
+    failure_mark: int | None = None
+    task_mark: int | None = None
+    parent_order: int | None = None
+    suspects: dict[str, int] = field(default_factory=dict)
+    template_lines: list[int] = field(default_factory=list)
+    keeps_markup: bool = False
 
     @cached_property
     def by_key(self) -> dict[str, int]:
@@ -73,10 +81,27 @@ class Layout:
     def has(self, heading: str) -> bool:
         return heading_key(heading) in self.by_key
 
+    def first_position(self, headings: Iterable[str]) -> int | None:
+        return next((self.by_key[heading_key(each)] for each in headings if self.has(each)), None)
+
+    def with_second_names(self, wanted: Iterable[str]) -> "Layout":
+        """A wanted heading that the file has only as one of a column's two names now names that column."""
+        names = [set(map(heading_key, names_in_heading(heading))) for heading in self.headings]
+        places = {key: [at for at, own in enumerate(names) if key in own] for key in map(heading_key, wanted)}
+        return replace(
+            self, aliases={key: ats for key, ats in places.items() if len(ats) == 1} | self.aliases
+        )
+
+    def positions_of(self, *names: str) -> set[int]:
+        """The columns that these of ours are read from, with their fallbacks."""
+        mapped = {at for name in names for at in self.positions.get(name, [])}
+        return mapped | {self.fallbacks[name] for name in names if name in self.fallbacks}
+
     @property
     def side_positions(self) -> set[int]:
         """The columns that are read beside the mapped ones."""
-        single = {self.site, self.cancelled_by, self.planned_at}
+        single = {self.site, self.cancelled_by, self.planned_at, *self.suspects.values()}
+        single |= {self.failure_mark, self.task_mark, self.parent_order}
         several = (self.attributes, self.fallbacks, self.unit_columns)
         return {at for at in single if at is not None}.union(*(each.values() for each in several))
 
@@ -108,21 +133,29 @@ def layout_at(top: list[str], index: int, dialect: Dialect, *, is_sheet: bool) -
     first_row = index + 1 + header.count("\n") - top[index].count("\n")
     rows = [_labels(header, dialect)]
     below = [_labels(line, dialect) for line in top[first_row : first_row + _ROWS_COMPARED]]
-    data = [row for row in below if re.search(r"\w", "".join(row))]
+    described = count_template_rows(rows[0], below)
+    data = [row for row in below[described:] if re.search(r"\w", "".join(row))]
     above = _labels(top[index - 1], dialect) if index else []
+    template, aliases = range(first_row, first_row + described), dict[str, list[int]]()
     if is_one_header(above, rows[0], data, is_lower_known=True):
         rows, index = [above, *rows], index - 1
-    elif below and _is_second_row(rows[0], below[0], data[1:]):
-        rows, first_row = [*rows, below[0]], first_row + 1
-    cells, aliases = joined_headings(*rows) if rows[1:] else (rows[0], {})
+    elif below and _is_second_row(rows[0], below[0], data if described else data[1:]):
+        if described and describes_columns(rows[0], below[0]):
+            joined, aliases = joined_headings(rows[0], below[0])
+            aliases |= {heading_key(heading): [at] for at, heading in enumerate(joined)}
+        else:
+            rows, first_row, template = [*rows, below[0]], first_row + 1, template[1:]
+    cells, aliases = joined_headings(*rows) if rows[1:] else (rows[0], aliases)
     # A sheet's cells cannot shift, so a remark beside the table does no harm.
     named = len(cells) if is_sheet else max((at for at, cell in enumerate(cells) if cell), default=0) + 1
     widths = Counter(len(dialect.split(line)) for line in top[first_row:] if dialect.delimiter in line)
     most_cells = max(len(cells), widths.most_common(1)[0][0] if widths else 0)
     units_row = []
-    for at in [at for at in range(first_row, len(top)) if re.search(r"[\w$€£%]", top[at])][:1]:
-        if is_units_row(_labels(top[at], dialect)):
+    filled = [at for at in range(first_row, len(top)) if re.search(r"[\w$€£%]", top[at])]
+    for at in filled[: len(template) + 1]:
+        if at <= max(template.stop, filled[0]) and is_units_row(_labels(top[at], dialect)):
             first_row, units_row = at + 1, _labels(top[at], dialect)
+    first_row = max(first_row, template.stop)
     groups = find_groups(top[:index], top[first_row:], dialect, cells[:named])
     headings = cells[:named] + [group.heading for group in groups if group.position >= named]
     header_rows = [row[:named] for row in rows]
@@ -139,6 +172,7 @@ def layout_at(top: list[str], index: int, dialect: Dialect, *, is_sheet: bool) -
         header_rows,
         aliases,
         groups,
+        template_lines=[at + 1 for at in template if at in filled],
     )
 
 

@@ -27,6 +27,9 @@ class Preset(Settings):
     sums: dict[str, list[list[str]]] = Field(default_factory=dict)
     unit_columns: dict[str, list[str]] = Field(default_factory=dict)
     cancelled_by: list[str] = Field(default_factory=list)
+    failure_mark: list[str] = Field(default_factory=list)
+    task_mark: list[str] = Field(default_factory=list)
+    parent_order: list[str] = Field(default_factory=list)
     planned_at: list[str] = Field(default_factory=list)
     work_types: dict[str, list[str]]
     statuses: dict[str, list[str]]

@@ -21,6 +21,9 @@ FLAG_BY_OUTCOME = {"failed": "true", "suspended": "false"}
 LOG_KINDS = ("work_orders", "meters")
 # The columns of an order that add up over its rows.
 ADDITIVE = ("cost", "labour_hours")
+# The keys that name one heading of a file of work orders.
+MARKS = ("cancelled_by", "failure_mark", "task_mark", "parent_order")
+_OF_ORDERS = (*MARKS, "order_totals", "continued_rows", "part_separators", "state_log")
 _NAME_ASSETS = ("work_orders", "assets")
 
 
@@ -51,7 +54,17 @@ class Source(Settings):
     defaults: dict[str, str | bool | int | float | datetime | date] = Field(default_factory=dict)
     units: dict[str, str] = Field(default_factory=dict)
     unit_columns: dict[str, str] = Field(default_factory=dict)
+    survivor_columns: dict[str, Texts] = Field(default_factory=dict)
+    skip_empty: Texts = Field(default_factory=list)
     cancelled_by: str | None = None
+    failure_mark: str | None = None
+    task_mark: str | None = None
+    parent_order: str | None = None
+    continued_rows: bool | None = None
+    part_separators: Texts | None = None
+    state_log: bool | None = None
+    times_from: datetime | date | None = None
+    keep_markup: bool = False
     fill_down: Texts | None = None
     order_totals: Texts | None = None
     attributes: dict[str, str] = Field(default_factory=dict)
@@ -161,13 +174,12 @@ class Source(Settings):
         _refuse_unknown("fallback_columns", self.fallback_columns, self.mappable, what)
         _refuse_unknown("defaults", self.defaults, self.mappable, what)
         in_hours = [name for name, column in self.mappable.items() if column.unit == "hours"]
-        _refuse_unknown("units", self.units, in_hours, f"{what} that holds a duration")
+        times = [name for name, column in self.mappable.items() if column.type is Type.TIME]
+        elapsed = times if self.times_from else []
+        _refuse_unknown("units", self.units, in_hours + elapsed, f"{what} that holds a duration")
         _refuse_unknown("unit_columns", self.unit_columns, in_hours, f"{what} that holds a duration")
         _refuse_unknown("fill_down", self.fill_down or [], self.mappable, what)
         _refuse_unknown("order_totals", self.order_totals or [], ADDITIVE, "a column that is summed")
-        if self.kind != "work_orders" and (self.cancelled_by or self.order_totals):
-            key = "cancelled_by" if self.cancelled_by else "order_totals"
-            raise ValueError(f"{key}: it is for work_orders, not {self.kind}. Remove the key.")
         for name, unit in self.units.items():
             try:
                 check_unit(name, unit)
@@ -183,6 +195,23 @@ class Source(Settings):
         self._check_codes("work_types", "work_type")
         self._check_codes("statuses", "status")
         self._check_codes("outcomes", "failed")
+        return self
+
+    @model_validator(mode="after")
+    def _forms_suit_the_kind(self) -> Self:
+        for key in _OF_ORDERS if self.kind != "work_orders" else ():
+            if getattr(self, key):
+                raise ValueError(f"{key}: it is for work_orders, not {self.kind}. Remove the key.")
+        if self.survivor_columns and self.kind != "lifetimes":
+            raise ValueError(f"survivor_columns: it is for lifetimes, not {self.kind}. Remove the key.")
+        _refuse_unknown("survivor_columns", self.survivor_columns, self.mappable, f"a column of {self.kind}")
+        _refuse_unknown("skip_empty", self.skip_empty, self.mappable, f"a column of {self.kind}")
+        if self.survivor_columns and not any(map(self.survivor_columns.get, ("duration", "count"))):
+            raise ValueError("survivor_columns: name the heading of the survivors' `duration` or `count`.")
+        if self.survivor_columns and (self.columns.get("failed") or "failed" in self.survivor_columns):
+            raise ValueError("survivor_columns: the column says which units failed. Remove `failed`.")
+        if self.state_log and self.end_codes:
+            raise ValueError("state_log: the next state ends each stop. Remove `end_codes`.")
         return self
 
     @model_validator(mode="after")

@@ -5,6 +5,7 @@ import re
 import polars as pl
 
 from transforms.common.settings import suggestion, unit_hours
+from transforms.inputs.sources.lexicon import fold_word, meanings
 from warehouse.tables.common import UNITS_OF_USE
 
 # The columns that hold an age, which may be counted in use instead of time.
@@ -26,9 +27,10 @@ _OTHER_SPELLINGS = {
 _SPELLINGS_OF_USE = {
     spelling: unit
     for unit, spellings in {
-        "km": "km kms kilometre kilometres kilometer kilometers kilometerstand kilométrage kilometraje",
-        "miles": "mi mile miles mileage meilen millas",
-        "cycles": "cycle cycles zyklen ciclos",
+        "km": "km kms kilometre kilometres kilometer kilometers kilometerstand kilométrage kilometraje "
+        "kilomètres kilómetros quilômetros quilómetros chilometri",
+        "miles": "mi mile miles mileage meilen millas milles milhas miglia mijl",
+        "cycles": "cycle cycles zyklen ciclos cicli cycli",
         "starts": "starts",
         "tonnes": "t tonne tonnes tons tonnen toneladas",
     }.items()
@@ -50,6 +52,11 @@ def time_unit(word: str) -> str | None:
     except ValueError:
         return None
     return next(name for name in _OTHER_SPELLINGS.values() if unit_hours(name) == size)
+
+
+def time_unit_in_cell(word: str) -> str | None:
+    """As `time_unit`, with the words that are plainly units only beside a figure, such as "hora"."""
+    return time_unit(word) or meanings("time_units").get(fold_word(word.strip(" .")))
 
 
 def use_unit(word: str) -> str | None:

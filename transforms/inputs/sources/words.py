@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 
+from transforms.inputs.sources.lexicon import listed
+
 Vocabulary = dict[str, str]
 
 TOTAL_WORD = r"(?:(?:grand|sub)[ -]?)?totals?|sum|(?:gesamt|zwischen)?summe|gesamt|(?:gesamt)?ergebnis"
@@ -11,6 +13,14 @@ TOTAL_WORD = r"(?:(?:grand|sub)[ -]?)?totals?|sum|(?:gesamt|zwischen)?summe|gesa
 
 def heading_key(heading: str) -> str:
     return re.sub(r"[\s_.\-\ufeff\u200b]+", "", unicodedata.normalize("NFKC", heading).casefold())
+
+
+def names_in_heading(heading: str) -> list[str]:
+    """The names in a heading such as "Workstation / Machine" or "Anlage (Asset)"; none in a plain one."""
+    bracketed = re.fullmatch(r"([^()]+)\(([^()]+)\)", heading.strip())
+    names = list(bracketed.groups()) if bracketed else re.split(r"[/|]| or ", heading)
+    names = [name.strip() for name in names]
+    return names if len(names) > 1 and all(re.search(r"[^\W\d]{3}", name) for name in names) else []
 
 
 def code_key(code: str) -> str:
@@ -24,7 +34,7 @@ def vocabulary(codes_by_word: Mapping[str, Iterable[str]]) -> Vocabulary:
 
 
 def _everyday(**spellings: str) -> Vocabulary:
-    return vocabulary({word: [word, *listed.split(",")] for word, listed in spellings.items()})
+    return vocabulary({word: [word, *codes.split(",")] for word, codes in spellings.items()})
 
 
 YES_OR_NO = _everyday(true="1,-1,yes,y,t,x,ja,j,wahr,oui,vrai,si,sí", false="0,no,n,f,nein,falsch,non,faux")
@@ -43,6 +53,7 @@ EVERYDAY_WORDS: dict[str, Vocabulary] = {
         closed="close,complete,completed,done,finished,resolved,repaired,abgeschlossen,erledigt",
         cancelled="canceled,cancel,void,voided,deleted,rejected,storniert,dlfl",
     ),
+    "is_increment": YES_OR_NO | vocabulary({"true": listed("increments"), "false": listed("totals")}),
     "repair": _everyday(
         as_new="as good as new,good as new,perfect,renewal",
         as_old="as bad as old,bad as old,minimal",

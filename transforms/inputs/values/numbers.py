@@ -3,9 +3,10 @@
 import polars as pl
 
 from transforms.common.settings import unit_hours
-from transforms.inputs.sources.units import time_unit
+from transforms.inputs.sources.units import time_unit_in_cell
 from transforms.inputs.values.ambiguity import TwoReadings
 from transforms.inputs.values.cells import per_distinct
+from transforms.inputs.values.durations import hours_in_words
 from warehouse.registry import Column
 
 _CURRENCY_CODES = (
@@ -62,10 +63,16 @@ def _read_spelled(distinct: pl.Series, column: Column, hours_per_unit: float) ->
         text=pl.when("is_negative").then(text.str.strip_chars("()- ")).otherwise(text),
         factor=pl.when("is_negative").then(-pl.col("factor")).otherwise("factor"),
     )
-    return frame.select(
+    both = frame.select(
         point=pl.coalesce("whole", _magnitude(".", ",") * pl.col("factor")),
         comma=pl.coalesce("whole", _magnitude(",", ".") * pl.col("factor")),
     )
+    if column.unit != "hours":
+        return both
+    is_left = both["point"].is_null() & both["comma"].is_null()
+    rows = (is_left & distinct.str.contains(r"^[\p{L}\p{N}\s.,'’/-]{2,60}$")).arg_true()
+    in_words = pl.Series([hours_in_words(cell) for cell in distinct.gather(rows)], dtype=pl.Float64)
+    return pl.DataFrame([way.scatter(rows, in_words) for way in both]) if len(rows) else both
 
 
 def _magnitude(mark: str, other: str) -> pl.Expr:
@@ -80,7 +87,7 @@ def _magnitude(mark: str, other: str) -> pl.Expr:
 
 
 def _hours_in(unit: str) -> float | None:
-    name = time_unit(unit)
+    name = time_unit_in_cell(unit)
     return unit_hours(name) if name else None
 
 

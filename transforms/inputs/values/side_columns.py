@@ -1,12 +1,8 @@
-"""Columns that qualify another: the unit of each duration, a flag that cancels, and a planned date."""
+"""Columns that qualify an order: a flag that cancels, a mark of a breakdown, and a planned date."""
 
 import polars as pl
 
-from transforms.inputs.layout.records import Records
-from transforms.inputs.layout.table import Layout
-from transforms.inputs.sources.source import Source
-from transforms.inputs.sources.units import time_unit
-from transforms.inputs.sources.words import YES_OR_NO, code_key
+from transforms.inputs.sources.words import YES_OR_NO, code_key, first_few
 from transforms.inputs.values.cells import as_shown, blanks_as_null
 from transforms.inputs.values.conversion import Conversion
 from transforms.inputs.values.time_columns import settled_times
@@ -14,19 +10,15 @@ from transforms.inputs.values.times import join_date_and_time, read_times
 from transforms.inputs.values.zones import in_utc
 
 
-def append_units(records: Records, layout: Layout, source: Source) -> None:
-    """Writes each row's unit after its figure, as in `90 MIN`, where the reader of numbers finds it."""
-    for name, position in layout.unit_columns.items():
-        units = blanks_as_null(records.cells[position], keeps_na=False)
-        # A preset's "Unit" may head the plant's units instead.
-        if name not in source.unit_columns and not any(map(time_unit, units.drop_nulls().unique())):
-            continue
-        for at in layout.positions.get(name, []):
-            figures = records.cells[at]
-            is_bare = (figures.str.contains(r"^[^:]*[1-9][\d.,]*(?:e0)?$") & units.is_not_null()).fill_null(
-                False
-            )
-            records.cells[at] = (figures + " " + units).zip_with(is_bare, figures)
+def _read_flags(conversion: Conversion, position: int, *, is_strict: bool = True) -> pl.Series:
+    cells = blanks_as_null(as_shown(conversion.records.cells[position]), keeps_na=False)
+    meanings = {code: YES_OR_NO.get(code_key(code)) for code in cells.drop_nulls().unique()}
+    flags = cells.replace_strict(meanings, default=None, return_dtype=pl.String)
+    if is_strict:
+        is_unread = flags.is_null() & cells.is_not_null()
+        heading = conversion.layout.headings[position]
+        conversion.reject(is_unread, f"{heading} '" + cells.filter(is_unread) + "' is neither yes nor no")
+    return (flags == "true").fill_null(False)
 
 
 def apply_cancellations(conversion: Conversion) -> None:
@@ -34,16 +26,30 @@ def apply_cancellations(conversion: Conversion) -> None:
     layout, values = conversion.layout, conversion.values
     if layout.cancelled_by is None:
         return
-    cells = blanks_as_null(as_shown(conversion.records.cells[layout.cancelled_by]), keeps_na=False)
-    meanings = {code: YES_OR_NO.get(code_key(code)) for code in cells.drop_nulls().unique()}
-    flags = cells.replace_strict(meanings, default=None, return_dtype=pl.String)
-    is_unread = flags.is_null() & cells.is_not_null()
-    heading = layout.headings[layout.cancelled_by]
-    conversion.reject(is_unread, f"{heading} '" + cells.filter(is_unread) + "' is neither yes nor no")
-    is_cancelled = (flags == "true").fill_null(False)
-    values["status"] = values.get("status", cells.clear(len(cells))).set(is_cancelled, "cancelled")
+    is_cancelled = _read_flags(conversion, layout.cancelled_by)
+    unknown = pl.repeat(None, len(is_cancelled), dtype=pl.String, eager=True)
+    values["status"] = values.get("status", unknown).set(is_cancelled, "cancelled")
     if count := is_cancelled.sum():
+        heading = layout.headings[layout.cancelled_by]
         conversion.note("info", "cancelled_by_flag", f"'{heading}' cancels {count:,} order(s).")
+
+
+def apply_failure_mark(conversion: Conversion) -> None:
+    """An order that is marked as a breakdown is a failure, whatever its type says."""
+    layout, values = conversion.layout, conversion.values
+    position = layout.suspects.get("failure_mark", layout.failure_mark)
+    if position is None:
+        return
+    is_read, heading = layout.failure_mark is not None, layout.headings[position]
+    is_marked = _read_flags(conversion, position, is_strict=is_read)
+    lines = conversion.records.line.filter(is_marked & values["work_type"].ne_missing("failure"))
+    what = f"'{heading}' marks {len(lines):,} order(s) of other types as breakdowns: line {first_few(lines)}."
+    if is_read and len(lines):
+        values["work_type"] = values["work_type"].set(is_marked, "failure")
+        conversion.note("info", "breakdown_mark", f"{what} They count as failures.")
+    elif len(lines):
+        fix = f'To count them as failures, set `failure_mark = "{heading}"`; else set it to `""`.'
+        conversion.note("warning", "breakdown_mark", f"{what} {fix}")
 
 
 def date_planned_work(conversion: Conversion) -> None:

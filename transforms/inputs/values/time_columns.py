@@ -7,16 +7,13 @@ from transforms.inputs.values.ambiguity import TwoReadings, is_first_way
 from transforms.inputs.values.cells import without
 from transforms.inputs.values.conversion import Conversion
 from transforms.inputs.values.date_order import is_flipped, is_year_first, swap_day_and_month, with_year_first
-from transforms.inputs.values.times import join_date_and_time, read_times
+from transforms.inputs.values.time_cells import pass_midnight, time_cells
+from transforms.inputs.values.times import read_times
 from transforms.inputs.values.zones import in_utc
-from warehouse.registry import Type
 
 
 def convert_times(conversion: Conversion) -> None:
-    cells = {
-        column: conversion.or_fallback(column, join_date_and_time(conversion.take(column)))
-        for column in conversion.columns(Type.TIME)
-    }
+    cells, borrowers = time_cells(conversion)
     if _is_year_first(conversion, list(cells.values())):
         cells = {column: with_year_first(each) for column, each in cells.items()}
     readings, is_utc = {}, {}
@@ -33,8 +30,14 @@ def convert_times(conversion: Conversion) -> None:
         way = {None: "", True: " with the day first", False: " with the month first"}[day_first]
         times = both.read(day_first)
         times = swap_day_and_month(cells[column], times) if are_flipped else times
-        conversion.store(column, cells[column], times, f"is not a date{way}")
+        is_elapsed = (
+            times.count() < cells[column].count()
+            and cells[column].head(20).str.contains(r"^\d{1,4}(?:[.,]\d+)?$").all()
+        )
+        hint = ": if it counts days from a start, set `times_from`" * is_elapsed
+        conversion.store(column, cells[column], times, f"is not a date{way}{hint}")
         conversion.day_first = conversion.day_first if day_first is None else day_first
+    pass_midnight(conversion, borrowers)
     _apply_timezone(conversion, is_utc)
 
 

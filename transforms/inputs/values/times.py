@@ -44,6 +44,10 @@ _CLOCK = (
     r" ?(?:(?<half>[ap])\.? ?m\.?|uhr|h)? ?(?<utc>z|utc|gmt)?"
     r" ?(?:(?<sign>[+-])(?<offset_hour>[01]?[0-9])(?::?(?<offset_minute>[0-5][0-9]))?)?$"
 )
+_BARE_CLOCK = (
+    r"(?i)^(?:(?:1899-12-3[01]|1900-01-0[01])[ T])?[0-2]?[0-9]"
+    r"(?:[:h][0-5][0-9](?::[0-5][0-9])?(?: ?[ap]\.?m\.?| uhr)?| ?[ap]\.?m\.?)$|^0[.,][0-9]+$"
+)
 _MONTH_NAMES = (
     "january januar janvier enero janeiro gennaio januari jänner",
     "february februar février febrero fevereiro febbraio februari",
@@ -84,6 +88,18 @@ def join_date_and_time(parts: list[pl.Series]) -> pl.Series:
     joined = pl.concat_str(pl.lit(date).str.replace(_MIDNIGHT, ""), *clocks, separator=" ", ignore_nulls=True)
     cells = pl.select(joined).to_series()
     return without(cells, date.is_null() & cells.str.contains(r"^(?:[0:. ]*|12:00(?::00)? AM)$"))
+
+
+def holds_only_clocks(cells: pl.Series) -> bool:
+    """Whether the column has times of day with no date, to judge by its first cells."""
+    top = cells.head(2000).drop_nulls()
+    top = top.filter(~top.str.contains(r"^[0:. ]+$"))
+    return not top.is_empty() and top.str.contains(_BARE_CLOCK).sum() >= 0.9 * len(top)
+
+
+def day_of(cells: pl.Series) -> pl.Series:
+    """Each cell without its time of day."""
+    return cells.str.replace(r"^([0-9]{5})[.,][0-9]+$", "$1").str.replace(_FROM_THE_CLOCK_ON, "")
 
 
 def read_times(cells: pl.Series, zone: str | None = None) -> tuple[TwoReadings, pl.Series]:
