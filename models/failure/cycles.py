@@ -43,12 +43,13 @@ class ProcessCycles:
             )
 
     def cycle(self, renewal_ages: Values, /) -> Cycle:
-        """Unlike units have cycles of unlike lengths, so theirs is given for one hour of uptime."""
+        """Unlike units have cycles of unlike lengths, so theirs has their mean rates at a typical length."""
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             uptime, failed, survived = self._of_like_units(floats(renewal_ages))
             if self._is_unlike:
-                failed, survived = ((each / uptime).mean(axis=0) for each in (failed, survived))
-                uptime = np.ones_like(failed)
+                rates = [(each / uptime).mean(axis=0) for each in (failed, survived)]
+                uptime = np.clip(1 / (1 / uptime).mean(axis=0), 1e-100, 1e100) + np.zeros_like(rates[0])
+                failed, survived = (each * uptime for each in rates)
         return Cycle(uptime, failed[None], survived)
 
     def _of_like_units(self, ages: Array) -> tuple[Array, Array, Array]:

@@ -14,6 +14,7 @@ from scipy import special
 from models.arrays import Array, Flags, Indices, floats
 from models.failure.draws import ProcessDraws
 from models.failure.process import FailureProcess
+from models.maintenance.due_ages import DueAges
 
 FORECAST_DRAWS = 16
 _PATHS = 32
@@ -58,13 +59,18 @@ class CountForecast:
 
 @dataclass(frozen=True)
 class _Parts:
-    """Pairs of a position and a draw, all of one kind of process. Arrays are columns, like its parameters."""
+    """Pairs of a position and a draw, all of one kind of process. Arrays are columns, like its parameters.
+
+    `turns` has the due ages of the parts that follow. Only where it `is_untidy` are they not all alike.
+    """
 
     process: FailureProcess
     since: Array
     age: Array
     due_in: Array
-    interval: Array
+    turns: Array
+    is_untidy: Flags
+    is_calendar: Flags
     pace: Array
     frailty_shape: Array | None
     frailty_rate: Array
@@ -75,8 +81,12 @@ class _Parts:
         left = np.minimum(self.due_in, ahead)
         hazards = self.process.hazard_between(self.since, self.age, self.age + left)
         for hazard, after_replacement in zip(hazards, ahead - left, strict=True):
-            if len(rows := np.flatnonzero(after_replacement > 0)):
-                process, interval = self.process.take(rows), self.interval[rows]
+            if len(rows := np.flatnonzero((after_replacement > 0) & self.is_untidy)):
+                hazard[rows] += _over_turns(
+                    self.process.take(rows), self.turns[rows], after_replacement[rows]
+                )
+            if len(rows := np.flatnonzero((after_replacement > 0) & ~self.is_untidy)):
+                process, interval = self.process.take(rows), self.turns[rows, :1]
                 whole, rest = np.divmod(after_replacement[rows], interval)
                 hazard[rows] += whole * np.minimum(process.cumulative_hazard(interval), 1e6)
                 hazard[rows] += process.cumulative_hazard(rest)
@@ -88,6 +98,13 @@ class _Parts:
         if self.frailty_shape is not None:
             hazards = self.frailty_shape * np.log1p(hazards / self.frailty_rate)
         return floats(-np.expm1(-hazards))[..., 0].T
+
+
+def _over_turns(process: FailureProcess, turns: Array, hours: Array) -> Array:
+    """The cumulative hazard of new parts that are replaced at these ages, and then at the same pace."""
+    lasted = np.diff(np.minimum(turns.cumsum(axis=1), hours), prepend=0, axis=1)
+    hazard = np.minimum(process.cumulative_hazard(lasted), 1e6).sum(axis=1, keepdims=True)
+    return floats(hazard * hours / lasted.sum(axis=1, keepdims=True))
 
 
 def _likely_age(process: FailureProcess, states: PositionStates, share: Array) -> Array:
@@ -106,7 +123,12 @@ def _likely_age(process: FailureProcess, states: PositionStates, share: Array) -
 
 
 def _pairs(
-    draws: ProcessDraws, states: PositionStates, position: Indices, draw: Indices, share: Array
+    draws: ProcessDraws,
+    states: PositionStates,
+    position: Indices,
+    draw: Indices,
+    share: Array,
+    due_ages: DueAges | None,
 ) -> Iterator[tuple[Indices, _Parts]]:
     component = states.component[position]
     for is_own, kind in draws.kinds:
@@ -121,17 +143,28 @@ def _pairs(
         if process.frailty_variance is not None:
             shape = floats(1 / process.frailty_variance + own.failures[:, None])
             rate = 1 / process.frailty_variance + states.expected[position[rows], draw[rows], None]
-        due_in, interval, pace = np.maximum(due_in, 0)[:, None], own.interval[:, None], own.pace[:, None]
-        yield rows, _Parts(process, since[:, None], age[:, None], due_in, interval, pace, shape, rate)
+        turns, (is_untidy, is_calendar) = own.interval[:, None], np.zeros((2, len(rows)), bool)
+        if due_ages and (is_untidy := due_ages.is_untidy[position[rows]]).any():
+            at, own_share = position[rows[is_untidy]], share[rows[is_untidy]]
+            is_enforced = np.isfinite(own.overdue_interval[is_untidy])
+            due_in[is_untidy] = due_ages.hours_to_next(at, (since + age)[is_untidy], own_share, is_enforced)
+            drawn = due_ages.of_new_parts(at, own_share)
+            turns, is_calendar = np.repeat(turns, drawn.shape[1], 1), due_ages.is_calendar[position[rows]]
+            turns[is_untidy] = drawn
+        state = since[:, None], age[:, None], np.maximum(due_in, 0)[:, None]
+        practice = turns, is_untidy[:, None], is_calendar[:, None]
+        yield rows, _Parts(process, *state, *practice, own.pace[:, None], shape, rate)
 
 
-def failure_chances(draws: ProcessDraws, states: PositionStates, years: Array) -> Array:
-    """The chance of any failure, as (position, draw, horizon)."""
+def failure_chances(
+    draws: ProcessDraws, states: PositionStates, years: Array, due_ages: DueAges | None = None
+) -> Array:
+    """The chance of any failure, as (position, draw, horizon). Without `due_ages`, every practice is tidy."""
     positions, count = len(states.component), draws.shape[1]
     position, draw = np.divmod(np.arange(positions * count), count)
     chances = np.empty((len(position), len(years)))
     with np.errstate(all="ignore"):
-        for rows, parts in _pairs(draws, states, position, draw, (draw * 7 % count + 0.5) / count):
+        for rows, parts in _pairs(draws, states, position, draw, (draw * 7 % count + 0.5) / count, due_ages):
             chances[rows] = parts.chances(years)
     return np.nan_to_num(chances, nan=1.0).reshape(positions, count, len(years))
 
@@ -174,7 +207,8 @@ def _follow(parts: _Parts, years: Array, number: Indices) -> Array:
         renewing = 1.0 if process.repair is None else process.repair.renewal_share
         is_patched = fails & (shares[2 * event + 1, number[rows], None] > renewing)
         since = np.where(is_patched, np.maximum(since + age + step, 1e-9), 0)
-        due_in = np.where(is_patched, due_in - step, parts.interval[rows])
+        next_turn = parts.turns[rows, (event - 1) % parts.turns.shape[1], None]
+        due_in = np.where(is_patched | (fails & parts.is_calendar[rows]), due_in - step, next_turn)
         goes_on = np.flatnonzero(fails | is_due)
         rows, process, since, due_in = rows[goes_on], process.take(goes_on), since[goes_on], due_in[goes_on]
         age, left = np.zeros_like(since), (left - step)[goes_on]
@@ -185,7 +219,7 @@ def _follow(parts: _Parts, years: Array, number: Indices) -> Array:
 
 
 def count_forecast(
-    draws: ProcessDraws, states: PositionStates, chances: Array, years: Array
+    draws: ProcessDraws, states: PositionStates, chances: Array, years: Array, due_ages: DueAges | None = None
 ) -> CountForecast:
     """`chances` are (position, draw), over the same time. Every component has a position, and its `years`."""
     components, count = draws.shape
@@ -203,7 +237,9 @@ def count_forecast(
     number = np.broadcast_to(draw * _PATHS + path, position.shape).ravel()
     totals = np.empty((4, position.size))
     with np.errstate(all="ignore"):
-        for rows, parts in _pairs(draws, states, position.ravel(), column, _shares()[0].ravel()[number]):
+        for rows, parts in _pairs(
+            draws, states, position.ravel(), column, _shares()[0].ravel()[number], due_ages
+        ):
             own_years = years[states.component[position.ravel()[rows]], None]
             totals[:, rows] = _follow(parts, own_years, number[rows])
     seen, by_chance, by_hazard, planned = np.nan_to_num(totals).reshape(4, *position.shape)

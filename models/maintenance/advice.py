@@ -204,5 +204,8 @@ def cost_sensitivity(
     pays = np.isfinite(least)
     with np.errstate(invalid="ignore", divide="ignore"):
         saving = np.where(pays, 1 - np.exp(least) / (ratios * unplanned + caught), 0.0)
+    # No known life saves more than this. A mean does, where a few draws fail far more often than the rest.
+    break_even = pays_from.min(axis=1)
+    saving = np.minimum(saving, (1 - kept * break_even[:, None] / ratios).clip(0))
     interval = np.where(pays, _interval_at(choices.trials[:, None], place), np.inf)
-    return CostSensitivity(pays_from.min(axis=1), np.minimum(interval, choices.limit[:, None]), saving)
+    return CostSensitivity(break_even, np.minimum(interval, choices.limit[:, None]), saving)

@@ -1,5 +1,6 @@
 """What a policy brings under each draw of a failure model, and the one figure that stands for them all."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,7 +9,8 @@ import numpy as np
 from models.arrays import Array, floats
 from models.failure.cycles import DrawCycles
 from models.failure.draws import ProcessDraws
-from models.maintenance.policy import Detection, MaintenancePolicy, Rates
+from models.maintenance.policy import CycleModel, Detection, MaintenancePolicy, Rates
+from models.maintenance.practice import Practice, Practices, PractisedCycles
 
 # A draw that fails almost at once would otherwise make the mean of all draws infinite or undefined.
 _MOST = 1e200
@@ -25,16 +27,19 @@ class Posteriors:
     """The draws of several components. Acting on alarms forestalls `caught_share` of each one's failures.
 
     `weights` say what each draw counts for in a figure, and by default all count alike. Bounds and
-    probabilities always count them alike.
+    probabilities always count them alike. Without `practices`, every job comes exactly at its interval.
     """
 
     draws: ProcessDraws
     caught_share: Array
     weights: Array | None = field(default=None, kw_only=True)
+    practices: Sequence[Practice] = field(default=(), kw_only=True)
 
     @cached_property
-    def cycles(self) -> DrawCycles:
-        return DrawCycles(self.draws)
+    def cycles(self) -> CycleModel:
+        cycles = DrawCycles(self.draws)
+        is_tidy = all(each.is_tidy for each in self.practices)
+        return cycles if is_tidy else PractisedCycles(cycles, Practices(self.practices))
 
     @cached_property
     def draw_weights(self) -> Array:

@@ -37,18 +37,27 @@ class StatedModes:
     today: float
 
     @cached_property
-    def _levels(self) -> tuple[Array, Array]:
+    def _levels(self) -> tuple[Array, Array, Array]:
+        """The factors on failures and on planned renewals, and today's planned renewals in an hour."""
         if self.posterior is None:
-            return np.ones(1), np.ones(1)
+            return np.ones(1), np.ones(1), np.zeros(1)
         own, whole = self.modes.cycle([self.today]), self.posterior.cycles.cycle(floats([[self.today]]))
         pace = own.uptime / whole.uptime.ravel()
         failed, survived = pace * whole.failed.ravel(), pace * whole.survived.ravel()
-        return failed / max(own.failed.sum(), 1e-300), survived / max(own.survived[0], 1e-300)
+        return (
+            failed / max(own.failed.sum(), 1e-300),
+            survived / max(own.survived[0], 1e-300),
+            survived / own.uptime,
+        )
 
     def cycle(self, renewal_ages: Array, /) -> Cycle:
-        own, (failing, surviving) = self.modes.cycle(renewal_ages), self._levels
+        own, (failing, surviving, renewing) = self.modes.cycle(renewal_ages), self._levels
         ages, uptime = renewal_ages[:, None], own.uptime[:, None] + np.zeros_like(failing)
         # At short intervals every part survives under any model, so the level fades out there.
         level = surviving ** np.minimum(ages / self.today, 1) if np.isfinite(self.today) else 1.0
-        survived = np.minimum(own.survived[:, None] * level, uptime / ages)
+        most = uptime * np.maximum(1 / ages, renewing)
+        survived = np.minimum(own.survived[:, None] * level, most)
+        if np.isinf(self.today):
+            # Today's renewals then come at no set age, and go on under any interval.
+            survived = survived + uptime * renewing
         return Cycle(uptime, own.failed[..., None] * failing, floats(survived))

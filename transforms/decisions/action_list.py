@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from models.arrays import floats
+from models.maintenance.practice import Practice
 from transforms.common.frames import Row, Tables, finish_table, frame_of
 from transforms.decisions.recommendation import Recommendation
 from transforms.decisions.settings import DecisionSettings
@@ -52,6 +53,12 @@ def _common_cells(advice: Recommendation, confidence: float) -> Row:
     }
 
 
+def _name_practice(practice: Practice) -> str:
+    if math.isinf(practice.achieved):
+        return "irregular" if practice.is_irregular else "none"
+    return "by_calendar" if practice.is_calendar else "by_age"
+
+
 def _action_row(advice: Recommendation, confidence: float) -> Row:
     profile, decision, appraisal, outcome = advice.profile, advice.decision, advice.appraisal, advice.outcome
     is_replaced = decision.task in _REPLACING or decision.action == "change_task"
@@ -60,6 +67,10 @@ def _action_row(advice: Recommendation, confidence: float) -> Row:
         "advice": decision.advice,
         "reason": advice.reason,
         "task": decision.task,
+        "obstacle": decision.obstacle,
+        "practice": _name_practice(profile.practice),
+        "achieved_interval_hours": profile.practice.achieved,
+        "skipped_share": profile.practice.skipped_share if math.isfinite(profile.practice.achieved) else None,
         "is_change_advised": advice.is_change,
         "model": profile.model and profile.model.name,
         "current_policy": profile.current_policy,
@@ -76,11 +87,14 @@ def _action_row(advice: Recommendation, confidence: float) -> Row:
         "current_cost_per_year": appraisal and appraisal.cost_per_year,
         "break_even_cost_ratio": appraisal and appraisal.break_even_ratio,
     }
-    if appraisal and (best := appraisal.candidate):
-        is_rejected = profile.model and profile.model.verdicts.is_rejected
-        row |= {} if is_rejected else with_bound_names(ACTION_LIST["best_interval_hours"], best.optimum)
+    if appraisal and profile.model and (best := appraisal.candidate):
+        row |= (
+            {}
+            if profile.model.verdicts.is_rejected
+            else with_bound_names(ACTION_LIST["best_interval_hours"], best.optimum)
+        )
         row["run_to_failure_probability"] = best.run_to_failure_probability
-    if outcome:
+    if outcome and not profile.is_unreconciled:
         for name in ("saving_per_year", "availability", "availability_gain"):
             row |= with_bound_names(ACTION_LIST[name], getattr(outcome, name))
         is_today = advice.candidate_hours == profile.todays_interval_hours and not advice.check_hours
@@ -92,7 +106,7 @@ def _uncertainty_row(advice: Recommendation, settings: DecisionSettings) -> Row:
     row = _common_cells(advice, settings.confidence) | {
         "reason": source_of_doubt(advice.profile, settings.trust)
     }
-    if advice.appraisal:
+    if advice.appraisal and advice.profile.model:
         figures = advice.appraisal.life._asdict() | {"availability": advice.appraisal.availability}
         for name, each in figures.items():
             row |= with_bound_names(UNCERTAINTY[name], each) if isinstance(each, tuple) else {name: each}

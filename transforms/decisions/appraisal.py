@@ -47,6 +47,8 @@ class Appraisal:
     life: LifeBounds
     availability: Credible
     cost_per_year: float
+    failures_per_year: float
+    planned_per_year: float
     candidate: BestChange | None
     sensitivity: CostSensitivity | None
 
@@ -62,26 +64,38 @@ def is_priced(profile: Profile) -> bool:
 
 def can_never_pay(profile: Profile) -> bool:
     """No shape of life could make a planned replacement pay."""
-    return known(profile.pm_cost) >= known(profile.failure_cost) and not profile.is_replaced_irregularly
+    return known(profile.pm_cost) >= known(profile.failure_cost)
 
 
 def is_decidable(profile: Profile) -> bool:
     """Whether the model can support advice: no unexplained trend, and a shape that is not just assumed."""
-    verdicts = profile.model.verdicts if profile.model else None
+    verdicts = profile.priced_model.verdicts if profile.priced_model else None
     return verdicts is not None and not verdicts.trend and (not verdicts.is_thin or can_never_pay(profile))
 
 
 def appraise(profiles: Sequence[Profile], settings: DecisionSettings) -> dict[str, Appraisal]:
     """For each of these base profiles that has a failure model."""
-    modelled = [each for each in profiles if each.model]
-    if not modelled:
-        return {}
+    # A batch does the work that its least tidy practice needs, so like ones go together.
+    batches: dict[tuple[int, bool, bool], list[Profile]] = {}
+    for each in profiles:
+        if each.priced_model:
+            own = each.practice
+            batches.setdefault((min(len(own.multiples), 2), own.is_calendar, own.is_tidy), []).append(each)
+    return {
+        name: found for some in batches.values() for name, found in _appraise_batch(some, settings).items()
+    }
+
+
+def _appraise_batch(modelled: list[Profile], settings: DecisionSettings) -> dict[str, Appraisal]:
     batch = _AppraisalBatch(modelled, settings)
-    models, today = [each.model for each in modelled if each.model], batch.todays_price
+    models, today = [model for each in modelled if (model := each.priced_model)], batch.todays_price
+    hours = batch.column("fleet_hours")
     columns = (
         life_bounds(models, batch.choices.draws, settings.confidence),
         credible_figures(today.drawn_availability, settings.confidence, today.availability),
-        (today.cost_rate * batch.column("fleet_hours")).tolist(),
+        (today.cost_rate * hours).tolist(),
+        (today.failure_rate * hours).tolist(),
+        (today.planned_rate * hours).tolist(),
         batch.candidates(),
         batch.sensitivities(),
     )
@@ -104,7 +118,16 @@ class _AppraisalBatch:
             ratio = np.nan_to_num(self.column("failure_cost") / self.column("pm_cost"), posinf=0)
         longest = np.where(is_futile, limit, self.column("longest_interval_hours"))
         own, today = posteriors_of(self.profiles), self.column("todays_interval_hours")
-        return Choices(own.draws, own.caught_share, today, limit, longest, ratio, weights=own.weights)
+        return Choices(
+            own.draws,
+            own.caught_share,
+            today,
+            limit,
+            longest,
+            ratio,
+            weights=own.weights,
+            practices=own.practices,
+        )
 
     @cached_property
     def _costs(self) -> PricedChoices:
@@ -166,7 +189,9 @@ class _AppraisalBatch:
         cost = costs.price(rates)[..., 0]
         changed = price_rates(self.profiles, choices.draw_weights, rates.at_trial(0))
         own_best, least = costs.own_best(self.settings.intervals.min_saving)
-        curves = np.dstack([costs.trial_costs, costs.unplanned_cost]) * fleet_hours[:, None, None]
+        curves = np.dstack([costs.trial_costs, costs.unplanned_cost])
+        minor = self.column("minor_rate") * self.column("minor_repair_cost")
+        curves = (curves + minor[:, None, None]) * fleet_hours[:, None, None]
         bounds = quantiles(curves.swapaxes(1, 2).reshape(-1, curves.shape[1]), confidence)[1:]
         columns = (
             intervals.tolist(),
@@ -189,7 +214,9 @@ class _AppraisalBatch:
         found = cost_sensitivity(self.choices, floats(COST_RATIOS), trust.min_saving, trust.min_probability)
         intervals = np.where(np.isinf(found.interval), np.inf, self._round_intervals(found.interval))
         return [
-            None if each.model and each.model.verdicts.objection else CostSensitivity(*own)
+            None
+            if not each.model or each.model.verdicts.objection or each.is_unreconciled
+            else CostSensitivity(*own)
             for each, *own in zip(
                 self.profiles, found.break_even_ratio, intervals, found.saving_share, strict=True
             )

@@ -1,22 +1,27 @@
 """From a component's figures to the decision on its replacement, in plain words."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from scipy import special
-
 from models.life.distribution import Family
+from models.maintenance.practice_reading import FEWEST_FOR_A_TIMETABLE
 from transforms.common.findings import sentences
 from transforms.common.wording import age, chance, counted, every, rounded, share
-from transforms.decisions.appraisal import NEAR_BEST, Appraisal, BestChange, is_decidable
-from transforms.decisions.recommendation import CHANGES_POLICY, Recommendation
-from transforms.decisions.uncertainty import source_of_doubt
+from transforms.decisions.appraisal import NEAR_BEST, Appraisal, BestChange, can_never_pay, is_decidable
+from transforms.decisions.caveats import list_caveats
+from transforms.decisions.recommendation import Recommendation
 from transforms.reliability.components.profiles import Decision, Profile
 from transforms.reliability.settings import TrustSettings
 
-_SURPRISE = 0.01
-_THIN = "Evidence too thin: keep today's policy for now"
+# With this many failures, a doubt about the best policy means that the choice matters little.
+_MANY_FAILURES = 30
+_OBSTACLES = {
+    "few_failures": "Evidence too thin",
+    "close_call": "Too close to call",
+    "poor_fit": "No model fits its history",
+    "ages_not_seen": "Not known whether it wears out later",
+    "unreconciled": "The model does not match the books",
+}
 
 
 def replacement_task(profile: Profile) -> str:
@@ -63,7 +68,9 @@ class Judge:
     ) -> Decision:
         model = self.profile.model
         task: str | None = replacement_task(self.profile)
-        if math.isinf(interval) or (interval == self._today and self.profile.is_replaced_irregularly):
+        if interval == self._today and self.profile.practice.is_calendar:
+            task = "periodic_replacement"
+        if math.isinf(interval):
             task = "on_condition" if model and model.caught_share else "run_to_failure"
         if task == "run_to_failure" and self.profile.proof_test_hours:
             task = "function_test"
@@ -88,7 +95,10 @@ class Judge:
             if math.isfinite(limit.age_hours)
             else None
         )
-        reason = sentences(reason, bound, *self._caveats(decision)) or ""
+        reason = (
+            sentences(reason, bound, *list_caveats(self.profile, decision, self.appraisal, self.settings))
+            or ""
+        )
         found, best = Recommendation(self.profile, decision, reason, self.appraisal), self._candidate
         advised = decision.interval_hours if decision.action == "change_interval" else None
         if advised and not (best and math.isclose(advised, best.interval_hours, rel_tol=1e-3)):
@@ -121,11 +131,15 @@ class Judge:
         return changed, "Today's policy passes its limit."
 
     def _change_words(self, interval: float) -> str:
-        today = "running to failure" if math.isinf(self._today) else f"at {self._age(self._today)}"
-        if math.isinf(self._today) and self.profile.current_policy == "on_condition":
+        practice = self.profile.practice
+        today = "running to failure"
+        if practice.is_irregular:
+            today = "only now and then"
+        elif math.isfinite(practice.achieved):
+            today = f"{'every' if practice.is_calendar else 'at'} {self._age(practice.achieved)}"
+            today += " by the calendar" * practice.is_calendar
+        elif self.profile.current_policy == "on_condition":
             today = "on an alarm alone"
-        elif self.profile.is_replaced_irregularly:
-            today = "now and then"
         policy = self._policy(interval)
         return f"{policy[0].upper()}{policy[1:]} instead of {today}"
 
@@ -134,15 +148,54 @@ class Judge:
         if self.profile.is_replaced_irregularly:
             advice = "Keep today's practice, and set no interval"
         elif math.isfinite(self._today):
-            advice = f"Keep replacing at {self._age(self._today)}"
+            practice = self.profile.practice
+            advice = f"Keep replacing {'every' if practice.is_calendar else 'at'} {self._age(self._today)}"
         elif self.profile.current_policy == "on_condition":
             advice = "Keep replacing on an alarm"
         elif self.profile.proof_test_hours:
             advice = f"Keep testing its function {every(self.profile.proof_test_hours)}"
         return self._decision("keep", advice, self._today)
 
-    def _too_thin(self, objection: str | None, remedy: str) -> Decision:
-        return self._decision("evidence_too_thin", _THIN, self._today, objection, remedy)
+    def _unsettled(self, obstacle: str, objection: str | None, remedy: str) -> Decision:
+        advice = f"{_OBSTACLES[obstacle]}: keep today's policy for now"
+        decision = self._decision("evidence_too_thin", advice, self._today, objection, remedy)
+        return replace(decision, obstacle=obstacle)
+
+    def _keep_if_seen_out(self, reason: str) -> tuple[Decision, str]:
+        """Running to failure is settled only once parts have been seen to the end of a usual life."""
+        profile = self.profile
+        oldest = profile.model.verdicts.oldest_age if profile.model else math.inf
+        if math.isfinite(self._today) or (profile.mttf_hours or 0) <= oldest or can_never_pay(profile):
+            return self._keep(), reason
+        return self._unsettled("ages_not_seen", "its parts have not been seen to old age", "known_shape"), (
+            f"No interval pays up to {self._age(oldest)}, the greatest age that several parts have reached. "
+            "Most last longer, and may wear out then."
+        )
+
+    def _without_failures(self) -> tuple[Decision, str | None]:
+        profile, best = self.profile, self._candidate
+        if profile.replacements < FEWEST_FOR_A_TIMETABLE or profile.failures or profile.evidence.caught_share:
+            advice, objection = "Input missing: give a life model", "it has no life model"
+            return self._decision(
+                "input_missing", advice, self._today, objection, "mttf_hours"
+            ), profile.reason
+        record = f"It has had {counted(profile.replacements, 'planned replacement')} and no failure."
+        if self.appraisal is None:
+            decision = replace(self._keep(), objection="it has no life model")
+            return decision, (
+                f"{record} They show no interval that could be lengthened. If they follow a schedule, give "
+                "current_interval_hours."
+            )
+        if best is None:
+            lacking = "failure_cost" if profile.pm_cost else "failure_cost and pm_cost"
+            advice = f"No failure yet, so a longer interval may pay: give {lacking}"
+            decision = self._decision("input_missing", advice, self._today, "it has no life model")
+            return decision, f"{record} What a longer interval risks depends on the cost of a failure."
+        if best.is_sure_to_pay and profile.practice.achieved < best.interval_hours:
+            decision, reason = self._change(best)
+            return decision, f"{reason} {record} The risk is priced as if it wears out."
+        decision = self._unsettled("few_failures", "it has no life model", "mttf_hours")
+        return decision, f"{record} At its cost of failure, that is not yet enough to risk a longer interval."
 
     def _weigh_evidence(self) -> tuple[Decision, str | None]:
         profile, best, settings = self.profile, self._candidate, self.settings
@@ -151,18 +204,25 @@ class Judge:
             reason = "Nothing is advised until its limit can be worked out; audit.findings gives the fault."
             return self._decision("input_missing", advice, self._today, objection), reason
         if profile.model is None or self.appraisal is None:
-            advice, objection = "Input missing: give a life model", "it has no life model"
-            return self._decision(
-                "input_missing", advice, self._today, objection, "mttf_hours"
-            ), profile.reason
+            return self._without_failures()
         verdicts = profile.model.verdicts
         if verdicts.trend:
             return self._investigate(verdicts.trend, verdicts.objection)
+        if profile.is_failure_cost_doubted:
+            advice = "Input missing: give the cost of a major failure as failure_cost"
+            return self._decision(
+                "input_missing", advice, self._today, "the cost of its failures is in doubt"
+            ), (
+                f"The orders price a failure at {rounded(profile.failure_cost or 0)} and a planned change at "
+                f"{rounded(profile.pm_cost or 0)}, so they cannot be the same job."
+            )
         if not is_decidable(profile):
-            return self._too_thin(verdicts.objection, "known_shape"), self._why_shape_is_unknown()
+            return self._unsettled(
+                "few_failures", verdicts.objection, "known_shape"
+            ), self._why_shape_is_unknown()
         if verdicts.is_poor_fit:
             guess = f"The best guess is to {self._policy(best.interval_hours)}, but it" if best else "The fit"
-            return self._too_thin(verdicts.objection, "part"), f"{guess} is too poor to act on."
+            return self._unsettled("poor_fit", verdicts.objection, "part"), f"{guess} is too poor to act on."
         if profile.model.life.family is Family.EXPONENTIAL and math.isinf(self._today):
             return (
                 self._keep(),
@@ -170,23 +230,25 @@ class Judge:
             )
         if best is None:
             return self._ask_for_costs(self.appraisal)
+        if profile.books and (gaps := profile.books.unexplained):
+            decision = self._unsettled("unreconciled", "its model does not match the books", "work_orders")
+            return decision, sentences(*(each.reason for each in gaps), "No saving is counted until it does.")
         if best.is_sure_to_pay:
             return self._change(best)
         if profile.is_replaced_irregularly and not best.is_worthwhile:
-            return (
-                self._keep(),
+            return self._keep_if_seen_out(
                 "No interval would pay. Its planned replacements come at no set age, so the history "
-                "cannot judge them.",
+                "cannot judge them."
             )
         near_best = (
             f"Today's policy costs within {share(max(NEAR_BEST, settings.min_saving))} of the best with a "
             f"probability of {chance(best.near_best_probability)}."
         )
         if best.near_best_probability >= max(settings.min_probability, 0.5):
-            return self._keep(), near_best
-        return self._too_thin(
-            "the evidence is too thin to show that any change would pay", "known_shape"
-        ), f"{self._shortfall(best)} {near_best}"
+            return self._keep_if_seen_out(near_best)
+        objection = "the evidence is too thin to show that any change would pay"
+        obstacle = "close_call" if profile.failures >= _MANY_FAILURES else "few_failures"
+        return self._unsettled(obstacle, objection, "known_shape"), f"{self._shortfall(best)} {near_best}"
 
     def _investigate(self, trend: str, objection: str | None) -> tuple[Decision, str]:
         pace = "faster" if trend == "worsening" else "more slowly"
@@ -217,10 +279,9 @@ class Judge:
     def _ask_for_costs(self, appraisal: Appraisal) -> tuple[Decision, str]:
         wear_out, ratio = appraisal.life.wear_out_probability, appraisal.break_even_ratio
         is_unlikely = wear_out < min(0.1, 1 - self.settings.min_probability)
-        if is_unlikely and ratio is None and math.isinf(self._today):
-            return (
-                self._keep(),
-                f"The probability of wear-out is {chance(wear_out)}, so no interval can pay at any cost.",
+        if is_unlikely and ratio is None and not self.profile.is_unreconciled and math.isinf(self._today):
+            return self._keep_if_seen_out(
+                f"The probability of wear-out is {chance(wear_out)}, so no interval can pay at any cost."
             )
         lacking = " and ".join(
             name for name in ("failure_cost", "pm_cost") if getattr(self.profile, name) is None
@@ -247,7 +308,7 @@ class Judge:
             advice = f"Stop planned replacement (today at {self._age(self._today)})"
             return self._decision("stop_replacing", advice, math.inf), reason
         advice = self._change_words(candidate)
-        if best.is_step and candidate > self._today:
+        if best.is_step and candidate > min(self._today, self.profile.practice.achieved):
             advice += ", as one step"
             reason += (
                 " A longer interval may be better still, but no parts have been seen that old. The advice "
@@ -265,56 +326,3 @@ class Judge:
             f"policy with a probability of {'just under ' * (found == needed)}{found}, and a change needs "
             f"{needed}."
         )
-
-    def _caveats(self, decision: Decision) -> Iterator[str | None]:
-        profile, model = self.profile, self.profile.model
-        if profile.basis == "handbook" and profile.failures and profile.mtbf_hours:
-            expected = profile.exposure_hours / profile.mtbf_hours
-            if special.gammainc(profile.failures, expected) < _SURPRISE:
-                yield (
-                    f"Check the handbook: it expects {expected:.2g} failures, and {profile.failures} "
-                    f"occurred."
-                )
-        if model and model.caught_share:
-            yield (
-                f"Replacements on an alarm forestall {share(model.caught_share)} of its failures, and are "
-                f"taken to go on."
-            )
-        if profile.proof_test_hours:
-            yield (
-                f"A declared system has it proof-tested {every(profile.proof_test_hours)}, which must go on."
-            )
-        if profile.redundant_in:
-            yield (
-                f"Others cover for it in the system '{profile.redundant_in}', so "
-                f"{share(profile.stoppage_share)} "
-                "of its downtime is priced as lost production."
-            )
-        if model is None or (best := self._candidate) is None:
-            return
-        if profile.basis != "history" or model.verdicts.is_poor_fit:
-            yield source_of_doubt(profile, self.settings)
-        longest = model.verdicts.oldest_age
-        if decision.action == "keep" and math.isinf(self._today) and (profile.mttf_hours or 0) > longest:
-            yield f"Parts have been seen only up to {self._age(longest)}, and may yet wear out after that."
-        if decision.action not in CHANGES_POLICY:
-            return
-        if model.is_periodic:
-            yield (
-                "Repairs do not renew it, so the interval counts from the last overhaul or replacement, "
-                "which must leave it as good as new."
-            )
-        if decision.interval_hours > longest and not best.is_step and math.isfinite(decision.interval_hours):
-            yield f"The advice leans on ages beyond those seen, which reach {self._age(longest)}."
-        elif math.isinf(self._today) and (profile.mttf_hours or 0) > longest and not model.is_periodic:
-            yield f"The saving is a long-run figure: few parts have yet been seen past {self._age(longest)}."
-        if profile.current_policy == "observed":
-            yield "Today's interval is inferred from the orders; give current_interval_hours to be exact."
-        if silent := profile.silent_positions:
-            yield (
-                f"The saving counts {silent:,} of {counted(profile.positions, 'position')} whose assets have "
-                "fallen silent. If those are gone, it is that much less: give their retired_at."
-            )
-        if not profile.positions:
-            yield "No position is known to be in service, so the saving is for one."
-        yield profile.cost_note

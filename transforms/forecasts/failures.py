@@ -12,6 +12,8 @@ from models.arrays import Array, Indices, floats
 from models.counts import count_bounds
 from models.failure.draws import ProcessDraws
 from models.failure.forecast import FORECAST_DRAWS, PositionStates, count_forecast, failure_chances
+from models.maintenance.due_ages import DueAges
+from models.maintenance.practice import Practice, Practices
 from transforms.common.executors import Executor, at_once, in_turn
 from transforms.common.frames import Tables, finish_table, frame_of
 from transforms.common.partitions import partition_components
@@ -95,13 +97,12 @@ def make_forecast(
         row = number[name]
         own = slice(starts[row], starts[row] + sizes[row])
         events = 1 - rows["repeat_share"][row]
-        hours_ahead = numbers(fleet[own], "hours_per_year").sum() * years[-1]
         chances[own] = recent.chances
-        totals[:, row] = (
-            recent.failures * events,
-            recent.variance * events**2,
-            hours_ahead * rows["planned_rate"][row],
-        )
+        totals[:2, row] = recent.failures * events, recent.variance * events**2
+    pace = np.nan_to_num(numbers(fleet, "hours_per_year")) * ~fleet["is_gone"].to_numpy()
+    hours_ahead = np.bincount(np.repeat(np.arange(rows.height), sizes), pace, rows.height) * years[-1]
+    steady = hours_ahead * numbers(rows, "planned_rate") * numbers(rows, "uptime")
+    totals[2] = np.where(np.isnan(steady), totals[2], steady)
     minor_chances, minor = np.zeros_like(chances), np.zeros((2, rows.height))
     for name, recent in recent_forecasts(split, positions, stops.filter(IS_MINOR), years, executor).items():
         row = number[name]
@@ -132,6 +133,9 @@ def _choose_methods(
         method = "recent_rate" if is_rejected or is_drifting else "renewal"
         if not (model and profile.positions):
             method = "long_run" if model and profile.clock.has_calendar else "none"
+        practice = profile.practice.at(advised or profile.todays_interval_hours)
+        if not model and profile.positions and practice.jobs_per_hour:
+            method = "planned_work"
         return {
             "component": profile.component,
             "basis": profile.basis,
@@ -142,7 +146,7 @@ def _choose_methods(
             "stated_interval": advised or profile.current_interval_hours or math.inf,
             "repeat_share": model.repeat_share if model else 0.0,
             "caught_share": model.caught_share if model else 0.0,
-            "planned_rate": profile.replacements / profile.exposure_hours if profile.exposure_hours else 0.0,
+            "planned_rate": _steady_planned_rate(profile, practice, method),
             "uptime": profile.observed_availability or 1.0,
             "failure_cost": known(profile.failure_cost),
             "pm_cost": known(profile.pm_cost),
@@ -150,6 +154,17 @@ def _choose_methods(
         }
 
     return pl.DataFrame([row(each) for each in profiles]).fill_nan(None)
+
+
+def _steady_planned_rate(profile: Profile, practice: Practice, method: str) -> float:
+    """Planned jobs in an hour, where the ages of the parts cannot time them, and else NaN."""
+    if method == "planned_work":
+        return practice.jobs_per_hour
+    if method == "recent_rate":
+        recent = profile.books.recent if profile.books else None
+        return recent.replacements / recent.hours if recent and recent.hours else 0.0
+    is_steady = method == "renewal" and practice.is_irregular and not profile.evidence.caught_share
+    return practice.off_schedule_rate if is_steady else math.nan
 
 
 def forecast_states(
@@ -186,12 +201,18 @@ def forecast_from_ages(job: AgeForecastJob) -> tuple[Array, Array]:
     # Nothing ages while it is down.
     running = years[-1] * numbers(rows, "uptime")
 
-    def under(own: ProcessDraws, some: PositionStates, ahead: Array) -> tuple[Array, Array]:
-        chances = failure_chances(own, some, years)
-        counts = count_forecast(own, some, chances[..., -1], ahead)
+    due_ages = DueAges(
+        Practices([each.practice.at(hours) for each, hours in zip(profiles, rows["interval"], strict=True)]),
+        owner,
+        *(numbers(fleet, name) for name in ("life_ratio", "since_planned")),
+    )
+
+    def under(own: ProcessDraws, some: PositionStates, due: DueAges, ahead: Array) -> tuple[Array, Array]:
+        chances = failure_chances(own, some, years, due)
+        counts = count_forecast(own, some, chances[..., -1], ahead, due)
         return chances.mean(axis=1), np.stack([counts.failures, counts.variance, counts.replacements])
 
-    chances, totals = under(draws, states, running)
+    chances, totals = under(draws, states, due_ages, running)
     if len(stated := np.flatnonzero((rows["basis"] == "handbook").to_numpy())):
         # The assumed doubt widens the bounds, and leaves the handbook's own expectation as it is.
         exact = ProcessDraws.stacked(
@@ -199,7 +220,7 @@ def forecast_from_ages(job: AgeForecastJob) -> tuple[Array, Array]:
         )
         is_stated = np.isin(owner, stated)
         some = replace(states[is_stated], component=np.searchsorted(stated, owner[is_stated]))
-        chances[is_stated], central = under(exact, some, running[stated])
+        chances[is_stated], central = under(exact, some, due_ages.only(is_stated), running[stated])
         totals[0, stated], totals[2, stated] = central[0], central[2]
     caught, (ends, variance, planned) = numbers(rows, "caught_share"), totals
     failures = ends * (1 - caught)
@@ -256,8 +277,10 @@ def _component_table(forecast: Forecast) -> pl.DataFrame:
     other_cost = planned_cost + pl.col("minor_repairs") * pl.col("minor_repair_cost")
     whole = {"": planned, "_lower": planned.round(6).floor(), "_upper": planned.round(6).ceil()}
     method = pl.col("method")
+    is_planned_only = method == "planned_work"
     notes = {
         "There is no life model.": pl.col("basis") == "none",
+        "The spares and the cost are those of its planned work alone.": is_planned_only,
         "Its use in a year is unknown: give use_per_year.": (method == "none") & (pl.col("basis") != "none"),
         "No position is known to be in service, so this is the long-run figure for one.": method
         == "long_run",
@@ -266,16 +289,22 @@ def _component_table(forecast: Forecast) -> pl.DataFrame:
         "The bounds rest on an assumed uncertainty in the handbook's life.": pl.col("basis") == "handbook",
         "A failure is too unlikely to show in the bounds.": (pl.col("failures_upper") == 0)
         & (pl.col("failures") > 0),
-        "The cost needs failure_cost.": pl.col("failure_cost").is_null() & (method != "none"),
+        "The cost needs failure_cost.": pl.col("failure_cost").is_null() & pl.col("failures").is_not_null(),
         "The cost needs pm_cost.": planned_cost.is_null() & (method != "none"),
     }
     reason = pl.concat_str(
         (pl.when(holds).then(pl.lit(note)) for note, holds in notes.items()), separator=" ", ignore_nulls=True
     )
     table = forecast.components.with_columns(
-        **{f"spares{side}": pl.col(f"major_failures{side}") + whole[side] for side in whole},
         **{
-            f"cost{side}": pl.col(f"major_failures{side}") * pl.col("failure_cost") + other_cost
+            f"spares{side}": pl.when(is_planned_only).then(0).otherwise(f"major_failures{side}") + whole[side]
+            for side in whole
+        },
+        **{
+            f"cost{side}": pl.when(is_planned_only)
+            .then(0)
+            .otherwise(pl.col(f"major_failures{side}") * pl.col("failure_cost"))
+            + other_cost
             for side in whole
         },
         reason=reason.replace("", None),

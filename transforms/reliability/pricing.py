@@ -16,7 +16,7 @@ BATCH = 256
 
 
 def price_policy(profiles: Sequence[Profile], intervals: Sequence[float] | Array | None = None) -> Price:
-    """Replacement at each profile's interval, or by default today's practice. Each must have a model.
+    """Replacement at each profile's interval, or by default today's practice. Each needs a `priced_model`.
 
     A figure is the mean over the posterior draws. For a handbook's life it is the stated life's own.
     """
@@ -60,19 +60,23 @@ def posteriors_of(profiles: Sequence[Profile], count: int | None = None) -> Post
     count = count or _most_draws(profiles)
     packed, weights, caught = [], np.full((len(profiles), count), 1 / count), []
     for at, profile in enumerate(profiles):
-        assert profile.model
-        draws = profile.model.draws
+        model = profile.priced_model
+        assert model
+        draws = model.draws
         own = np.repeat(draws.packed, count // draws.shape[1], axis=1)
         if profile.basis == "handbook":
             # The stated life takes the place of the draw nearest to it, and alone makes the figure.
-            stated = ProcessDraws.of(profile.model.estimate)
+            stated = ProcessDraws.of(model.estimate)
             gaps = [draws.parameter(name) - stated.parameter(name) for name in ("location", "spread")]
             nearest = np.hypot(*gaps).argmin()
             own[0, nearest], weights[at] = stated.packed[0, 0], np.arange(count) == nearest
         packed.append(own)
-        caught.append(profile.model.caught_share)
-    return Posteriors(ProcessDraws(np.concatenate(packed)), floats(caught), weights=weights)
+        caught.append(model.caught_share)
+    practices = [each.practice for each in profiles]
+    return Posteriors(
+        ProcessDraws(np.concatenate(packed)), floats(caught), weights=weights, practices=practices
+    )
 
 
 def _most_draws(profiles: Sequence[Profile]) -> int:
-    return max((each.model.draws.shape[1] for each in profiles if each.model), default=1)
+    return max((model.draws.shape[1] for each in profiles if (model := each.priced_model)), default=1)

@@ -102,10 +102,8 @@ def _replacement_task(profile: Profile) -> tuple[object, ...] | None:
     if decision is None or math.isinf(decision.interval_hours):
         return None
     is_kept = decision.interval_hours == today
-    if is_kept and profile.is_replaced_irregularly:
-        return None
     is_periodic, interval = (
-        profile.model and profile.model.is_periodic,
+        (profile.model and profile.model.is_periodic) or (is_kept and profile.practice.is_calendar),
         age(profile.clock, decision.interval_hours),
     )
     return (
@@ -145,7 +143,11 @@ def _replacement_jobs(
         .agg(overhauled_at=pl.max("renewed_at"))
     )
     hours_a_day, interval = pl.col("hours_per_year").fill_null(0) / 365, pl.col("interval_hours")
-    by_age = ((interval - pl.col("age_hours")) / hours_a_day).fill_nan(0)
+    fixed = [each.component for each in profiles.base if each.practice.is_calendar]
+    elapsed = (
+        pl.when(is_periodic, pl.col("component").is_in(fixed)).then("since_planned").otherwise("age_hours")
+    )
+    by_age = ((interval - elapsed) / hours_a_day).fill_nan(0)
     done = pl.when(is_periodic).then("overhauled_at").otherwise("last_renewed_at")
     least_days = pl.max_horizontal(
         _days_since(pl.col("observed_from"), as_of),

@@ -118,9 +118,28 @@ ACTION_LIST = Table(
         number(
             "break_even_cost_ratio",
             "The cost of a failure, in planned replacements, from which replacing pays; NULL if it "
-            "never does.",
+            "never does. `reason` gives the convention for an overhaul.",
             at_least=0,
         ),
+        text(
+            "obstacle",
+            "What keeps a row with `evidence_too_thin` from being settled.",
+            "few_failures",
+            "close_call",
+            "poor_fit",
+            "ages_not_seen",
+            "unreconciled",
+        ),
+        text(
+            "practice",
+            "How planned replacements are timed today, by the orders or else by the sheet.",
+            "none",
+            "by_age",
+            "by_calendar",
+            "irregular",
+        ),
+        hours("achieved_interval_hours", "The interval that today's jobs keep to.", is_positive=True),
+        share("skipped_share", "The share of that timetable's turns that are passed over."),
     ),
     has_age_unit=True,
 )
@@ -136,7 +155,11 @@ COST_SENSITIVITY = Table(
         hours(
             "interval_hours", "The interval of least expected cost; NULL to run to failure.", is_positive=True
         ),
-        number("saving_share", "The share of the cost of running to failure that it saves.", at_most=1),
+        number(
+            "saving_share",
+            "The share of the cost of running to failure that it saves.",
+            at_most=1,
+        ),
     ),
     has_age_unit=True,
 )

@@ -11,10 +11,12 @@ FORECAST_METHOD = text(
     "method",
     "`renewal`: from the failure model and each position's own history. `recent_rate`: from each position's "
     "recent failures, where the rate drifts or no model fits. "
-    "`long_run`: one position of no particular age, as none is in service. `none`: no life model.",
+    "`long_run`: one position of no particular age, as none is in service. "
+    "`planned_work`: no life model, so only its planned replacements. `none`: neither.",
     "renewal",
     "recent_rate",
     "long_run",
+    "planned_work",
     "none",
 ).required()
 

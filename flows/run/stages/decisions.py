@@ -12,6 +12,7 @@ from transforms.decisions.action_list import action_list, evidence_tables
 from transforms.decisions.changes import Earlier, Run, list_changes
 from transforms.decisions.decide import PlantDecisions, decide_plant
 from transforms.decisions.intervals import best_intervals
+from transforms.decisions.reconciliation import reconcile
 from transforms.decisions.settings import DecisionSettings
 from transforms.forecasts.failures import forecast_tables
 from transforms.reliability.components.profiles import Profiles
@@ -53,6 +54,7 @@ def write_action_list(run: Analysis) -> None:
     steps = run.steps
     advice = run.advice.recommendations.values()
     steps.always("Write the action list", action_list, advice, run.settings.fit.confidence)
+    steps.always("Reconcile with the books", reconcile, advice, steps[STOPS])
     steps.run("Find best intervals", best_intervals, steps[COMPONENTS], run.profiles, run.settings.intervals)
 
 

@@ -9,17 +9,20 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from models.arrays import Array
+from models.arrays import Array, floats
 from models.failure.clock import AgeClock
-from models.failure.model import STEP, FailureModel
+from models.failure.model import FailureModel
 from models.life.distribution import Life
+from models.maintenance.policy import Detection, MaintenancePolicy, Rates
+from models.maintenance.practice import Practice
 from transforms.common.findings import sentences
 from transforms.reliability.components.basis import Basis
+from transforms.reliability.components.books import Books
 from transforms.reliability.components.evidence import Evidence
 from transforms.reliability.fits.plain_fits import ComponentFits
 from warehouse.tables.common import BASE_SCENARIO
 
-# What savings are measured against: stated, else implied by the orders. NULL is no planned replacement.
+# The textbook's view of today: stated, else implied by the orders. NULL is no planned replacement.
 TODAYS_INTERVAL = pl.coalesce("current_interval_hours", "implied_interval_hours")
 
 _WITH_LOSS_ADDED = ("rates", "history")
@@ -42,7 +45,7 @@ class Decision:
     """A component's row of the action list. `interval_hours` is the age of replacement that then holds.
 
     `objection` is why the evidence settles nothing, as the end of a sentence, and `remedy` the input that
-    would help.
+    would help. `obstacle` is the same as a code.
     """
 
     action: str
@@ -51,6 +54,7 @@ class Decision:
     interval_hours: float
     objection: str | None = None
     remedy: str | None = None
+    obstacle: str | None = None
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,7 @@ class Profile:
     """One component in one scenario. Fields named as in `results.components` are None where unknown.
 
     A scenario that `keeps_shape`, which is the base's, shares the base's evidence and so its `decision`.
+    A part that has never failed has no `model`, but its `survivors` can price one step past today's interval.
 
     Declared systems add the rest: `stoppage_share` of its downtime loses production, and its costs count no
     more than that; `redundant_in` names the system that shows so; `proof_test_hours` are calendar time.
@@ -90,6 +95,9 @@ class Profile:
 
     model: FailureModel | None = None
     keeps_shape: bool = True
+    base_practice: Practice | None = None
+    books: Books | None = None
+    survivors: FailureModel | None = None
     implied_interval_hours: float | None = None
     mtbf_hours: float | None = None
     availability: float | None = None
@@ -110,6 +118,15 @@ class Profile:
     def life(self) -> Life | None:
         """The model's time to a new part's first failure."""
         return self.model.first_failure if self.model else None
+
+    @property
+    def priced_model(self) -> FailureModel | None:
+        return self.model or self.survivors
+
+    @property
+    def is_unreconciled(self) -> bool:
+        """Whether today's modelled figures are far from the books, for no known reason."""
+        return bool(self.books and self.books.unexplained)
 
     @property
     def plain_life(self) -> Life | None:
@@ -196,35 +213,36 @@ class Profile:
                 is_timed and has_interval and self.pm_hours is None
             ),
             "Today's interval is inferred from the planned replacements in the orders.": (
-                self.current_policy == "observed"
+                self.current_policy == "observed" and has_interval
             ),
+            "Its planned replacements come at no set age, and are modelled so.": self.practice.is_irregular,
             "Failures before the current interval are too rare to give an MTBF.": self.mtbf_hours is None,
         }
         applying = (note for note, holds in notes.items() if holds and self.model)
         return sentences(self.plain.reason, self.evidence.untimed_note, *applying)
 
+    @cached_property
+    def practice(self) -> Practice:
+        """Its planned work as it is done today. A scenario's own interval keeps the base's habits."""
+        practice, stated = self.base_practice or Practice(), self.current_interval_hours
+        return practice.at(stated) if stated else practice
+
     @property
     def todays_interval_hours(self) -> float:
-        """Stated, else implied by the orders, and infinite for no planned replacement."""
-        return self.current_interval_hours or self.implied_interval_hours or math.inf
+        """Stated, else the one that the orders keep to, and infinite where there is no timetable."""
+        return self.practice.interval
 
     @property
     def is_replaced_irregularly(self) -> bool:
         """Its planned replacements have reasons unknown: they are few, or come at no set age."""
-        if self.current_policy != "observed" or self.model is None:
-            return False
-        verdicts = self.model.verdicts
-        oldest = verdicts.oldest_age
-        if self.longest_age_hours and not self.model.is_periodic:
-            # The model's oldest age can rest on guessed first ages, which show no timetable.
-            oldest = min(oldest, self.longest_age_hours)
-        return not verdicts.has_timetable or self.todays_interval_hours > STEP * oldest
+        return self.practice.is_irregular and not self.current_interval_hours
 
     @property
     def longest_interval_hours(self) -> float:
         """The longest that any table may advise: within the limit, and no leap beyond the data."""
-        seen = self.model.longest_interval(self.todays_interval_hours) if self.model else math.inf
-        seen = self.todays_interval_hours if self.is_replaced_irregularly else seen
+        model, achieved = self.priced_model, self.practice.achieved
+        today = achieved if math.isfinite(achieved) else self.todays_interval_hours
+        seen = model.longest_interval(today) if model else math.inf
         return min(seen, self.limit.age_hours)
 
     @property
@@ -269,10 +287,16 @@ class Profile:
             pm_cost=repriced(self.pm_cost, self.pm_cost_source, self.pm_hours),
         )
 
+    def rates(self, interval_hours: float | Array) -> Rates:
+        """The best estimate's, at an interval that is kept as today's is, and with alarms acted on."""
+        assert self.model
+        policy = MaintenancePolicy(floats(interval_hours), [Detection(self.model.caught_share)])
+        return policy.rates(self.practice.applied_to(self.model))
+
     def cost_rate(self, interval_hours: float | Array) -> Array:
         """The cost of an hour of age; NaN where a price that is paid is unknown."""
         assert self.model
-        major = self.model.rates(interval_hours).cost_rate([known(self.failure_cost)], known(self.pm_cost))
+        major = self.rates(interval_hours).cost_rate([known(self.failure_cost)], known(self.pm_cost))
         return major + self.minor_rate * self.minor_repair_cost
 
 

@@ -18,6 +18,7 @@ from transforms.reliability.components.profiles import Profile
 from transforms.reliability.failure_models import fleet
 from transforms.reliability.failure_models.description import describe, repeat_shares
 from transforms.reliability.failure_models.histories import Partition
+from transforms.reliability.failure_models.practices import PlannedWork
 from transforms.reliability.failure_models.profiling import modelled_profiles, with_todays_figures
 from transforms.reliability.failure_models.stated import stated_model
 from transforms.reliability.failure_models.summary import PlantSummary
@@ -76,17 +77,16 @@ def model_partition(job: ModelJob) -> PartitionModels:
             _about_rounds(weighing.names, partition.round_days[chosen]),
         )
 
-    profiles = []
+    profiles, planned = [], PlannedWork(partition.events, partition.positions, partition.stops)
     for at, record in enumerate(records):
         if model := models[at]:
-            verdicts = replace(model.verdicts, has_timetable=bool(history.has_timetable[at]))
-            model = replace(model, caught_share=record.evidence.caught_share, verdicts=verdicts)
+            model = replace(model, caught_share=record.evidence.caught_share)
             if record.basis.name in INFORMED:
                 life = central.get(record.name, model.life)
                 record = replace(
                     record, basis=informed_basis(record.basis, record.life_fits, life, model, job.fit)
                 )
-        profiles += modelled_profiles(record, model, float(history.planned_period[at]), job.trust)
+        profiles += modelled_profiles(record, model, planned.read(at, model), job.trust)
     states = fleet.position_states(
         partition.positions,
         history.present,
@@ -94,6 +94,7 @@ def model_partition(job: ModelJob) -> PartitionModels:
         life_ratio=life_ratio[is_ordered],
         failures=spans.by_position(spans.failed)[is_ordered],
         expected=expected[is_ordered],
+        since_planned=planned.since_planned,
     )
     return PartitionModels(with_todays_figures(profiles), states.filter("is_in_service"), tables)
 

@@ -13,7 +13,11 @@ from transforms.studies.systems.availability import model_caveats
 
 def about_today(plan: PlannedSystem) -> Iterator[str]:
     profiles = plan.profiles.values()
-    if names := [each.component for each in profiles if each.current_policy == "observed"]:
+    if names := [
+        each.component
+        for each in profiles
+        if each.current_policy == "observed" and not each.practice.is_irregular
+    ]:
         yield f"Today's interval for {listing(names)} is implied by the planned replacements in the orders."
     if names := [each.component for each in profiles if each.current_policy == "run_to_failure"]:
         yield f"Today {listing(names)} run to failure, as no current_interval_hours is given."

@@ -12,14 +12,12 @@ def downtime_per_hour(
     profile: Profile, interval_hours: float | Array, unknown_repair: float = math.nan
 ) -> Array:
     """Hours down for each hour up, planned work included where its length is known."""
-    assert profile.model
     repair = unknown_repair if profile.mttr_hours is None else profile.mttr_hours
-    return profile.model.rates(interval_hours).cost_rate([repair], profile.pm_hours or 0.0)
+    return profile.rates(interval_hours).cost_rate([repair], profile.pm_hours or 0.0)
 
 
 def failures_per_hour(profile: Profile, interval_hours: float) -> Array:
-    assert profile.model
-    return profile.model.rates(interval_hours).cost_rate([1.0], 0.0)
+    return profile.rates(interval_hours).cost_rate([1.0], 0.0)
 
 
 def without_repair_time(profiles: dict[str, Profile]) -> str | None:

@@ -100,7 +100,11 @@ def assumptions(layout: SystemLayout, profiles: dict[str, Profile]) -> Iterator[
     planned = [each for each in profiles.values() if math.isfinite(each.todays_interval_hours)]
     if names := [each.component for each in planned if each.pm_hours is None]:
         yield f"No pm_hours is known for {listing(names, 3)}, so their planned downtime is not counted."
-    if names := [each.component for each in profiles.values() if each.current_policy == "observed"]:
+    if names := [
+        each.component
+        for each in profiles.values()
+        if each.current_policy == "observed" and not each.practice.is_irregular
+    ]:
         yield f"Today's interval for {listing(names)} is implied by the planned replacements in the orders."
     for objection, names in doubted_models(profiles.values()).items():
         yield f"The figures are doubtful for {listing(names, 3)}: {objection}."

@@ -4,7 +4,6 @@ from datetime import datetime
 
 import pytest
 
-from models.failure.model import Verdicts
 from models.life.distribution import Family, Life
 from tests.harness.profiles import model_components
 from transforms.common.checks import check_table
@@ -228,18 +227,6 @@ def test_doubtful_wear_out_and_extrapolation_are_said():
     assert answer["is_extrapolated"]
     assert "not established" in answer["reason"]
     assert ComponentResults(PRICED, fits=[FIT]).answer()["is_extrapolated"] is False
-
-
-@pytest.mark.parametrize(("implied", "is_irregular"), [(1100.0, False), (2000.0, True)])
-def test_an_implied_interval_far_past_every_known_life_is_no_timetable(implied, is_irregular):
-    stated = ComponentResults(PRICED).profiles.get("pump")
-    observed = {
-        "current_policy": "observed",
-        "implied_interval_hours": implied,
-        "plain": replace(stated.plain, longest_age_hours=1000.0),
-    }
-    observed["model"] = replace(stated.model, verdicts=Verdicts(has_timetable=True))
-    assert replace(stated, **observed).is_replaced_irregularly == is_irregular
 
 
 def test_profiles_fall_back_to_base():
