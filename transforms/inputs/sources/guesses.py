@@ -1,4 +1,4 @@
-"""The settings that a source lists as `unconfirmed`, worded from their present values."""
+"""The settings that a source lists as `unconfirmed` or `wild_guesses`, worded from their present values."""
 
 from collections.abc import Iterable
 
@@ -8,6 +8,7 @@ from transforms.inputs.sources.words import first_few
 
 UNCONFIRMED_GUESS = "unconfirmed_guess"
 HOW_TO_CONFIRM = "Check each in meantime.toml, then take it out of its source's `unconfirmed`."
+_WILD = "This is a wild guess: no advice is given until you take it out of `wild_guesses`."
 
 
 def guess_findings(sources: Iterable[Source]) -> list[Finding]:
@@ -18,11 +19,19 @@ def guess_findings(sources: Iterable[Source]) -> list[Finding]:
             Finding("warning", UNCONFIRMED_GUESS, files, f"{stated_guess(source, key)} (`{key}`).")
             for key in source.unconfirmed
         ]
+        findings += [
+            Finding("warning", UNCONFIRMED_GUESS, files, f"{stated_guess(source, key)} (`{key}`). {_WILD}")
+            for key in source.wild_guesses
+        ]
     return findings
 
 
 def stated_guess(source: Source, key: str) -> str:
     table, _, name = key.partition(".")
+    if key == "kind":
+        return f"The rows are taken for {source.kind}"
+    if key == "times_from":
+        return f"Times are counted from {source.times_from}"
     if key in ("work_types", "outcomes"):
         headings = source.columns.get("work_type" if key == "work_types" else "failed", [])
         return _meanings(

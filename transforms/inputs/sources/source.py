@@ -74,6 +74,8 @@ class Source(Settings):
     end_codes: dict[str, str] = Field(default_factory=dict)
     placeholders: dict[str, Texts] = Field(default_factory=dict)
     unconfirmed: Texts = Field(default_factory=list)
+    wild_guesses: Texts = Field(default_factory=list)
+    set_aside: Texts = Field(default_factory=list)
     day_first: bool | None = None
     year_first: bool | None = None
     flipped_dates: bool | None = None
@@ -218,7 +220,9 @@ class Source(Settings):
     def _references_exist(self) -> Self:
         _refuse_unknown("placeholders", self.placeholders, self.mappable, f"a column of {self.kind}")
         keys = [f"{table}.{name}" for table in ("columns", "defaults", "units") for name in self.mappable]
-        _refuse_unknown("unconfirmed", self.unconfirmed, [*keys, "work_types", "outcomes"], "a setting")
+        keys += ["kind", "work_types", "outcomes", "times_from"]
+        _refuse_unknown("unconfirmed", self.unconfirmed, keys, "a setting")
+        _refuse_unknown("wild_guesses", self.wild_guesses, keys, "a setting")
         typed = {code_key(code): word for word, codes in self.work_types.items() for code in codes}
         for start, end in self.end_codes.items():
             if typed.get(code_key(end)) != "other" or code_key(start) not in typed:
