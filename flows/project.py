@@ -16,7 +16,7 @@ from transforms.common.plant_settings import PlantSettings, moment
 from transforms.common.settings import Settings, suggestion
 from transforms.decisions.intervals import IntervalSettings
 from transforms.decisions.tasks.settings import RcmSettings
-from transforms.errors import ConfigurationError
+from transforms.errors import BACKSLASH_HINT, ConfigurationError
 from transforms.forecasts.settings import StockSettings
 from transforms.inputs.sources.source import Source
 from transforms.inputs.text.settings import TextSettings
@@ -155,6 +155,8 @@ def open_project(folder: Path, as_of: str | None = None) -> Project:
     except UnicodeDecodeError:
         raise ConfigurationError(f"{path} is not UTF-8 text. Save it again as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
-        raise ConfigurationError(f"{path} is not valid TOML: {error}.") from None
+        is_escape = any(words in str(error) for words in ("Unescaped '\\'", "hex value", "Unicode scalar"))
+        hint = f" {BACKSLASH_HINT}" * is_escape
+        raise ConfigurationError(f"{path} is not valid TOML: {error}.{hint}") from None
     except ValidationError as errors:
         raise ConfigurationError("\n".join(f"{path}: {_fault(each)}" for each in errors.errors())) from None

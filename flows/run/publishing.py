@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
@@ -59,6 +60,8 @@ def publish(project: Project, draft: Draft) -> None:
     if settings.postgres is None:
         draft.publish()
         return
+    # The wait comes first, so that PostgreSQL's readers are not locked out during it.
+    draft.await_closing()
     with _in_postgres(project, settings.postgres, draft.store.read(RUNS)) as (target, publisher):
         from warehouse.storage.postgres.staging import stage_tables
 
@@ -105,7 +108,8 @@ def _in_postgres(
 
 def publish_beside_results(project: Project, tables: Tables) -> None:
     """Replace tables that the nightly run leaves alone, such as a backtest's."""
-    with sole_writer(project.output, on_wait=lambda: None), drafting(project.output) as draft:
+    patience, tell = project.configuration.run.patience * 3600, partial(say, is_error=True)
+    with sole_writer(project.output, on_wait=lambda: None), drafting(project.output, patience, tell) as draft:
         for table, frame in tables.items():
             check_table(table, frame)
             draft.store.replace(table, frame)
