@@ -23,6 +23,7 @@ from flows.run.stages.text import labelled
 from transforms.common.frames import conform, frame_of
 from transforms.inputs.text.normalising import normalise_description
 from transforms.inputs.text.reader import TextReader
+from transforms.inputs.text.settings import TextSettings
 from transforms.inputs.text.site_labels import tidy_labels
 from transforms.inputs.text.vocabulary_file import english
 from warehouse.tables.inputs import ASSETS, COMPONENT_SHEET, LABELS, WORK_ORDERS
@@ -87,7 +88,7 @@ def timed(orders: pl.DataFrame, sheet: pl.DataFrame, cache: Path) -> tuple[float
     inputs = {WORK_ORDERS: orders} | {table: frame_of(table) for table in (ASSETS, COMPONENT_SHEET)}
     began, used = time.perf_counter(), time.process_time()
     reader = TextReader([english()], tidy_labels(sheet)[0])
-    labelled(inputs, pl.repeat(True, orders.height, eager=True), reader, Cache(cache), None, 10)
+    labelled(inputs, pl.repeat(True, orders.height, eager=True), reader, Cache(cache), None, TextSettings())
     return time.perf_counter() - began, time.process_time() - used
 
 

@@ -36,7 +36,7 @@ def write_labels(folder: Path, count: int, target: Path | None) -> None:
     reader = TextReader(vocabulary_files(project), tidy_labels(inputs[LABELS])[0])
 
     def choose() -> pl.DataFrame:
-        found = labelled(inputs, is_read, reader, Cache(), None, project.configuration.text.fewest_stops)
+        found = labelled(inputs, is_read, reader, Cache(), None, project.configuration.text)
         return prefilled_labels(found.tables[ORDER_LABELS], count, reader)
 
     sheet = with_progress("Choose descriptions", choose)

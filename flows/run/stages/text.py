@@ -13,9 +13,16 @@ from flows.run.steps import Steps
 from transforms.common.findings import Finding, findings_table
 from transforms.common.frames import Tables, merged
 from transforms.errors import ConfigurationError
+from transforms.inputs.text.compounds import (
+    compound_finding,
+    compound_vocabulary,
+    find_compounds,
+    mentions_compound,
+)
 from transforms.inputs.text.labelling import IS_PARTLESS_REPLACEMENT, Labelling, label_orders
 from transforms.inputs.text.naming import with_component_spellings
 from transforms.inputs.text.reader import READINGS, TextReader
+from transforms.inputs.text.settings import TextSettings
 from transforms.inputs.text.site_labels import tidy_labels, with_accuracy_finding
 from transforms.inputs.text.vocabulary_file import VocabularyFile, english, parse_vocabulary
 from transforms.inputs.window import Window
@@ -69,13 +76,29 @@ def labelled(
     reader: TextReader,
     cache: Cache,
     end: datetime | None,
-    fewest_stops: int,
+    settings: TextSettings,
 ) -> Labelling:
     orders, register, listed = inputs[WORK_ORDERS], inputs[ASSETS], inputs[COMPONENT_SHEET]["component"]
     descriptions = orders.select(pl.col("description").filter(IS_PARTLESS_REPLACEMENT | is_read)).to_series()
     read = readings_of(descriptions, reader, cache)
-    found = label_orders(orders, is_read, read[READINGS], register, listed, end, fewest_stops, reader.parser)
-    return replace(found, tables=merged(found.tables, with_accuracy_finding(read[LABEL_ACCURACY])))
+    readings, notes = read[READINGS], []
+    compounds = (
+        []
+        if settings.join_compounds is False
+        else find_compounds(orders["description"].filter(is_read), reader.parser)
+    )
+    if compounds:
+        notes.append(compound_finding(compounds, is_joined=bool(settings.join_compounds)))
+    if compounds and settings.join_compounds:
+        reader = TextReader([*reader.files, compound_vocabulary(compounds)], reader.labels)
+        is_changed = mentions_compound(readings["description"], compounds)
+        again = readings_of(readings["description"].filter(is_changed), reader, cache)
+        readings = pl.concat([readings.filter(~is_changed), again[READINGS]])
+    found = label_orders(
+        orders, is_read, readings, register, listed, end, settings.fewest_stops, reader.parser
+    )
+    accuracy = with_accuracy_finding(read[LABEL_ACCURACY])
+    return replace(found, tables=merged(found.tables, accuracy, findings_table(notes)))
 
 
 def label_descriptions(steps: Steps, project: Project, window: Window) -> None:
@@ -94,7 +117,7 @@ def label_descriptions(steps: Steps, project: Project, window: Window) -> None:
     def label() -> Tables:
         labels, conflicts = tidy_labels(steps[LABELS] if is_read.any() else steps[LABELS].clear())
         reader = TextReader(vocabulary_files(project), labels)
-        found = labelled(steps.tables, is_read, reader, steps.cache, window.end, settings.text.fewest_stops)
+        found = labelled(steps.tables, is_read, reader, steps.cache, window.end, settings.text)
         steps.tables = with_component_spellings(steps.tables, found.components) | {WORK_ORDERS: found.orders}
         return merged(found.tables, conflicts)
 

@@ -10,3 +10,4 @@ class TextSettings(Settings):
     vocabulary: Texts = Field(default_factory=list)
     english: bool = True
     fewest_stops: int = Field(10, ge=1)
+    join_compounds: bool | None = None
