@@ -1,6 +1,6 @@
 """Each KPI's one formula: an aggregate over `bi.asset_months` that is right under any grouping.
 
-The SQL runs in DuckDB and in PostgreSQL. docs/guide/kpis.md quotes it, and a test keeps the two alike.
+The SQL runs in DuckDB and in PostgreSQL. docs/guide/kpis.md defines each in words.
 """
 
 from dataclasses import dataclass
@@ -19,9 +19,11 @@ def _ratio(numerator: str, denominator: str) -> str:
 
 _MTTR = _ratio("repair_hours", "timed_repairs")
 # A failure of unknown length counts at the MTTR of the others, and with no others the sum is NULL.
+# So it is where failures seem to have lost no time at all.
 _LOST_HOURS = (
-    "sum(unplanned_downtime_hours) "
-    f"+ case when sum(untimed_failures) > 0 then sum(untimed_failures) * {_MTTR} else 0 end"
+    "nullif(sum(unplanned_downtime_hours) "
+    f"+ case when sum(untimed_failures) > 0 then sum(untimed_failures) * {_MTTR} else 0 end, "
+    "case when sum(failures) > 0 then 0 end)"
 )
 
 KPIS = {
@@ -37,7 +39,7 @@ KPIS = {
         Kpi(
             "availability_without_planned",
             "Availability without planned stops",
-            f"1 - ({_LOST_HOURS}) / nullif(sum(observed_hours - coalesce(planned_downtime_hours, 0)), 0)",
+            f"1 - {_LOST_HOURS} / nullif(sum(observed_hours - coalesce(planned_downtime_hours, 0)), 0)",
         ),
         Kpi("timed_share", "Failures of known length", f"1 - 1.0 * {_ratio('untimed_failures', 'failures')}"),
         Kpi("cost", "Cost", "sum(cost)"),

@@ -115,7 +115,7 @@ def _orders_by_date(fleet: Iterable[history.Asset]) -> list[Order]:
 
 
 def _location_rows() -> list[tuple[object, ...]]:
-    places = [(WORKS, None, "Demo works")]
+    places: list[tuple[str, str | None, str]] = [(WORKS, None, "Demo works")]
     for site in SITES:
         places.append((site.upper(), WORKS, f"{site} site"))
         places += [(f"{site.upper()}-{code}", site.upper(), name) for code, name in SECTIONS.items()]

@@ -11,6 +11,7 @@ import polars as pl
 from transforms.common.frames import as_categories
 from transforms.inputs.window import HAPPENED
 from transforms.lifetimes.clock import duration_of, hours_between
+from transforms.lifetimes.keys import POSITION_KEY, STOP_KEY
 from transforms.lifetimes.stops import STATED_DOWNTIME_END, begins_stop
 from transforms.plant.calendar import Calendar
 from transforms.plant.ledger import IS_FAILURE, IS_PLANNED
@@ -19,6 +20,22 @@ from transforms.plant.ledger import IS_FAILURE, IS_PLANNED
 _LONGEST_SERVICE = timedelta(days=7)
 _SPAN = ("asset", "occurred_at", "renewed_at")
 _since, _until = pl.col("occurred_at"), pl.col("renewed_at")
+
+
+def time_same_day_repairs(stops: pl.DataFrame, lifetimes: pl.DataFrame) -> pl.DataFrame:
+    """The stops, with zero hours for a repair within the day in a log that has dates and no times.
+
+    Left untimed, such repairs would count at the mean of the longer ones.
+    """
+    repairs = (
+        lifetimes.lazy()
+        .filter(measure="repair", last_good_hours=0)
+        .select(*POSITION_KEY, stopped_at="began_at")
+    )
+    if (same_day := repairs.drop_nulls("stopped_at").with_columns(known_hours=0.0).collect()).is_empty():
+        return stops
+    timed = stops.join(same_day, on=STOP_KEY, how="left", nulls_equal=True, maintain_order="left")
+    return timed.with_columns(stop_hours=pl.coalesce("stop_hours", "known_hours"))
 
 
 def list_failures(
@@ -30,7 +47,7 @@ def list_failures(
     Those come from the orders.
     """
     is_same_position = pl.all_horizontal(
-        pl.col(name).eq_missing(pl.col(name).shift()) for name in ("asset_id", "part")
+        pl.col(name).eq_missing(pl.col(name).shift()) for name in POSITION_KEY
     )
     pause = hours_between(_until.shift(), "stopped_at")
     is_timed = pl.col("stop_hours").is_not_null() | (_until > end)

@@ -10,10 +10,11 @@ from transforms.plant.assets import describe_assets, mark_what_is_known
 from transforms.plant.bad_actors import rank_bad_actors
 from transforms.plant.balance import check_against_ledger
 from transforms.plant.calendar import build_calendar, default_months
-from transforms.plant.downtime import count_stops, list_failures, list_planned_jobs
+from transforms.plant.downtime import count_stops, list_failures, list_planned_jobs, time_same_day_repairs
 from transforms.plant.layout import PlantLayout
 from transforms.plant.ledger import count_backlog, count_due_work, count_orders, prepare_ledger
 from transforms.plant.settings import KpiSettings
+from warehouse.tables.lifetimes import CLOCKS, LIFETIMES, POSITIONS, STOPS
 from warehouse.tables.plant import (
     ASSET_ACTIVITY,
     ASSET_ANCESTORS,
@@ -27,22 +28,24 @@ from warehouse.tables.plant import (
 def build_star(
     layout: PlantLayout,
     orders: pl.DataFrame,
-    positions: pl.DataFrame,
-    stops: pl.DataFrame,
-    clocks: pl.DataFrame,
+    lives: Tables,
     window: Window,
     plant: PlantSettings,
     settings: KpiSettings,
 ) -> Tables:
-    """`orders` are as exported, so that counts and costs are the ledger's whatever their text says."""
+    """`lives` are the tables of `derive_lifetimes`.
+
+    `orders` are as exported, so that counts and costs are the ledger's whatever their text says.
+    """
     if window.start is None or window.end is None:
         return {}
-    assets = describe_assets(layout, positions, clocks, window.start, window.end)
+    assets = describe_assets(layout, lives[POSITIONS], lives[CLOCKS], window.start, window.end)
     ledger = prepare_ledger(orders, assets["asset_id"])
     occurred = pl.col("occurred_at")
     last_order = ledger.select(occurred.filter(HAPPENED, occurred <= window.end).max()).item()
     kept = settings.keep_months or default_months(assets.height)
     calendar, of_calendar = build_calendar(window.start, window.end, last_order, plant, kept)
+    stops = time_same_day_repairs(lives[STOPS], lives[LIFETIMES])
     failures = list_failures(stops, ledger, assets, window.end, settings.rework_within)
     jobs = list_planned_jobs(ledger, calendar)
     amounts = [

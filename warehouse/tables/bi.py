@@ -33,25 +33,36 @@ PARAMETERS_OVER_TIME = Table(
     """,
 )
 
+_DOWNTIME = hours("downtime_hours", "Calendar time in stops of known length; NULL where no stop has one.")
+
 MONTHLY_KPIS = Table(
     "bi",
     "monthly_kpis",
-    "One row per site, component and month. To roll up, add the counts and hours, and divide again.",
+    "One row per site, component and month. Its hours are those of parts, so roll up within one component; "
+    "`bi.asset_months` is for the plant.",
     MONTHLY_TOTALS.key,
     (
-        *MONTHLY_TOTALS.columns,
+        *(_DOWNTIME if column.name == _DOWNTIME.name else column for column in MONTHLY_TOTALS.columns),
         hours("mtbf_hours", "Operating hours over failures; NULL without a failure."),
         hours("mttr_hours", "Mean length of the month's failure stops, where known."),
         share("availability", "Uptime over observed time; NULL where no stop has a known length."),
         share("planned_share", "Replacements over all stops."),
     ),
     query="""
+    with timed as (
+        select component, case when sum(failures + replacements) > 0 then sum(downtime_hours) > 0
+            else sum(sum(downtime_hours)) over () > 0 end as is_timed
+        from core.monthly_totals group by component
+    ), totals as (
+        select * replace (case when is_timed and (failures + replacements = 0 or downtime_hours > 0)
+            then downtime_hours end as downtime_hours)
+        from core.monthly_totals join timed using (component)
+    )
     select *, operating_hours / nullif(failures, 0) as mtbf_hours,
         repair_hours / nullif(timed_repairs, 0) as mttr_hours,
-        case when untimed_stops = 0 or downtime_hours > 0
-            then 1 - downtime_hours / nullif(observed_hours, 0) end as availability,
+        1 - downtime_hours / nullif(observed_hours, 0) as availability,
         replacements / nullif(failures + replacements, 0) as planned_share
-    from core.monthly_totals
+    from totals
     """,
 )
 
@@ -62,10 +73,16 @@ ASSET_KPIS = Table(
     POSITIONS.key,
     (
         *(POSITIONS[name] for name in ("site", "component", "asset_id", "part", "failures", "replacements")),
-        *(POSITIONS[name] for name in ("observed_hours", "downtime_hours", "exposure_hours")),
+        *(POSITIONS["observed_hours"], _DOWNTIME, POSITIONS["exposure_hours"]),
         hours("mtbf_hours", "Exposure over failures; NULL without a failure."),
     ),
-    query="select *, exposure_hours / nullif(failures, 0) as mtbf_hours from core.positions",
+    query="""
+    select * replace (case when downtime_hours > 0 or (failures + replacements = 0
+            and (select max(downtime_hours) from core.positions) > 0) then downtime_hours end
+            as downtime_hours),
+        exposure_hours / nullif(failures, 0) as mtbf_hours
+    from core.positions
+    """,
 )
 
 EARLY_FAILURES = Table(
