@@ -17,6 +17,7 @@ from transforms.common.frames import Tables, merged
 from transforms.errors import ConfigurationError, InputError
 from transforms.inputs.combining.snapshots import lost_rows, snapshot_suggestion
 from transforms.inputs.combining.versions import fresh_findings, split_repeated_rejections, with_later_exports
+from transforms.inputs.precedent import Precedent
 from transforms.inputs.sources.source import LOG_KINDS, Source
 from warehouse.tables.audit import FINDINGS, REJECTED_ROWS, SHEETS, SUPERSEDED_REJECTIONS
 from warehouse.tables.inputs import WORK_ORDERS
@@ -75,11 +76,15 @@ def _read_beyond_cache(reader: VersionReader, loads: Sequence[Load], cache: Cach
     count, tables = next(((count, kept) for count, kept in cached if kept), (0, {}))
     if count == len(loads):
         return tables
-    tables = tables or reader.read(loads[0])
+    tables = tables or reader.read(loads[0], Precedent())
+    # The files of a sheet are each whole, and stand for themselves.
+    is_log = reader.source.kind in LOG_KINDS
+    precedent = Precedent().extended_by(tables) if is_log else Precedent()
     batch: list[Tables] = []
     rows_read = 0
     for load in loads[max(count, 1) :]:
-        batch.append(reader.read(load))
+        batch.append(reader.read(load, precedent))
+        precedent = precedent.extended_by(batch[-1]) if is_log else precedent
         rows_read += batch[-1][table].height
         # Each pass goes through all the rows so far, so it waits until the batch is worth it.
         if 2 * sum(each[table].height for each in batch) >= tables[table].height or load is loads[-1]:

@@ -14,6 +14,7 @@ from transforms.common.findings import Finding, Severity, findings_table
 from transforms.common.frames import Tables, frame_of, merged
 from transforms.errors import ConfigurationError, InputError
 from transforms.inputs.formats.decoding import RawExport
+from transforms.inputs.precedent import Precedent
 from transforms.inputs.reading import read_export
 from transforms.inputs.sources.earlier_mappings import (
     Top,
@@ -86,22 +87,22 @@ class VersionReader:
     source: Source
     latest: Load
 
-    def read(self, load: Load) -> Tables:
+    def read(self, load: Load, precedent: Precedent) -> Tables:
         """The version's rows, rejections and findings, and its row of `raw.readings`, all numbered."""
         raw = self.archive.raw(load)
         try:
-            tables = self._read_with(self.source, load, raw)
+            tables = self._read_with(self.source, load, raw, precedent)
         except (ConfigurationError, InputError) as error:
-            tables = self._read_as_before(load, raw)
+            tables = self._read_as_before(load, raw, precedent)
             if not tables:
                 raise type(error)(f"{error}{which_version(self.archive, load)}") from error
         numbers = {"load_id": pl.lit(load.load_id, pl.Int64), "source": pl.lit(self.number, pl.Int64)}
         return {table: frame.with_columns(**numbers) for table, frame in tables.items()}
 
-    def _read_with(self, source: Source, load: Load, raw: RawExport) -> Tables:
-        reading = read_export(load.loaded_as, raw, source)
+    def _read_with(self, source: Source, load: Load, raw: RawExport, precedent: Precedent) -> Tables:
+        reading = read_export(load.loaded_as, raw, source, precedent)
         rows, rejected = reading.sheets["data_rows"].sum(), reading.rejected.height
-        row = {"kind": source.kind, "mapping": mapping_of(source)}
+        row = {"kind": source.kind, "mapping": mapping_of(source), "conventions": reading.conventions}
         counts = {
             "rows_kept": int(rows) - rejected,
             "rows_rejected": rejected,
@@ -109,10 +110,10 @@ class VersionReader:
         }
         return reading.tables(source) | {READINGS: frame_of(READINGS, [row | counts])}
 
-    def _read_as_before(self, load: Load, raw: RawExport) -> Tables:
+    def _read_as_before(self, load: Load, raw: RawExport, precedent: Precedent) -> Tables:
         for source, severity, why in self._earlier_sources(load, raw):
             with suppress(ConfigurationError, InputError):
-                tables = self._read_with(source, load, raw)
+                tables = self._read_with(source, load, raw, precedent)
                 message = (
                     f"Today's settings do not suit {version_name(replace(load, file=load.loaded_as))}. It is "
                     f"read with {differences(self.source, source)}, {why}."

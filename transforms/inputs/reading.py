@@ -1,14 +1,15 @@
 """One export's stored lines to typed rows. Every data row is either kept or rejected with its reason."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
 from transforms.common.findings import Finding, findings_table
-from transforms.common.frames import Tables, conform
+from transforms.common.frames import Tables, conform, frame_of
 from transforms.errors import UnsettledInputError
 from transforms.inputs.formats.decoding import RawExport
+from transforms.inputs.formats.json_records import no_records
 from transforms.inputs.formats.limits import check_row_size
 from transforms.inputs.layout.dependent_rows import (
     Dependents,
@@ -20,6 +21,7 @@ from transforms.inputs.layout.empty_rows import skip_empty_rows
 from transforms.inputs.layout.events import event_codes, finish_at_end_events
 from transforms.inputs.layout.grouped_columns import fill_groups
 from transforms.inputs.layout.heading_doubts import heading_findings
+from transforms.inputs.layout.json_shapes import holds_no_records, with_usual_shape
 from transforms.inputs.layout.line_findings import line_findings, site_findings
 from transforms.inputs.layout.notes import note_lines
 from transforms.inputs.layout.order_rows import one_row_for_each_job
@@ -28,7 +30,8 @@ from transforms.inputs.layout.records import Records, split_records
 from transforms.inputs.layout.sheets import chosen_sheet, outline, sheets_of_export
 from transforms.inputs.layout.states import stops_of_states, unbroken_failure_findings
 from transforms.inputs.layout.table import Layout
-from transforms.inputs.sources.source import Source
+from transforms.inputs.precedent import Precedent
+from transforms.inputs.sources.source import LOG_KINDS, Source
 from transforms.inputs.survivors import refuse_shared_figures, sources_by_outcome
 from transforms.inputs.values.ages import (
     apply_censoring_words,
@@ -37,6 +40,7 @@ from transforms.inputs.values.ages import (
     outcome_cells,
 )
 from transforms.inputs.values.attributes import read_attributes
+from transforms.inputs.values.conventions import Conventions
 from transforms.inputs.values.conversion import Conversion
 from transforms.inputs.values.number_columns import convert_numbers
 from transforms.inputs.values.rejected import rejected_rows
@@ -55,20 +59,28 @@ class Reading:
     rejected: pl.DataFrame
     findings: list[Finding]
     sheets: pl.DataFrame
+    conventions: str = ""
 
     def tables(self, source: Source) -> Tables:
         rows = {source.table: self.kept, REJECTED_ROWS: self.rejected, SHEETS: self.sheets}
         return rows | findings_table(self.findings)
 
 
-def read_export(file: str, raw: RawExport, source: Source) -> Reading:
+def read_export(file: str, raw: RawExport, source: Source, precedent: Precedent | None = None) -> Reading:
     """Read one export into kept rows, rejected rows and findings.
 
     Raises ConfigurationError where the source does not suit the file, InputError where none could.
     """
+    precedent = precedent or Precedent()
+    if holds_no_records(file, raw, source, precedent):
+        if source.snapshot or source.kind not in LOG_KINDS:
+            raise no_records(file)
+        return Reading(frame_of(source.table), frame_of(REJECTED_ROWS), [], frame_of(SHEETS))
+    raw, of_shape = with_usual_shape(file, raw, source, precedent)
     if not source.survivor_columns:
-        return _read_table(file, raw, source)
-    failures, survivors = (_read_table(file, raw, each) for each in sources_by_outcome(source))
+        reading = _read_table(file, raw, source, precedent)
+        return replace(reading, findings=of_shape + reading.findings)
+    failures, survivors = (_read_table(file, raw, each, precedent) for each in sources_by_outcome(source))
     refuse_shared_figures(file, failures.kept, survivors.kept, source)
     kept = pl.concat([failures.kept, survivors.kept]).sort("line", maintain_order=True)
     rejected = pl.concat([failures.rejected, survivors.rejected]).unique(
@@ -80,7 +92,7 @@ def read_export(file: str, raw: RawExport, source: Source) -> Reading:
     return Reading(kept, rejected.sort("line", maintain_order=True), list(dict.fromkeys(findings)), sheets)
 
 
-def _read_table(file: str, raw: RawExport, source: Source) -> Reading:
+def _read_table(file: str, raw: RawExport, source: Source, precedent: Precedent) -> Reading:
     sheets = sheets_of_export(file, raw, source)
     sheet, findings = chosen_sheet(file, sheets, source)
     findings += sheet.findings
@@ -97,7 +109,9 @@ def _read_table(file: str, raw: RawExport, source: Source) -> Reading:
     codes = event_codes(records, layout, source)
     blank_open_bounds(records, layout)
     converted_layout, age_unit = apply_row_units(records, layout, source)
-    conversion = Conversion(file, source, converted_layout, records)
+    conversion = Conversion(
+        file, source, converted_layout, records, conventions=Conventions(precedent.conventions)
+    )
     attributes, attribute_findings = read_attributes(file, records, layout, source)
     outcomes = outcome_cells(records, layout)
     _convert(conversion, dependents)
@@ -145,6 +159,7 @@ def _read_table(file: str, raw: RawExport, source: Source) -> Reading:
         conform(REJECTED_ROWS, rejected.with_columns(file=pl.lit(file), sheet=pl.lit(sheet.name))),
         findings,
         conform(SHEETS, outline(file, sheets, sheet, layout, source, int(is_kept.sum()) + rejected.height)),
+        " ".join(sorted(conversion.conventions.shown)),
     )
 
 

@@ -10,7 +10,7 @@ import polars as pl
 from transforms.errors import InputError, UnsettledInputError
 from transforms.inputs.formats.archives import GZIP_MARK, is_archive, members
 from transforms.inputs.formats.encodings import decode_reversibly, wide_encoding
-from transforms.inputs.formats.json_records import is_json, json_lines
+from transforms.inputs.formats.json_records import is_json, is_named_json_lines, json_lines
 from transforms.inputs.formats.limits import check_expansion, check_file_size, check_row_size
 from transforms.inputs.formats.markup import is_markup, markup_lines
 from transforms.inputs.formats.parquet import PARQUET_MARK, parquet_lines
@@ -23,7 +23,7 @@ _BINARY_BY_MARK = {
     b"\xfd7zXZ": "an xz archive",
 }
 SAMPLE_BYTES = 1 << 16
-_MARKUP, _JSON, _PARQUET, _ZIP = "markup", "json", "parquet", "zip "
+_MARKUP, JSON, _PARQUET, _ZIP = "markup", "json", "parquet", "zip "
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class RawExport:
 
     @property
     def has_sheets(self) -> bool:
-        is_grid = self.encoding in (*FORMAT_BY_MARK.values(), _MARKUP, _JSON, _PARQUET)
+        is_grid = self.encoding in (*FORMAT_BY_MARK.values(), _MARKUP, JSON, _PARQUET)
         return is_grid or self.encoding.startswith(_ZIP)
 
     def parts(self) -> dict[str | None, "RawExport"]:
@@ -55,9 +55,15 @@ class RawExport:
 def decode_export(file: str, data: bytes, encoding: str | None) -> RawExport:
     """Decode a file into lines. Its content decides the format, and its name does not."""
     check_file_size(file, len(data))
+    if is_named_json_lines(file) and not data.removeprefix(codecs.BOM_UTF8).strip():
+        data = b"[]"
     raw = _decode_archive(file, data, encoding) if is_archive(data) else _decode_file(file, data, encoding)
-    if not any(part["text"].str.contains(r"\S").any() for part in raw.lines.iter_slices()):
-        raise InputError(f"{file} is empty. Export it again, or move it away.")
+    is_filled = any(part["text"].str.contains(r"\S").any() for part in raw.lines.iter_slices())
+    if not is_filled and raw.encoding != JSON:
+        # A copy begins as a file of no bytes.
+        raise (InputError if data else UnsettledInputError)(
+            f"{file} is empty. Export it again, or move it away."
+        )
     sizes = raw.lines["text"].str.len_bytes()
     longest = sizes.arg_max() or 0
     check_row_size(file, raw.lines["line"][longest], sizes[longest])
@@ -117,7 +123,7 @@ def _decode_text(file: str, data: bytes, encoding: str | None) -> RawExport:
     if is_markup(data):
         return RawExport(_MARKUP, markup_lines(file, data, encoding))
     if is_json(data):
-        return RawExport(_JSON, json_lines(file, data, encoding))
+        return RawExport(JSON, json_lines(file, data, encoding))
     lacks_line_end = not data.endswith((b"\n", b"\r", b"\x1a"))
     try:
         return RawExport(wide or "utf-8", _lines(data), lacks_line_end)

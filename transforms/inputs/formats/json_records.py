@@ -16,6 +16,8 @@ from transforms.inputs.formats.workbooks import EXACT, ONLY_SHEET, as_rows, shee
 
 _OPENING = re.compile(rb'\s*(?:\[\s*(?:\{|\]\s*$)|\{\s*"(?:[^"\\]|\\.)*"\s*:)')
 _GAP = re.compile(r"\s*")
+# A wrapping seldom has this many values beside its lists, and a record is never this long.
+_FEWEST_CELLS, _LARGEST_RECORD = 3, 1 << 16
 _Record = dict[str, object]
 
 
@@ -41,18 +43,15 @@ def json_lines(file: str, data: bytes, encoding: str | None) -> pl.DataFrame:
     text = _text(file, data, encoding)
     try:
         values = list(_values(text))
-        if len(values) == 1:
-            tables = dict(_tables("", values[0]))
-        else:
-            tables = dict(_tables("", [each for value in values for each in _as_list(value)]))
-        if (
-            not tables
-            and isinstance(values[0], dict)
-            and not any(isinstance(each, list) for each in values[0].values())
-        ):
-            tables = {ONLY_SHEET: [values[0]]}
+        lone = values[0] if len(values) == 1 else [each for value in values for each in _as_list(value)]
+        lists = dict(_tables("", lone))
+        tables = {name: records for name, records in lists.items() if records}
+        if isinstance(lone, dict) and _may_be_record(file, lone, len(text), has_lists=bool(lists)):
+            tables.setdefault(ONLY_SHEET, [lone])
+        # Empty lists come last, so that the others keep their numbers as sheets.
+        tables |= {name: [] for name in lists if name not in tables}
         if not tables:
-            raise InputError(f"{file} holds JSON with no list of records in it. Export it as records or CSV.")
+            raise no_records(file)
         return sheet_lines((name, _rows(file, records)) for name, records in tables.items())
     except json.JSONDecodeError as error:
         if re.fullmatch(r"[\w.+-]*\s*", text[error.pos :]) or error.msg.startswith("Unterminated"):
@@ -65,6 +64,22 @@ def json_lines(file: str, data: bytes, encoding: str | None) -> pl.DataFrame:
         raise InputError(
             f"{file} holds JSON that is nested too deeply, or broken letters. Save it as CSV."
         ) from None
+
+
+def no_records(file: str) -> InputError:
+    return InputError(f"{file} holds JSON with no list of records in it. Export it as records or CSV.")
+
+
+def is_named_json_lines(file: str) -> bool:
+    return file.lower().endswith((".jsonl", ".ndjson"))
+
+
+def _may_be_record(file: str, lone: _Record, size: int, *, has_lists: bool) -> bool:
+    """Whether a lone object may be a record. If it has lists of records too, each reading is a sheet."""
+    plain = sum(isinstance(value, str) for value in lone.values())
+    if not has_lists:
+        return plain > 0 or not any(isinstance(value, list) for value in lone.values())
+    return size <= _LARGEST_RECORD and plain >= (1 if is_named_json_lines(file) else _FEWEST_CELLS)
 
 
 def _fraction(written: str) -> str:
@@ -89,19 +104,21 @@ def _tables(name: str, value: object) -> Iterator[tuple[str, list[_Record]]]:
     if isinstance(value, dict):
         for key, inner in value.items():
             yield from _tables(f"{name}.{key}".removeprefix("."), inner)
-    elif isinstance(value, list) and any(isinstance(each, dict) for each in value):
+    elif isinstance(value, list) and (not value or any(isinstance(each, dict) for each in value)):
         yield (
             name or ONLY_SHEET,
             [each if isinstance(each, dict) else {"value": each} for each in value if each],
         )
 
 
-def _cells(record: _Record, prefix: str = "") -> Iterator[tuple[str, str | bool]]:
+def _cells(record: _Record, prefix: str = "") -> Iterator[tuple[str, str | bool | None]]:
     """A key inside another is `outer.inner`. A list of plain values is joined, and others stay JSON."""
     for key, value in record.items():
         match value:
-            case str() | bool():
+            case str() | bool() | None:
                 yield prefix + key, value
+            case dict() if not value:
+                yield prefix + key, None
             case dict():
                 yield from _cells(value, f"{prefix}{key}.")
             # Odoo gives a related record as its number and its name.
@@ -115,9 +132,11 @@ def _cells(record: _Record, prefix: str = "") -> Iterator[tuple[str, str | bool]
 
 def _rows(file: str, records: list[_Record]) -> pl.Series:
     rows = [dict(_cells(record)) for record in records]
-    keys = list(dict.fromkeys(key for row in rows for key in row))
-    # A key that is null throughout is a column all the same.
-    keys += [key for key, value in records[0].items() if value is None and key not in keys] if records else []
+    keys = list(dict.fromkeys(key for row in rows for key, cell in row.items() if cell is not None))
+    # A key that is null throughout is a column all the same, unless it is an object elsewhere.
+    named = dict.fromkeys(key for row in rows for key in row)
+    filled = {*keys, *(key[:at] for key in named for at, sign in enumerate(key) if sign == ".")}
+    keys += [key for key in named if key not in filled]
     check_columns(file, len(keys))
     check_range(file, len(rows), len(keys), sum(map(len, rows)))
     return as_rows(pl.DataFrame({key: _column(key, [row.get(key) for row in rows]) for key in keys}))

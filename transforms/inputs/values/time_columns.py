@@ -5,6 +5,7 @@ import polars as pl
 from transforms.inputs.sources.words import first_few
 from transforms.inputs.values.ambiguity import TwoReadings, is_first_way
 from transforms.inputs.values.cells import without
+from transforms.inputs.values.conventions import DATE_ORDERS, YEAR_FIRST
 from transforms.inputs.values.conversion import Conversion
 from transforms.inputs.values.date_order import is_flipped, is_year_first, swap_day_and_month, with_year_first
 from transforms.inputs.values.time_cells import pass_midnight, time_cells
@@ -20,10 +21,13 @@ def convert_times(conversion: Conversion) -> None:
     for column in cells:
         readings[column], is_utc[column.name] = read_times(cells[column], conversion.source.timezone)
     are_flipped = _are_flipped(conversion, [(cells[column], readings[column]) for column in cells])
+    conversion.conventions.learn(DATE_ORDERS, readings.values())
     for column, both in readings.items():
         day_first = conversion.source.day_first
         if day_first is None and both.first_difference is not None:
             day_first = is_first_way(both, readings.values())
+            if day_first is None:
+                day_first = conversion.as_before(column, DATE_ORDERS)
             if day_first is None:
                 question = "Set `day_first = true` in its source if the day comes first, else `false`."
                 raise conversion.ambiguous(column, cells[column], both, question)
@@ -52,6 +56,9 @@ def _is_year_first(conversion: Conversion, columns: list[pl.Series]) -> bool:
     if conversion.source.year_first is not None:
         return conversion.source.year_first
     is_so, is_doubtful = is_year_first(columns)
+    is_so |= is_doubtful and YEAR_FIRST in conversion.conventions.earlier
+    if is_so:
+        conversion.conventions.shown.add(YEAR_FIRST)
     if is_doubtful:
         way = "first, as in 24/12/31" if is_so else "last, as in 31/12/24"
         message = f"two-digit years are read as standing {way}. Set `year_first` to confirm or change that."
