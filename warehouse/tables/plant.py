@@ -126,7 +126,8 @@ def _sum_or_quiet_value(name: str) -> str:
     """A month with no activity has zero of whatever the records tell."""
     if name not in _FLAG_OF:
         return f"coalesce(done.{name}, 0) as {name}"
-    return f"case when {_FLAG_OF[name]} then if(done.month is null, 0, done.{name}) end as {name}"
+    own = f"case when done.month is null then 0 else done.{name} end"
+    return f"case when {_FLAG_OF[name]} then {own} end as {name}"
 
 
 ASSET_MONTHS = Table(
@@ -153,7 +154,8 @@ ASSET_MONTHS = Table(
         from bi.assets cross join bi.calendar
     ), filled as (
         select months.asset_id, months.month, is_valued, running_share,
-            if(is_location, 0, hours) as observed_hours, own_value * hours / 8760 as value_years,
+            case when is_location then 0 else hours end as observed_hours,
+            own_value * hours / 8760 as value_years,
             {", ".join(_sum_or_quiet_value(column.name) for column in _SUMS)}
         from months left join core.asset_activity as done
             on done.asset_id = months.asset_id and done.month = months.month
