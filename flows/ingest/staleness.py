@@ -46,7 +46,7 @@ def stale_history(orders: pl.DataFrame, settings: Configuration, window: Window,
     day = pl.col("occurred_at").dt.truncate("1d").unique().sort()
     last, longest_pause = (
         orders.lazy()
-        .filter(HAPPENED, pl.col("occurred_at") <= end)
+        .filter(HAPPENED, pl.col("occurred_at") <= min(end, window.end or end))
         .select(last=pl.max("occurred_at"), pause=day.diff().max())
         .collect()
         .row(0)

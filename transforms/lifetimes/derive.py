@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 
 import polars as pl
 
 from transforms.common.executors import on_threads
 from transforms.common.findings import Finding, findings_table
 from transforms.common.frames import Tables, category, frame_of, merged
-from transforms.inputs.window import HAPPENED, Window
+from transforms.inputs.window import HAPPENED, Window, report_stray_orders
 from transforms.lifetimes import exclusions
 from transforms.lifetimes.age_units import component_clocks, in_hours
 from transforms.lifetimes.attributes import attribute_rows
@@ -25,7 +26,7 @@ from transforms.lifetimes.servicing import IS_SERVICING
 from transforms.lifetimes.severity import mark_minor_repairs
 from transforms.lifetimes.silence import silent_assets
 from transforms.lifetimes.whole_asset import as_part_renewals, renewals_of_parts
-from warehouse.tables.lifetimes import ATTRIBUTES, CLOCKS, MONTHLY_TOTALS, POSITIONS, STOPS
+from warehouse.tables.lifetimes import ATTRIBUTES, CLOCKS, LIFETIMES, MONTHLY_TOTALS, POSITIONS, STOPS
 
 # Slices keep the working copies small.
 _POSITIONS_PER_SLICE = 20_000
@@ -64,8 +65,11 @@ def derive_lifetimes(
     if window.start is None or window.end is None:
         history = _without_history(register)
     else:
-        given = orders, register, meters, sheet["component"], window.start, window.end, merge_within_hours
-        history = _from_history(*given, pl.Series(dtype=pl.String) if groupings is None else groupings)
+        groupings = pl.Series(dtype=pl.String) if groupings is None else groupings
+        until = partial(_from_history, orders, register, meters, sheet["component"], window.start)
+        history = until(window.end, merge_within_hours, groupings)
+        if window.late_work_at:
+            history[LIFETIMES] = until(window.late_work_at, merge_within_hours, groupings)[LIFETIMES]
     marked = mark_minor_repairs(history.pop(STOPS), sheet)
     clocks, life_data, unit_findings = in_hours(life_data, history.pop(CLOCKS), sheet)
     return merged(
@@ -74,6 +78,7 @@ def derive_lifetimes(
         listed_lives(life_data),
         {CLOCKS: clocks, ATTRIBUTES: attribute_rows(register, life_data)},
         unit_findings,
+        report_stray_orders(orders, window),
     )
 
 

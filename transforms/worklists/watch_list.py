@@ -5,6 +5,7 @@ import math
 import numpy as np
 import polars as pl
 
+from models.arrays import Flags
 from models.planning.peers import compare_with_peers
 from models.planning.replay import likeliest, replay_watch_list
 from models.planning.timelines import Timelines
@@ -24,12 +25,14 @@ _USUAL_SHARE, _SHORTEST, _LONGEST = 0.05, 5, 100
 _HIGHEST_MEAN_CHANCE = 0.75
 _PERIODS, _FEWEST_TO_JUDGE = 8, 10
 _STANDS_OUT = 1.2
+_STOPS_OF_A_STRAY, _MANY_STRAYS, _SHARE_OF_A_REAL_RECORD = 2, 10, 0.1
 
 
 def watch_list(
     profiles: Profiles,
     positions: pl.DataFrame,
     stops: pl.DataFrame,
+    registered: pl.Series,
     forecasts: pl.DataFrame,
     settings: WatchListSettings,
 ) -> Tables:
@@ -47,7 +50,7 @@ def watch_list(
     is_likely[likeliest(numbers(rows, "failure_probability", if_null=0), length)] = True
     listed = (
         rows.with_columns(
-            *_compare_with_peers(lines),
+            *_compare_with_peers(lines, _find_stray_ids(positions, registered)),
             is_likely_to_fail=is_likely,
             typical_probability=pl.median("failure_probability").over("component"),
             peers=pl.len().over("component") - 1,
@@ -83,7 +86,30 @@ def _horizon_days(forecasts: pl.DataFrame, length: int, lines: Timelines) -> int
     return min(FORECAST_DAYS)
 
 
-def _compare_with_peers(lines: Timelines) -> list[pl.Series]:
+def _find_stray_ids(positions: pl.DataFrame, registered: pl.Series) -> Flags:
+    """The positions of assets that are in no register and are seen too seldom to be known to be there.
+
+    Many of those are mistyped ids or visitors. Where they are most of a component, the bar rises with the
+    record of its real assets, for which the asset that has the median stop stands.
+    """
+    stops, is_unlisted = pl.col("stops"), pl.col("is_unlisted")
+    is_rare = is_unlisted & (stops <= _STOPS_OF_A_STRAY)
+    ordered = stops.sort()
+    typical = ordered.filter(2 * ordered.cum_sum() >= stops.sum()).first().over("component")
+    is_swamped = is_rare.mean().over("component") > 0.5
+    is_stray = is_rare | (is_unlisted & is_swamped & (stops < _SHARE_OF_A_REAL_RECORD * typical))
+    return (
+        positions.with_columns(
+            stops=(pl.col("failures") + pl.col("replacements")).sum().over("asset_id"),
+            is_unlisted=~pl.col("asset_id").is_in(registered.implode()),
+        )
+        .select(is_stray & (is_rare.sum().over("component") >= _MANY_STRAYS))
+        .to_series()
+        .to_numpy()
+    )
+
+
+def _compare_with_peers(lines: Timelines, is_stray: Flags) -> list[pl.Series]:
     """Compares each position's failures with those of its peers.
 
     Time in which an asset may not yet have been there would make its peers look bad.
@@ -91,7 +117,7 @@ def _compare_with_peers(lines: Timelines) -> list[pl.Series]:
     edges = np.linspace(lines.start.min(), lines.end.max() + 1e-6, _PERIODS + 1)
     exposure = lines.exposure_by_period(edges, np.minimum(lines.known_from, lines.end))
     failures = lines.failures_by_period(edges)
-    peers = compare_with_peers(failures, exposure, lines.component)
+    peers = compare_with_peers(failures * ~is_stray[:, None], exposure * ~is_stray[:, None], lines.component)
     return [
         pl.Series("peer_failures", peers.expected),
         pl.Series("p_value", peers.p_value),

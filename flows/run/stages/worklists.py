@@ -9,7 +9,7 @@ from transforms.worklists.missing_inputs import missing_inputs
 from transforms.worklists.watch_list import watch_list
 from warehouse.tables.decisions import ACTION_LIST, COST_SENSITIVITY
 from warehouse.tables.forecasts import FORECASTS, POSITION_FORECASTS
-from warehouse.tables.inputs import COMPONENT_SHEET
+from warehouse.tables.inputs import ASSETS, COMPONENT_SHEET
 from warehouse.tables.lifetimes import POSITIONS, STOPS
 from warehouse.tables.rcm import RCM_TASKS
 
@@ -31,6 +31,7 @@ def draw_up_lists(run: Analysis) -> None:
         profiles,
         positions,
         stops,
+        steps[ASSETS]["asset_id"],
         steps[POSITION_FORECASTS],
         settings.watch_list,
     )

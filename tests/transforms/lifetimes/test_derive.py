@@ -152,7 +152,7 @@ def test_only_the_asset_that_fell_silent_is_named():
 def test_the_default_window_ignores_cancelled_and_future_orders():
     orders = [order("failure", 0, status="cancelled"), order("failure", 10, 30), order("replacement", 90_000)]
     assert find_window(frame(WORK_ORDERS, orders), PlantSettings(), date(2021, 1, 1)) == Window(
-        at(10), at(30)
+        at(10), at(30), has_strays=True
     )
 
 
