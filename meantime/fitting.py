@@ -120,7 +120,8 @@ def _rows(sample: Sample) -> pl.DataFrame:
 
 
 def _unit_names(unit: ArrayLike, rows: int) -> pl.Series:
-    given = np.ma.asarray(unit, dtype=object).filled("")
+    unmasked = unit.astype(object).filled("") if isinstance(unit, np.ma.MaskedArray) else unit
+    given = np.asarray(unmasked, dtype=object)
     if given.ndim and given.shape != (rows,):
         raise ValueError(f"unit and age differ in length: {given.size} and {rows}.")
     names = pl.Series([str(each).strip() for each in np.broadcast_to(given, rows)])

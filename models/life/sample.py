@@ -104,14 +104,14 @@ class Sample:
 
 def _require_unmasked(name: str, values: ArrayLike) -> None:
     """numpy would drop the mask, and use whatever lies beneath it."""
-    if np.ma.is_masked(values):
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         row = int(np.argmax(np.ma.getmaskarray(values)))
         raise ValueError(f"{name} is masked at index {row}. Give it a value, or leave the row out.")
 
 
 def _hours(name: str, ages: ArrayLike) -> Array:
     """As floats, numpy would take a span of time or a date for its count of nanoseconds."""
-    if np.ma.is_masked(ages):
+    if isinstance(ages, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(ages), np.nan, _hours(name, np.ma.getdata(ages)))
     given = np.asarray(ages)
     if given.dtype.kind == "m":
