@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import polars as pl
+from scipy.special import bdtrc
 
 from transforms.common.findings import sentences
 from transforms.common.frames import Row, Tables, frame_of
@@ -35,7 +36,7 @@ BRIEFING_SOURCES = (
 _NAMED, _MOST_OF_A_KIND, _SOON_DAYS = 3, 2, 30
 _ROWS, _MOST_CHANGES = 7, 5
 _FEW_FAILURES, _FEW_ASSETS = 10, 10
-_STANDS_OUT = 1.3
+_STANDS_OUT, _LUCK = 1.3, 0.05
 # So many failures at one position are those of a machine, and not of one part.
 _MACHINE_FAILURES = 20
 VERDICTS = {
@@ -150,6 +151,15 @@ def _renewal_points(results: Results, is_wanted: pl.Expr) -> Iterator[BriefingPo
         yield BriefingPoint("renewal", _label_with_kind(row["component"]), row["advice"], row["reason"])
 
 
+def _beats_chance(row: Row) -> bool:
+    """Whether earlier lists caught clearly more failures than as many positions picked at random would."""
+    failures, listed = row["past_failures"], row["past_listed_share"]
+    caught = row["past_caught_share"] * failures
+    return bool(
+        caught > _STANDS_OUT * listed * failures and bdtrc(round(caught) - 1, failures, listed) < _LUCK
+    )
+
+
 def track_record(row: Row) -> str | None:
     """The watch list's track record in words, from any of its rows."""
     if not row["past_failures"]:
@@ -159,7 +169,7 @@ def track_record(row: Row) -> str | None:
         f"On earlier dates, such a list of {share(listed)} of the positions would have caught "
         f"{share(caught)} of "
         f"the {counted(row['past_failures'], 'failure')} that followed"
-        f"{'' if caught > _STANDS_OUT * listed else ', which is little or no better than chance'}."
+        f"{'' if _beats_chance(row) else ', which is little or no better than chance'}."
     )
 
 
@@ -168,11 +178,13 @@ def _watch_points(
 ) -> Iterator[BriefingPoint]:
     """The point about the watch list.
 
-    Nothing where the likeliest to fail are hardly likelier than the rest.
+    Nothing where the likeliest to fail are hardly likelier than the rest, or earlier lists did no better.
     """
     if (likely := listed.filter("is_likely_to_fail")).is_empty():
         return
     first = likely.row(0, named=True)
+    if first["past_failures"] and not _beats_chance(first):
+        return
     everyone = forecasts[f"failure_probability_{first['horizon_days']}_days"].drop_nulls().to_numpy()
     if first["failure_probability"] < _STANDS_OUT * everyone.mean():
         return
