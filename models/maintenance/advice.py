@@ -10,10 +10,12 @@ from models.arrays import Array, Flags, floats
 from models.maintenance.optimum import least_loss, trial_intervals
 from models.maintenance.policy import Rates
 from models.maintenance.price import Posteriors
-from models.summaries import probability
+from models.summaries import probability_of_gain
 
 _TRIALS = 24
 _PRECISION = 0.02
+# Rounded intervals are searched to their last digit, or advice would turn on where the trials happen to lie.
+_ROUNDED_PRECISION = 0.001
 _WIDEST_RANGE = 3000.0
 _HIGHEST_RATIO = 100.0
 # Added to the logarithm of a cost, this ranks every interval that is sure enough above every other.
@@ -114,6 +116,9 @@ class PricedChoices:
             ).swapaxes(1, 2)
         )
 
+    def _chance_of(self, savings: Array) -> Array:
+        return probability_of_gain(savings, self.choices.draws.weights)
+
     def cheapest(self, min_probability: Array, rounding: Callable[[Array], Array] | None = None) -> Array:
         """The interval of least expected cost, which may be infinite.
 
@@ -123,7 +128,7 @@ class PricedChoices:
         choices = self.choices
 
         def loss(intervals: Array, costs: Array) -> Array:
-            is_unsure = probability(costs < self.todays_cost[..., None]) < min_probability[:, None]
+            is_unsure = self._chance_of(self.todays_cost[..., None] - costs) < min_probability[:, None]
             expected = np.log(choices.mean(costs) + 1e-300) + _UNSURE * is_unsure
             return floats(np.where(intervals > choices.longest[:, None], np.inf, expected))
 
@@ -132,7 +137,9 @@ class PricedChoices:
                 return loss(intervals, self._between_trials(intervals))
             return loss(intervals, self.price(choices.rates(rounding(intervals))))
 
-        best, least = least_loss(searched_loss, choices.trials, _PRECISION)
+        best, least = least_loss(
+            searched_loss, choices.trials, _ROUNDED_PRECISION if rounding else _PRECISION
+        )
         longest = choices.longest[:, None]
         at_longest = searched_loss(longest) if rounding else loss(longest, self._end_costs[..., 1:2])
         best = np.where(least < at_longest[:, 0] - 1e-3, best, choices.longest)
@@ -148,7 +155,7 @@ class PricedChoices:
 
     def beats_today(self, cost: Array, min_saving: float, min_probability: float) -> Flags:
         is_worthwhile = self.choices.mean(cost) < (1 - min_saving) * self.choices.mean(self.todays_cost)
-        return np.asarray(is_worthwhile & (probability(cost < self.todays_cost) >= min_probability))
+        return np.asarray(is_worthwhile & (self._chance_of(self.todays_cost - cost) >= min_probability))
 
 
 def _vertex(values: Array) -> tuple[Array, Array]:

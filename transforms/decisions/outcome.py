@@ -7,7 +7,7 @@ import numpy as np
 
 from models.arrays import Array
 from models.maintenance.price import Price
-from models.summaries import probability, quantiles
+from models.summaries import probability_of_gain, quantiles
 
 
 class Credible(NamedTuple):
@@ -42,10 +42,13 @@ def compare_prices(
     saving = (today.cost_rate - changed.cost_rate) * fleet_hours - checks_per_year
     with np.errstate(invalid="ignore"):  # Both costs can overflow.
         drawn_saving = (today.cost - changed.cost) * fleet_hours[:, None] - checks_per_year
+        margins = drawn_saving if checks_per_year else today.cost - changed.cost
+    # A handbook's figure is that of one draw, but its probabilities are those of all.
+    weights = np.where(today.weights.max(axis=1, keepdims=True) == 1, 1 / margins.shape[1], today.weights)
     gain = changed.availability - today.availability
     columns = (
         credible_figures(drawn_saving, confidence, saving),
-        probability(drawn_saving > 0 if checks_per_year else changed.cost < today.cost).tolist(),
+        probability_of_gain(margins, weights).tolist(),
         credible_figures(changed.drawn_availability, confidence, changed.availability),
         credible_figures(changed.drawn_availability - today.drawn_availability, confidence, gain),
     )

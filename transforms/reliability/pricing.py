@@ -64,6 +64,7 @@ def posteriors_of(profiles: Sequence[Profile], count: int | None = None) -> Post
         assert model
         draws = model.draws
         own = np.repeat(draws.packed, count // draws.shape[1], axis=1)
+        weights[at] = ProcessDraws(own).weights
         if profile.basis == "handbook":
             # The stated life takes the place of the draw nearest to it, and alone makes the figure.
             stated = ProcessDraws.of(model.estimate)
