@@ -25,7 +25,7 @@ from transforms.inputs.layout.json_shapes import holds_no_records, with_usual_sh
 from transforms.inputs.layout.line_findings import line_findings, site_findings
 from transforms.inputs.layout.notes import note_lines
 from transforms.inputs.layout.order_rows import one_row_for_each_job
-from transforms.inputs.layout.part_lists import one_row_for_each_part
+from transforms.inputs.layout.part_lists import one_row_for_each_part, separate_part_lines
 from transforms.inputs.layout.records import Records, split_records
 from transforms.inputs.layout.sheets import chosen_sheet, outline, sheets_of_export
 from transforms.inputs.layout.states import stops_of_states, unbroken_failure_findings
@@ -107,6 +107,7 @@ def _read_table(file: str, raw: RawExport, source: Source, precedent: Precedent)
     records, of_empty = skip_empty_rows(file, records, layout, source)
     sites = None if layout.site is None else records.cells[layout.site]
     codes = event_codes(records, layout, source)
+    findings += separate_part_lines(file, records, layout, source)
     blank_open_bounds(records, layout)
     converted_layout, age_unit = apply_row_units(records, layout, source)
     conversion = Conversion(

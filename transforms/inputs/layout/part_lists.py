@@ -6,13 +6,15 @@ from collections.abc import Sequence
 import polars as pl
 
 from transforms.common.findings import Finding
+from transforms.inputs.layout.records import Records
+from transforms.inputs.layout.table import Layout
 from transforms.inputs.sources.lexicon import listed
 from transforms.inputs.sources.source import ADDITIVE, Source
 from transforms.inputs.sources.words import first_few
 
 # These also stand within one name, as in "Bearing, ball" and "Nut and bolt".
-_WEAK_SIGNS = (",", "/", "&", "+")
-_STRONG_SIGNS = (";", "|")
+_WEAK_SIGNS = (",", "/", "&", "\n")
+_STRONG_SIGNS = (";", "|", "+")
 
 
 def split_parts(cell: str, separators: Sequence[str]) -> list[str]:
@@ -40,9 +42,36 @@ def separators_in(cells: pl.Series) -> list[str]:
 
     def parts_a_list(separator: str, text: str) -> bool:
         pieces = [split_parts(piece, candidates)[0] for piece in split_parts(text, [separator])]
-        return len(pieces) > 1 and (separator in _STRONG_SIGNS or not known.isdisjoint(pieces[1:]))
+        if separator in _STRONG_SIGNS:
+            return len(pieces) > 1 and all(piece[1:] for piece in pieces)
+        # "Motor/Bearing" is a path to one part.
+        return len(pieces) > 1 and (
+            known >= set(pieces) if separator == "/" else not known.isdisjoint(pieces[1:])
+        )
 
-    return [each for each in candidates if any(parts_a_list(each, text) for text in texts if each in text)]
+    found = [each for each in candidates if any(parts_a_list(each, text) for text in texts if each in text)]
+    # Line breaks part a list wherever any separator is set.
+    return [each for each in found if each != "\n"] or [";"] * len(found)
+
+
+def separate_part_lines(file: str, records: Records, layout: Layout, source: Source) -> list[Finding]:
+    """Puts a separator between parts on several lines of a cell, which would otherwise run together."""
+    findings = []
+    for at in layout.positions.get("part", []):
+        cells = records.cells[at]
+        if source.part_separators == [] or not (
+            layout.is_sheet or records.marked_up or records.irregular.height
+        ):
+            continue
+        if source.part_separators:
+            records.cells[at] = cells.str.replace_all("\n", f" {source.part_separators[0]} ", literal=True)
+        elif cells.str.contains("\n", literal=True).any() and separators_in(cells):
+            message = (
+                f"{file}: cells name several parts, each on a line, which are read as one name. To count "
+                'each, set `part_separators = [";"]`; to keep them whole, `part_separators = []`.'
+            )
+            findings.append(Finding("warning", "several_parts", file, message))
+    return findings
 
 
 def one_row_for_each_part(

@@ -91,7 +91,9 @@ def _unit_columns(layout: Layout, sample: _Sample, unread: list[int], source: So
                 is_of_age = is_age and (is_named or len(cell) > 1) and (use_unit(cell) or of_time == "hours")
                 return is_of_age or (is_named and of_time)
 
-            if (is_age or is_named) and sample.holds_only(at, is_unit):
+            # Among the units of a meter, a row in litres is to be rejected, and not read as hours.
+            judge = any if is_age and is_named else all
+            if (is_age or is_named) and (cells := sample.cells(at)) and judge(map(is_unit, cells)):
                 found.setdefault(name, at)
     return {name: at for name, at in found.items() if name not in source.unit_columns}
 

@@ -157,3 +157,9 @@ def test_periods_that_all_count_as_failures_are_doubted(read):
     assert codes(read("\n".join(["asset_id,occurred_at,finished_at", *rows, ""]), **FAILURES)) == [
         "log_of_states"
     ]
+
+
+def test_parts_may_stand_on_several_lines_of_a_cell(read):
+    text = 'asset_id,occurred_at,part\nP1,2024-01-01,"Seal\nBelt"\nP1,2024-02-01,Belt\n'
+    assert codes(read(text, **FAILURES)) == ["several_parts"]
+    assert read(text, part_separators=";", **FAILURES).kept["part"].to_list() == ["Seal", "Belt", "Belt"]

@@ -94,3 +94,9 @@ def test_orders_with_no_reading_are_no_rows_of_a_meter(read):
     text = "asset_id,read_at,reading\nA,2024-01-01,5\nA,2024-02-01,\nA,2024-03-01,0\nA,2024-04-01,x\n"
     reading = read(text, kind="meters", skip_empty="reading", placeholders={"reading": 0})
     assert (reading.kept["reading"].to_list(), reading.rejected["line"].to_list()) == ([5], [5])
+
+
+def test_a_reading_in_an_unknown_unit_or_none_is_rejected(read):
+    rows = [f"A,2024-01-01,5,{unit}" for unit in ("km", "mi", "litres", "")]
+    reading = read("\n".join(["asset_id,read_at,reading,UOM", *rows, ""]), kind="meters")
+    assert reading.rejected["line"].to_list() == [4, 5]
