@@ -12,12 +12,14 @@ from models.maintenance.practice import Practice
 
 # A job within this factor of the interval is on the timetable, and within the second it is punctual.
 _ALIKE, _PUNCTUAL = 1.5, 1.15
+# Where jobs are punctual, a part that passes the interval by this factor has missed its turn.
+_OVERDUE = 1.2
 _MOST, _NEARLY_ALL = 0.6, 0.8
 FEWEST_FOR_A_TIMETABLE = 3
 # A habit counts once it shows twice, and in this share of the jobs.
 _NOTABLE = 0.03
 _JOBS_IN_A_BAND, _MOST_BANDS, _AGES = 4, 7, 16
-_SURPRISE = 0.01
+_SURPRISE = 0.001
 
 
 @dataclass(frozen=True)
@@ -130,26 +132,24 @@ def _read_timetable(runs: Runs, usual: float, is_stated: bool, unlogged_share: f
     """None where the jobs keep to no timetable at this interval."""
     turns = runs.age / usual
     done = turns[runs.is_planned & _is_near(turns, 1.0, _ALIKE)]
-    early, is_late = (runs.is_planned & (turns <= 1 / _ALIKE)).sum(), turns >= _ALIKE
-    # A run that is still open may be an asset that has gone, so it shows no habit.
-    late = is_late & ~runs.is_open
-    if late.sum() > max(len(done), 2 * is_stated):
+    is_loose = _is_near(done, 1.0, _PUNCTUAL).sum() < _NEARLY_ALL * len(done)
+    overdue = _ALIKE if is_loose else _OVERDUE
+    # A run that is still open may be an asset that has gone, so alone it shows no habit.
+    if (~runs.is_open & (turns >= _ALIKE)).sum() > max(len(done), 2 * is_stated):
         return None
-    if not is_stated and len(done) < max(FEWEST_FOR_A_TIMETABLE, _MOST * (len(done) + early), is_late.sum()):
-        return None
-    skipped = 0.0
-    if late.sum() >= max(2, _NOTABLE * len(done)) and len(done):
-        closed = Runs(*(each[late | ~is_late] for each in vars(runs).values()))
-        skipped = min(closed.escaping(usual / _ALIKE, usual * _ALIKE), _MOST)
-        missed_again = int(np.floor(turns[late] - _ALIKE).sum())
-        taken_later = int(runs.is_planned[late].sum())
-        is_let_go = special.bdtrc(missed_again - 1, missed_again + taken_later, skipped) < _SURPRISE / 10
-        if missed_again > 2 and is_let_go and skipped > 1 - _NEARLY_ALL:
+    if not is_stated:
+        early = (runs.is_planned & (turns <= 1 / _ALIKE)).sum()
+        # Jobs that catch a part as it wears out come at like ages too, but failures come among them.
+        outlasted = (~runs.is_planned & ~runs.is_open & (turns > 1)).sum() * is_loose
+        needed = _MOST * (len(done) + early), (turns >= _ALIKE).sum(), outlasted / (1 - _NEARLY_ALL)
+        if len(done) < max(FEWEST_FOR_A_TIMETABLE, *needed):
             return None
-        skipped = max(skipped - unlogged_share, 0) / (1 - unlogged_share)
-        skipped *= skipped >= _NOTABLE
+    if (skipped := _skipped_share(runs, usual, overdue, len(done))) is None:
+        return None
+    skipped = max(skipped - unlogged_share, 0) / (1 - unlogged_share)
+    skipped *= skipped >= _NOTABLE
     multiples = [1.0]
-    if len(done) >= 2 * FEWEST_FOR_A_TIMETABLE and _is_near(done, 1.0, _PUNCTUAL).mean() < _NEARLY_ALL:
+    if is_loose and len(done) >= 2 * FEWEST_FOR_A_TIMETABLE:
         multiples = [float(each.mean()) for each in np.array_split(np.sort(done), 3)]
     weights = [(1 - skipped) / len(multiples)] * len(multiples)
     if skipped:
@@ -157,6 +157,21 @@ def _read_timetable(runs: Runs, usual: float, is_stated: bool, unlogged_share: f
         multiples += [2.0, 3 + skipped / (1 - skipped)]
         weights += [skipped * (1 - skipped), skipped**2]
     return Practice(usual, usual, tuple(multiples), tuple(weights), skipped)
+
+
+def _skipped_share(runs: Runs, usual: float, overdue: float, done: int) -> float | None:
+    """None where parts that miss one turn are left for good, which no timetable describes."""
+    turns = runs.age / usual
+    is_gone = runs.is_open & (turns >= 1 + _ALIKE)
+    is_missed = (turns >= overdue) & ~is_gone & ~(runs.is_planned & (turns < _ALIKE))
+    if not done or is_missed.sum() < max(2, _NOTABLE * done) or runs.is_open[is_missed].all():
+        return 0.0
+    watched = Runs(*(each[~is_gone] for each in vars(runs).values()))
+    # A job that is merely late comes before the next turn, so the share is read only at the end of this one.
+    skipped = min(watched.escaping(usual / _ALIKE, usual * _ALIKE), _MOST)
+    again = int(np.floor(np.maximum(turns[is_missed] - _ALIKE, 0)).sum())
+    surprise = special.bdtrc(again - 1, again + int(runs.is_planned[is_missed].sum()), skipped)
+    return None if again > 2 and surprise < _SURPRISE and skipped > 1 - _NEARLY_ALL else skipped
 
 
 def _with_early_work(practice: Practice, runs: Runs) -> Practice:

@@ -15,6 +15,8 @@ from transforms.reliability.settings import TrustSettings
 
 # With this many failures, a doubt about the best policy means that the choice matters little.
 _MANY_FAILURES = 30
+# Fixed dates let jobs share a stop and renew like parts together, which no price here counts.
+_WORTH_A_CALENDAR = 0.1
 _OBSTACLES = {
     "few_failures": "Evidence too thin",
     "close_call": "Too close to call",
@@ -233,6 +235,12 @@ class Judge:
         if profile.books and (gaps := profile.books.unexplained):
             decision = self._unsettled("unreconciled", "its model does not match the books", "work_orders")
             return decision, sentences(*(each.reason for each in gaps), "No saving is counted until it does.")
+        saved = best.outcome.saving_per_year.value / (self.appraisal.cost_per_year or math.nan)
+        if best.is_sure_to_pay and profile.practice.is_calendar and saved < _WORTH_A_CALENDAR:
+            return self._keep(), (
+                f"It could save {share(saved)} to {self._policy(best.interval_hours)}, which is too little "
+                "to give up fixed dates for."
+            )
         if best.is_sure_to_pay:
             return self._change(best)
         if profile.is_replaced_irregularly and not best.is_worthwhile:
