@@ -8,6 +8,7 @@ from scipy import special
 
 from models.arrays import Array, floats
 from models.counts import chance_of_at_most
+from models.failure.renewal import renewal_function
 from transforms.common.wording import rounded
 from transforms.reliability.components.books import Books, Gap
 from transforms.reliability.components.profiles import Profile
@@ -53,11 +54,12 @@ def is_within_chance(count: int, expected: float) -> bool:
 def _is_young(profile: Profile, books: Books, renewal_rate: float) -> bool:
     """A part that is only ever patched never settles, so the long run depends on where it is taken to end."""
     assert profile.model
-    if books.asset_age_hours is None:
+    if not books.asset_ages:
         return False
+    age = float(np.mean(books.asset_ages))
     if profile.model.is_periodic:
-        return books.asset_age_hours < _SETTLED * profile.practice.achieved
-    return books.asset_age_hours * renewal_rate < _SETTLED
+        return age < _SETTLED * profile.practice.achieved
+    return age * renewal_rate < _SETTLED
 
 
 @dataclass(frozen=True)
@@ -121,12 +123,20 @@ class _Measure:
         return None
 
     def _of_age(self) -> Gap | None:
-        if self.has_settled or self.books.asset_age_hours is None:
+        profile, ages = self.profile, floats(self.books.asset_ages)
+        assert profile.model
+        if self.has_settled:
             return None
-        years = rounded(self.books.asset_age_hours / self.profile.clock.hours_per_year, 2)
+        if self.name == "failures" and not profile.practice.jobs_per_hour:
+            # The model must then give the books' failures at the ages that the assets had.
+            failures_by = renewal_function(profile.model.estimate, 1.1 * float(ages.max()))
+            rates = (failures_by(1.05 * ages) - failures_by(0.95 * ages)) / (0.1 * ages)
+            if not is_within_chance(self._counts[0], float(rates.mean()) * self.books.recent.hours):
+                return None
+        years = rounded(float(ages.mean()) / profile.clock.hours_per_year, 2)
         return Gap(
             "young_fleet",
-            f"Its assets were {years} years old on average, too young to show their long-run rate. "
+            f"Its assets were {years} years old on average, and the long-run figure is for other ages too. "
             "results.forecasts allows for their ages.",
         )
 
@@ -143,7 +153,9 @@ class _Measure:
         )
         fits_whole = is_within_chance(count + before, self.rate * (hours + earlier_hours))
         has_trend = self.profile.evidence.trend == ("worsening" if is_rising else "improving")
-        if not (earlier_hours and tail < 5 * _SURPRISE and (fits_whole or has_trend)):
+        low, high = sorted((count / hours, before / max(earlier_hours, 1e-9)))
+        is_between = (1 - CLOSE) * low <= self.rate <= (1 + CLOSE) * high
+        if not (earlier_hours and tail < 5 * _SURPRISE and (fits_whole or (has_trend and is_between))):
             return None
         return Gap(
             "trend",

@@ -27,15 +27,15 @@ class Gap:
 class Books:
     """`recent` covers the `years` from `start`, and `earlier` the history before.
 
-    `asset_age_hours` is the mean age of the assets in those years, where most ages are known. The gaps
-    are judged once the component has its model.
+    `asset_ages` are evenly spaced quantiles of the assets' ages in those years, where most are known. The
+    gaps are judged once the component has its model.
     """
 
     start: datetime
     years: float
     recent: Tally
     earlier: Tally
-    asset_age_hours: float | None = None
+    asset_ages: tuple[float, ...] = ()
     failure_gap: Gap | None = None
     replacement_gap: Gap | None = None
 

@@ -20,6 +20,7 @@ from transforms.reliability.failure_models.survivors import survivors_model
 _YEAR = timedelta(days=365)
 # Earlier years are left out of a practice only where its pace has changed beyond this chance.
 _CHANGED = 1e-3
+_SHARES = (np.arange(16) + 0.5) / 16
 
 
 class PractisedWork(NamedTuple):
@@ -71,11 +72,11 @@ class PlannedWork:
             Tally(int((failed & is_own).sum()), int((~failed & is_own).sum()), float(hours.sum()))
             for is_own, hours in ((is_recent, end - before), (~is_recent, before))
         )
-        ages = (events.asset_age[positions] + (before + end) / 2)[end > before]
-        known = ages[~np.isnan(ages)]
-        return Books(
-            start, years, recent, earlier, float(known.mean()) if 2 * len(known) > len(ages) else None
-        )
+        hours = end - before
+        ages = (events.asset_age[positions] + before)[hours > 0, None] + hours[hours > 0, None] * _SHARES
+        known = np.sort(ages[~np.isnan(ages)])
+        spread = known[(len(known) * _SHARES).astype(int)].tolist() if 2 * len(known) > ages.size else ()
+        return Books(start, years, recent, earlier, tuple(spread))
 
     def read(self, component: int, model: FailureModel | None) -> PractisedWork:
         events, (positions, stops), books = self.events, self._rows_of(component), self._books(component)
