@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from flows.presentation.books import plant_totals
 from flows.presentation.console import say, show_table
 from flows.run.steps import Steps
 from transforms.common.wording import chance, rounded
@@ -16,19 +17,21 @@ from warehouse.tables.nets import NETS
 from warehouse.tables.plans import PLANS
 from warehouse.tables.programs import PROGRAMS
 from warehouse.tables.rcm import RCM_TASKS
+from warehouse.tables.reconciliation import RECONCILIATION
 from warehouse.tables.systems import SYSTEMS
 from warehouse.tables.worklists import BRIEFING
 
 _MOST_ROWS = 5
 _MOST_STUDY_LINES = 12
 _WITHOUT_ADVICE = {
-    "evidence_too_thin": "with evidence too thin",
+    "evidence_too_thin": "not settled",
     "investigate_trend": "with a trend to investigate",
     "input_missing": "with an input missing",
 }
 
 
 def show_recommendations(steps: Steps, currency: str) -> None:
+    _show_books(steps[RECONCILIATION], currency)
     _show_actions(steps[ACTION_LIST], steps[BRIEFING], currency)
     if lines := list(_study_lines(steps)):
         say("\nStudies", "bold")
@@ -44,6 +47,23 @@ def show_recommendations(steps: Steps, currency: str) -> None:
         )
     for component, summary in changes["component", "summary"].head(_MOST_ROWS).rows():
         say(f"  {component}: {summary}")
+
+
+def _show_books(reconciliation: pl.DataFrame, currency: str) -> None:
+    figures = "actual_per_year", "modelled_per_year"
+    sums = reconciliation.drop_nulls(figures).group_by("measure", "cause").agg(pl.sum(*figures))
+    rows = [
+        (
+            f"{each.label} ({currency})" if currency and each.measure == "cost" else each.label,
+            rounded(each.actual),
+            rounded(each.modelled),
+            each.verdict,
+        )
+        for each in plant_totals(sums.sort("measure", "cause").rows())
+    ]
+    if rows:
+        say("\nAgainst the books (results.reconciliation has each component)", "bold")
+        show_table(("In a year", "Recent orders", "Model", ""), rows, right=(1, 2))
 
 
 def _show_actions(actions: pl.DataFrame, briefing: pl.DataFrame, currency: str) -> None:

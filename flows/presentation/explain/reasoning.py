@@ -161,7 +161,17 @@ def inputs(dossier: Dossier) -> Iterator[str]:
         else policy_text(interval)
     )
     policy = "replace on an alarm" if base["current_policy"] == "on_condition" else policy
+    for row in dossier.own("results.action_list"):
+        if row["practice"] == "irregular" and not base["current_interval_hours"]:
+            policy = "replace now and then, at no set age"
+        elif row["practice"] == "by_calendar":
+            policy = f"replace every {dossier.age(interval)}, whatever has failed in between"
     yield f"Today's policy: {policy}, {origin}."
+    for row in dossier.own("results.reconciliation"):
+        if row["actual_per_year"] is not None and row["modelled_per_year"]:
+            actual, modelled = rounded(row["actual_per_year"]), rounded(row["modelled_per_year"])
+            figures = f"{row['measure'].capitalize()} a year: {actual} by the orders, {modelled} modelled."
+            yield figures if row["measure"] == "cost" else f"{figures} {row['reason']}"
     if base["cost_note"]:
         yield base["cost_note"]
 

@@ -15,6 +15,7 @@ from flows.presentation.report.reader import Reader
 from flows.presentation.report.sections import (
     advice,
     backtest,
+    books,
     changes,
     crews,
     decisions,
@@ -45,6 +46,7 @@ _SECTIONS: dict[str, tuple[str, Callable[[Reader], Iterator[Block]]]] = {
     "plant": ("The plant", plant.blocks),
     "guesses": ("To confirm", guesses.blocks),
     "advice": ("Advice in detail", advice.blocks),
+    "books": ("Against the books", books.blocks),
     "quality": ("Data quality", quality.blocks),
     "descriptions": ("Order text", descriptions.blocks),
     "due": ("What is due", due.blocks),

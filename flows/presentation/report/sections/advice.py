@@ -46,10 +46,10 @@ def _blocks_without_change(reader: Reader) -> Iterator[Block]:
     )
     thin = rows_with_action("evidence_too_thin")
     yield from grid(
-        "Evidence too thin: keep today's policy for now",
+        "Not settled: keep today's policy for now",
         thin,
         _COMPONENT,
-        why("Why", "reason"),
+        GridColumn("Why", lambda row: Cell(row["advice"].partition(":")[0], row["reason"])),
         saving_column(reader.heading_with_currency("Unproven saving a year"), thin.rows, has_bar=False),
         CHANCE,
         EVIDENCE,

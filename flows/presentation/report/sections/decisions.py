@@ -97,7 +97,7 @@ def _tiles(reader: Reader, totals: Row) -> Iterator[Card]:
     else:
         yield Card("Replacement intervals", "No change advised", "None is known to beat today's policy.")
     yield from outlook.cards(reader)
-    kinds = {"thin": "with evidence too thin", "trending": "with a trend", "lacking": "with an input missing"}
+    kinds = {"thin": "not settled", "trending": "with a trend", "lacking": "with an input missing"}
     if open_cases := [f"{totals[kind]:,} {phrase}" for kind, phrase in kinds.items() if totals[kind]]:
         count = f"{sum(totals[kind] for kind in kinds):,} of {counted(totals['components'], 'component')}"
         yield Card("No advice yet", count, f"{', '.join(open_cases)}. No saving is counted.", tone="doubt")

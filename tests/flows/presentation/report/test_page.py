@@ -50,7 +50,7 @@ def test_the_total_counts_advised_changes_alone(store, rewritten):
         "update results.action_list set saving_per_year = 777000, probability_of_saving = 0.55 "
         "where action = 'evidence_too_thin'"
     )
-    advised, thin = page.text.split("Evidence too thin: keep")
+    advised, thin = page.text.split("Not settled: keep")
     assert f"in the long run {rounded(total)} <€> From 2 advised changes" in advised
     assert "do not add their savings" in advised
     assert "777,000" not in advised
