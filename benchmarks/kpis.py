@@ -14,7 +14,7 @@ import polars as pl
 
 from benchmarks.fleet import write_fleet
 
-_LEVELS = (10, 200, 5_000)
+_ASSETS_PER_LOCATION = (10_000, 500, 20)
 
 
 def _write_plant(folder: Path, size: float) -> None:
@@ -22,7 +22,9 @@ def _write_plant(folder: Path, size: float) -> None:
     write_fleet(folder, size)
     row = pl.row_index()
     pl.read_csv(folder / "assets.csv").with_columns(
-        parent_id=pl.concat_str(pl.lit("WORKS"), *(row % level for level in _LEVELS), separator="-"),
+        parent_id=pl.concat_str(
+            pl.lit("WORKS"), *(row // assets for assets in _ASSETS_PER_LOCATION), separator="-"
+        ),
         replacement_value=50_000,
     ).write_csv(folder / "assets.csv")
     due = pl.col("occurred_at").str.head(10)

@@ -85,6 +85,15 @@ def _assets_still_running(silent: pl.DataFrame, meters: pl.DataFrame) -> pl.Data
     return readings.filter(rises & (pl.col("read_at") > pl.col("halfway"))).select("asset")
 
 
+def is_long_by_own_record(silence: pl.Expr) -> pl.Expr:
+    """Whether so many hours with no order are far beyond an asset's `own_gap` and `longest_gap`."""
+    return (
+        (pl.col("gaps") >= _FEWEST_GAPS)
+        & (silence > _TIMES_ITS_OWN_MEAN_GAP * pl.col("own_gap"))
+        & (silence > _TIMES_A_LONG_GAP * pl.col("longest_gap"))
+    )
+
+
 def _assets_evidently_gone(silent: pl.DataFrame, times: pl.DataFrame) -> pl.DataFrame:
     """The assets whose silence is long by their own record too, while other assets' orders went on.
 
@@ -103,9 +112,7 @@ def _assets_evidently_gone(silent: pl.DataFrame, times: pl.DataFrame) -> pl.Data
         .group_by("asset", "last_order", "observed_to")
         .agg(gaps=pl.len(), own_gap=gap.mean(), longest_gap=gap.max())
         .filter(
-            pl.col("gaps") >= _FEWEST_GAPS,
-            silence > _TIMES_ITS_OWN_MEAN_GAP * own_gap,
-            silence > _TIMES_A_LONG_GAP * pl.col("longest_gap"),
+            is_long_by_own_record(silence),
             hours_between("last_order", pl.lit(times["occurred_at"].max(), pl.Datetime("us"))) > silence / 2,
         )
         .select("asset", silent_since=pl.col("last_order") + duration_of(own_gap))

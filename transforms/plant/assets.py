@@ -14,7 +14,10 @@ _NO_AREA = "No area"
 def describe_assets(
     layout: PlantLayout, positions: pl.DataFrame, clocks: pl.DataFrame, start: datetime, end: datetime
 ) -> pl.DataFrame:
-    """Numbered by `asset`. `down_hours` is the most that any of an asset's positions was down."""
+    """Numbered by `asset`. `down_hours` is the most that any of an asset's positions was down.
+
+    `absent_hours` is the calendar time at the end in which the asset was evidently gone.
+    """
     in_hours = clocks.filter(age_unit="hours")["component"]
     # Age in km or cycles says how hard an asset is used, and not for how long it runs.
     running_hours = pl.when(pl.col("component").is_in(in_hours.implode())).then("operating_hours_per_year")
@@ -22,6 +25,9 @@ def describe_assets(
         pl.min("observed_from"),
         pl.max("observed_to"),
         down_hours=pl.max("downtime_hours"),
+        absent_hours=(pl.col("silent_hours") * HOURS_PER_YEAR / pl.col("operating_hours_per_year"))
+        .fill_nan(0)
+        .max(),
         running_share=running_hours.max() / HOURS_PER_YEAR,
     )
     is_location, time = pl.col("is_location"), pl.Datetime("us")

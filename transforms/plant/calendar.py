@@ -1,7 +1,7 @@
 """The months that the KPIs keep, on the plant's own clock."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -22,6 +22,7 @@ class Calendar:
     months: pl.DataFrame
     start: datetime
     end: datetime
+    zone: str | None
 
     def covers(self, times: pl.Expr) -> pl.Expr:
         return times.is_between(self.start, self.end)
@@ -30,6 +31,14 @@ class Calendar:
         """Each time's row of `months`: -1 before the first, and their number after the last."""
         row = pl.lit(self.months["begins_at"]).search_sorted(times, side="right").cast(pl.Int32) - 1
         return pl.when(times > self.end).then(self.months.height).otherwise(row)
+
+    def midnight(self, times: pl.Expr, days_later: int = 0) -> pl.Expr:
+        """When each time's day begins on the plant's clock, or a later day does."""
+        if self.zone is None:
+            return times.dt.truncate("1d") + timedelta(days_later)
+        local = times.dt.replace_time_zone("UTC").dt.convert_time_zone(self.zone)
+        begins = local.dt.truncate("1d").dt.offset_by(f"{days_later}d")
+        return begins.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
 
 
 def build_calendar(
@@ -62,7 +71,9 @@ def build_calendar(
         f"{table['month'][0]:%B %Y}. To keep more, set [kpis] keep_months."
     )
     dropped = [Finding("info", "months_left_out", "KPIs", message)] if kept < months.height else []
-    return Calendar(conform(CALENDAR, table), table["begins_at"][0], end), findings_table(dropped)
+    return Calendar(conform(CALENDAR, table), table["begins_at"][0], end, plant.timezone), findings_table(
+        dropped
+    )
 
 
 def default_months(assets: int) -> int:

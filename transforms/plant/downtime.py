@@ -127,7 +127,9 @@ def count_stops(
     every_stop = _merge_spans(pl.concat([outages.select(_SPAN), jobs.filter(_until > _since).select(_SPAN)]))
     untimed = jobs.filter(~pl.col("is_timed"))
     return [
-        _count_failures(outages, assets, calendar, merge_within_hours),
+        _count_failures(
+            _part_dated_outages(outages, failures, calendar), assets, calendar, merge_within_hours
+        ),
         unplanned.rename({"hours": "unplanned_downtime_hours"}),
         _hours_by_month(every_stop, assets, calendar).rename({"hours": "downtime_hours"}),
         untimed.select("asset", month=calendar.month_of(_since)).with_columns(untimed_planned_jobs=1),
@@ -146,6 +148,15 @@ def _merge_spans(spans: pl.DataFrame, *flags: str) -> pl.DataFrame:
         pl.Series(name, np.maximum.reduceat(spans[name].to_numpy(), first.to_numpy()))
         for name in ("renewed_at", *flags)
     )
+
+
+def _part_dated_outages(outages: pl.DataFrame, failures: pl.DataFrame, calendar: Calendar) -> pl.DataFrame:
+    """Stops with only a date are not known to overlap, so those of one day count apart again."""
+    is_only_a_date = (_until == _since) & (_since == calendar.midnight(_since))
+    if (days := outages.filter(is_only_a_date)).is_empty():
+        return outages
+    apart = failures.join(days, on=["asset", "occurred_at"], how="semi")
+    return pl.concat([outages.filter(~is_only_a_date), apart]).sort("asset", "occurred_at")
 
 
 def _count_failures(

@@ -74,14 +74,12 @@ def count_orders(ledger: pl.DataFrame, calendar: Calendar) -> pl.DataFrame:
     )
 
 
-def count_due_work(
-    ledger: pl.DataFrame, calendar: Calendar, grace_hours: float, zone: str | None
-) -> pl.DataFrame:
+def count_due_work(ledger: pl.DataFrame, calendar: Calendar, grace_hours: float) -> pl.DataFrame:
     """Work that is unfinished but can still be on time is not counted yet."""
     due, occurred, share = pl.col("due_at"), pl.col("occurred_at"), pl.col("share")
-    deadline = _end_of_day(due, zone) + timedelta(hours=grace_hours)
+    deadline = calendar.midnight(due, 1) + timedelta(hours=grace_hours)
     # In an export with no finishes, a date that is sometimes past the due day is that of the work.
-    dates_the_work = (pl.col("finished_at").count() == 0) & (occurred >= _end_of_day(due, zone)).any()
+    dates_the_work = (pl.col("finished_at").count() == 0) & (occurred >= calendar.midnight(due, 1)).any()
     work = (
         ledger.filter(due.is_not_null(), IS_PLANNED)
         .with_columns(dates_the_work=dates_the_work.over("file"))
@@ -104,13 +102,6 @@ def count_due_work(
         pm_cancelled=share * _IS_CANCELLED,
         pm_undated=share * is_undated,
     )
-
-
-def _end_of_day(times: pl.Expr, zone: str | None) -> pl.Expr:
-    if zone is None:
-        return times.dt.truncate("1d") + timedelta(days=1)
-    local = times.dt.replace_time_zone("UTC").dt.convert_time_zone(zone)
-    return local.dt.truncate("1d").dt.offset_by("1d").dt.convert_time_zone("UTC").dt.replace_time_zone(None)
 
 
 def count_backlog(ledger: pl.DataFrame, calendar: Calendar) -> pl.DataFrame:

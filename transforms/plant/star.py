@@ -13,6 +13,7 @@ from transforms.plant.calendar import build_calendar, default_months
 from transforms.plant.downtime import count_stops, list_failures, list_planned_jobs, time_same_day_repairs
 from transforms.plant.layout import PlantLayout
 from transforms.plant.ledger import count_backlog, count_due_work, count_orders, prepare_ledger
+from transforms.plant.presence import trim_to_presence
 from transforms.plant.settings import KpiSettings
 from warehouse.tables.lifetimes import CLOCKS, LIFETIMES, POSITIONS, STOPS
 from warehouse.tables.plant import (
@@ -41,6 +42,7 @@ def build_star(
         return {}
     assets = describe_assets(layout, lives[POSITIONS], lives[CLOCKS], window.start, window.end)
     ledger = prepare_ledger(orders, assets["asset_id"])
+    assets, of_presence = trim_to_presence(assets, ledger)
     occurred = pl.col("occurred_at")
     last_order = ledger.select(occurred.filter(HAPPENED, occurred <= window.end).max()).item()
     kept = settings.keep_months or default_months(assets.height)
@@ -50,7 +52,7 @@ def build_star(
     jobs = list_planned_jobs(ledger, calendar)
     amounts = [
         count_orders(ledger, calendar),
-        count_due_work(ledger, calendar, settings.pm_grace, plant.timezone),
+        count_due_work(ledger, calendar, settings.pm_grace),
         count_backlog(ledger, calendar),
         *count_stops(failures, jobs, assets, calendar, plant.merge_within),
     ]
@@ -65,4 +67,4 @@ def build_star(
     checks = check_against_ledger(star, ledger, calendar)
     if not checks[LEDGER_CHECKS]["is_equal"].all():
         del star[CALENDAR], star[ASSET_ACTIVITY]
-    return merged(star, checks, of_calendar)
+    return merged(star, checks, of_calendar, of_presence)

@@ -133,7 +133,7 @@ def _sum_or_quiet_value(name: str) -> str:
 ASSET_MONTHS = Table(
     "bi",
     "asset_months",
-    "One row per asset and month in which it was in service or had work, with its own figures and not those "
+    "One row per asset and month in which it had hours, a value or work, with its own figures and not those "
     "of the assets below it. To roll up, add the columns and then divide.",
     # A key would sort every asset's every month for each query.
     (),
@@ -159,7 +159,7 @@ ASSET_MONTHS = Table(
             {", ".join(_sum_or_quiet_value(column.name) for column in _SUMS)}
         from months left join core.asset_activity as done
             on done.asset_id = months.asset_id and done.month = months.month
-        where hours > 0 or done.month is not null
+        where done.month is not null or (hours > 0 and (not is_location or own_value > 0))
     )
     select *, case when is_valued then cost end as valued_cost,
         running_share * greatest(0, observed_hours - coalesce(unplanned_downtime_hours, 0)

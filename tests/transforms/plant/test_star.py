@@ -71,6 +71,22 @@ def test_with_dates_alone_a_repair_lasts_the_difference_of_its_dates():
     assert star.kpi("availability", "month > '2020-01-01'") is None
 
 
+def test_stops_that_share_only_a_date_count_apart():
+    orders = [order("failure", when, part=part) for when in (24, 54) for part in ("seal", "shaft")]
+    assert Star(orders).sums("failures") == (3,)
+    assert Star(orders, plant={"merge_within": "1 h"}).sums("failures") == (2,)
+
+
+def test_an_asset_has_no_hours_before_it_evidently_came_or_after_it_went():
+    always = [order("failure", when, asset_id="B") for when in range(10, 2184, 10)]
+    for_a_while = [order("failure", when) for when in range(800, 1001, 10)]
+    star = Star([*always, *for_a_while])
+    assert star.sums("observed_hours", "failures", where="asset_id = 'A'") == (220, 21)
+    assert star.column("select subject from audit.findings where code = 'hours_trimmed'") == ["A"]
+    registered = Star([*always, *for_a_while], [asset(retired=2000)])
+    assert registered.sums("observed_hours", where="asset_id = 'A'") == (2000,)
+
+
 def test_a_stop_from_before_the_history_is_downtime_and_no_failure():
     assert Star([order("failure", -10, 30)]).sums("failures", "unplanned_downtime_hours") == (0, 30)
 
