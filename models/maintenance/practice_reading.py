@@ -34,13 +34,12 @@ class Runs:
     def hours_below(self, ages: Array) -> Array:
         return floats([(np.minimum(self.age, each) - np.minimum(self.entry, each)).sum() for each in ages])
 
-    def escaping(self, start: float, end: float) -> float:
-        """The Kaplan-Meier chance of no planned job between these ages."""
-        ages, jobs = np.unique(
-            self.age[self.is_planned & (start < self.age) & (self.age < end)], return_counts=True
-        )
+    def escapes(self, start: float, end: float) -> tuple[Array, Array]:
+        """The ages of the jobs in this range, and the Kaplan-Meier chance of no such job until each."""
+        is_within = self.is_planned & (start < self.age) & (self.age < end)
+        ages, jobs = np.unique(self.age[is_within], return_counts=True)
         at_risk = np.searchsorted(np.sort(self.entry), ages) - np.searchsorted(np.sort(self.age), ages)
-        return float(np.prod(1 - jobs / np.maximum(at_risk, jobs)))
+        return ages, floats(np.cumprod(1 - jobs / np.maximum(at_risk, jobs)))
 
 
 @dataclass(frozen=True)
@@ -134,7 +133,7 @@ def _read_timetable(runs: Runs, usual: float, is_stated: bool, unlogged_share: f
     done = turns[runs.is_planned & _is_near(turns, 1.0, _ALIKE)]
     is_loose = _is_near(done, 1.0, _PUNCTUAL).sum() < _NEARLY_ALL * len(done)
     overdue = _ALIKE if is_loose else _OVERDUE
-    # A run that is still open may be an asset that has gone, so alone it shows no habit.
+    # A run that is still open may be an asset that has gone, so it denies no timetable.
     if (~runs.is_open & (turns >= _ALIKE)).sum() > max(len(done), 2 * is_stated):
         return None
     if not is_stated:
@@ -150,7 +149,9 @@ def _read_timetable(runs: Runs, usual: float, is_stated: bool, unlogged_share: f
     skipped *= skipped >= _NOTABLE
     multiples = [1.0]
     if is_loose and len(done) >= 2 * FEWEST_FOR_A_TIMETABLE:
-        multiples = [float(each.mean()) for each in np.array_split(np.sort(done), 3)]
+        # Failures forestall late jobs more than early ones, so the jobs done are no fair sample.
+        ages, escapes = runs.escapes(usual / _ALIKE, usual * _ALIKE)
+        multiples = np.interp(np.array([1, 3, 5]) / 6 * (1 - escapes[-1]), 1 - escapes, ages / usual).tolist()
     weights = [(1 - skipped) / len(multiples)] * len(multiples)
     if skipped:
         # The last stands for every later turn, at their mean.
@@ -168,7 +169,7 @@ def _skipped_share(runs: Runs, usual: float, overdue: float, done: int) -> float
         return 0.0
     watched = Runs(*(each[~is_gone] for each in vars(runs).values()))
     # A job that is merely late comes before the next turn, so the share is read only at the end of this one.
-    skipped = min(watched.escaping(usual / _ALIKE, usual * _ALIKE), _MOST)
+    skipped = min(float(watched.escapes(usual / _ALIKE, usual * _ALIKE)[1].min(initial=1)), _MOST)
     again = int(np.floor(np.maximum(turns[is_missed] - _ALIKE, 0)).sum())
     surprise = special.bdtrc(again - 1, again + int(runs.is_planned[is_missed].sum()), skipped)
     return None if again > 2 and surprise < _SURPRISE and skipped > 1 - _NEARLY_ALL else skipped

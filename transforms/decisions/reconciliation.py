@@ -129,5 +129,5 @@ def _settle(profile: Profile, gap: Gap | None, actual: float, modelled: float, m
     if is_close(actual, modelled):
         return AGREES
     if gap is None:
-        return Gap("not_modelled", "It has no life model, so its figures rest on its planned work alone.")
+        return Gap("not_modelled", "It has no life model, so only its planned work is known.")
     return _CHANCE if gap == AGREES else gap
