@@ -70,19 +70,19 @@ def _attach_continuations(
         return none, []
     for position in layout.positions_of("asset_id", *_OF_THE_ORDER[1:]):
         is_bare &= _is_blank(records.cells[position])
-    is_numbered = pl.repeat(False, len(is_bare), eager=True)
     for numbers in (records.cells[at].replace("", None) for at in layout.positions_of("work_order_id")):
-        is_numbered = numbers.is_not_null()
-        is_bare &= ~is_numbered | (numbers == numbers.forward_fill().shift()).fill_null(False)
+        is_bare &= numbers.is_null() | (numbers == numbers.forward_fill().shift()).fill_null(False)
     is_bare &= ~records.line.is_in(records.irregular.drop_nulls("fault")["line"].implode())
-    rows = pl.DataFrame({"is_bare": is_bare, "is_numbered": is_numbered}).with_row_index("line")
+    rows = is_bare.to_frame("is_bare").with_row_index("line")
     rows = rows.with_columns(head=pl.when(~pl.col("is_bare")).then("line").forward_fill())
     rows = rows.filter("is_bare").drop_nulls("head")
     text = lines["text"].gather(records.line.gather(rows["line"]) - 1)
     is_item = ~text.str.contains(rf"(?i)\b(?:{TOTAL_WORD})\b|^\W*\*")
     if source.continued_rows is None:
-        is_indented = text.str.contains(rf'^\|?\s*(?:"")?{layout.dialect.sign}') | rows["is_numbered"]
-        is_item &= is_indented & text.str.contains(r"\p{L}{2}|\p{L}-?\d\d")
+        # A first cell that stands alone is a title or a footer.
+        is_item &= text.str.contains(rf"{layout.dialect.sign}.*\w") & text.str.contains(
+            r"\p{L}{2}|\p{L}-?\d\d"
+        )
     pairs = rows.filter(is_item).select(_LINKS.names()).cast(_LINKS)
     if pairs.is_empty():
         return none, []
