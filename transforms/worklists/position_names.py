@@ -28,7 +28,8 @@ def _name_asset(
     asset_id: str, asset_class: str | None, description: str | None, parent_id: str | None, site: str | None
 ) -> str:
     kind = asset_class or "asset"
-    name = asset_id if kind.casefold() in asset_id.casefold() else f"{kind} {asset_id}"
+    is_kind_told = kind.casefold() in f"{asset_id} {description or ''}".casefold()
+    name = asset_id if is_kind_told else f"{kind} {asset_id}"
     facts = ", ".join(filter(None, (description, parent_id or site)))
     return f"{name} ({facts})" if facts else name
 

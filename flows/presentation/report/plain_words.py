@@ -34,6 +34,7 @@ _TERM = re.compile(
     r"(?<!\w)'[^']*'(?!\w)|`(?P<code>[^`]*)`|"
     r"(?P<article>\b(?:an?|the|its) )?(?<![\w./-])(?P<name>[a-z]+(?:_[a-z]+)+)(?![\w/-])"
 )
+_POINTER_TO_A_TABLE = re.compile(r"; (results|audit)\.\w+ [^.]*")
 
 
 def spell_out(text: str) -> str:
@@ -44,7 +45,7 @@ def spell_out(text: str) -> str:
             return found["article"] + re.sub("^(the|a) ", "", meaning) if found["article"] else meaning
         return found[0]
 
-    return _TERM.sub(reword, text)
+    return _TERM.sub(reword, _POINTER_TO_A_TABLE.sub("", text))
 
 
 def spell_out_card(block: Block) -> Block:

@@ -11,6 +11,7 @@ _MEASURES = ", ".join(
     f"{sql} as {name}"
     for name, sql in {
         "failures": "sum(failures)",
+        "is_active": "sum(observed_hours) > 0 or sum(orders) > 0",
         "downtime_hours": "sum(unplanned_downtime_hours)",
         **{name: kpi.sql for name, kpi in KPIS.items()},
     }.items()
@@ -58,7 +59,10 @@ def read_plant_figures(reader: Reader) -> PlantFigures | None:
         return None
     by_month = {row["the_month"]: row for row in rows if row["the_month"]}
     total, earlier_total = recent.pop(None), earlier.pop(None, {})
-    return PlantFigures(months, by_month, total, earlier_total, list(recent.values()), earlier)
+    areas = [
+        row for name, row in recent.items() if row["is_active"] or earlier.get(name, {}).get("is_active")
+    ]
+    return PlantFigures(months, by_month, total, earlier_total, areas, earlier)
 
 
 def read_worst_assets(reader: Reader, months: list[datetime], most: int) -> list[Row]:

@@ -60,7 +60,7 @@ def blocks(reader: Reader) -> Iterator[Block]:
         number("Failures", "failures", whole),
         number("MTBF", "mtbf_hours", hours),
         number("Unplanned downtime, where recorded", "downtime_hours", hours),
-        number(reader.heading_with_currency("Cost of all orders"), "cost"),
+        number(reader.heading_with_currency("Cost booked on orders"), "cost"),
         intro=f"Each is among the worst {_WORST_OF_A_KIND} by failures, downtime or cost in those months.",
     )
 
@@ -81,20 +81,20 @@ def _tiles(reader: Reader, figures: PlantFigures) -> Iterator[Card]:
         yield Card("Availability", "Not known", "The orders give no downtime.")
     estimate = f"Only {share(timed)} of failures give a downtime." if is_estimated else None
     yield from tile("Availability", "availability", uptime, estimate)
-    yield from tile("Cost of all orders", "cost", reader.money)
+    yield from tile("Cost booked on orders", "cost", reader.money)
     yield from tile("Planned work done on time", "pm_compliance", share)
 
 
 def _trend_charts(reader: Reader, figures: PlantFigures) -> Iterator[Chart]:
     planned = "planned_share" if figures.total["pm_compliance"] is None else "pm_compliance"
     for name, title, is_share in (
-        ("failures", "Failures", False),
-        ("cost", reader.heading_with_currency("Cost"), False),
-        ("availability", "Availability", True),
-        (planned, KPIS[planned].title, True),
+        ("failures", "Failures by month", False),
+        ("cost", reader.heading_with_currency("Cost by month"), False),
+        ("availability", "Availability by month", True),
+        (planned, f"{KPIS[planned].title} by month", True),
     ):
         if figures.total[name]:
-            yield chart(f"{title} by month", None, partial(trend_plot, figures, name, is_share=is_share))
+            yield chart(title, None, partial(trend_plot, figures, name, is_share=is_share))
 
 
 def trend_plot(figures: PlantFigures, name: str, *, is_share: bool) -> Plot:

@@ -52,8 +52,9 @@ def test_twelve_whole_months_stand_beside_the_twelve_before(site, page_of):
     assert "12 whole months: 2024-01 to 2024-12" in plant
     assert "Failures 3 1 a year earlier." in plant
     assert f"MTBF {2 * 366 * 24 / 3:,.0f} h {2 * 365 * 24:,} h a year earlier." in plant
-    assert "Cost of all orders 1,400 100 a year earlier." in plant
+    assert "Cost booked on orders 1,400 100 a year earlier." in plant
     assert "Availability Not known" in plant
+    assert "MILL 0" not in plant
     assert "WET 2 1 4,392 h 8,760 h 600 100" in plant
     assert "P1 <i>Feed</i> pump · MILL / WET 2 4,392 h 600 F1 fan · MILL / DRY 1 8,784 h 800" in plant
 
