@@ -125,12 +125,21 @@ def running_superset(home):
     settings = home / "superset_config.py"
     settings.write_text(_SETTINGS.format(key=secrets.token_hex(), store=f"sqlite:///{home}/superset.db"))
     own = {"SUPERSET_HOME": str(home), "SUPERSET_CONFIG_PATH": str(settings)}
-    place = {"cwd": home, "env": os.environ | own}
+    # Only what Superset imports is compiled, and kept for its next start.
+    place = {"cwd": home, "env": os.environ | own | {"PYTHONDONTWRITEBYTECODE": ""}}
     _call(python, "-c", _SET_UP, password, **place)
     # The server inherits the socket, so no other process can take the port in between.
     with socket.create_server(("127.0.0.1", 0)) as listener, log.open("w") as output:
         address = f"http://127.0.0.1:{listener.getsockname()[1]}"
-        serve = [python, "-m", "gunicorn", f"--bind=fd://{listener.fileno()}", "--threads=4", "--timeout=0"]
+        serve = [
+            python,
+            "-m",
+            "gunicorn",
+            f"--bind=fd://{listener.fileno()}",
+            "--threads=4",
+            "--timeout=0",
+            "--no-control-socket",
+        ]
         streams = {"pass_fds": [listener.fileno()], "stdout": output, "stderr": output}
         with _process_group([*serve, "superset.app:create_app()"], **streams, **place) as server:
 

@@ -39,7 +39,7 @@ def dashboard_address(plan, period):
 
 
 def choose_area(page, area):
-    page.get_by_role("combobox", name="Area").click()
+    page.locator(".ant-select", has_text="options").first.click()
     page.locator(".ant-select-item-option").get_by_text(area, exact=True).click()
     page.keyboard.press("Escape")
     page.get_by_role("button", name="Apply filters").click()
@@ -60,7 +60,7 @@ def look(page, plan, view):
         choose_area(page, view["area"])
     charts = {}
     for tab, titles in view["tabs"].items():
-        page.get_by_role("tab", name=tab, exact=True).click()
+        page.locator(".ant-tabs-tab", has_text=tab).click()
         for title in titles:
             chart = page.locator(f"[data-test-chart-name={json.dumps(title, ensure_ascii=False)}]")
             chart.scroll_into_view_if_needed()
@@ -97,7 +97,11 @@ def main(plan_path, seen_path):
         seen = []
         for view in plan["views"]:
             with context.new_page() as page:
-                seen.append(look(page, plan, view))
+                try:
+                    seen.append(look(page, plan, view))
+                except Exception:
+                    page.screenshot(path=Path(seen_path).with_name("failure.png"))
+                    raise
     Path(seen_path).write_text(json.dumps(seen))
 
 

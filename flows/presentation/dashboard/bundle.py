@@ -103,9 +103,10 @@ def _describe_chart(panel: Panel, currency: str) -> Document:
         "operator": "TEMPORAL_RANGE",
         "comparator": "No filter",
     }
-    filters = [period] if MONTH in panel.table.column_names else []
+    settings = panel.settings()
+    filters = settings.get("adhoc_filters", []) + ([period] if MONTH in panel.table.column_names else [])
     return {
         "slice_name": panel.title.format(currency=f" ({currency[:_LONGEST_NAME]})" if currency else ""),
         "viz_type": panel.viz_type,
-        "params": {"viz_type": panel.viz_type, "adhoc_filters": filters} | panel.settings(),
+        "params": settings | {"viz_type": panel.viz_type, "adhoc_filters": filters},
     }

@@ -60,7 +60,7 @@ TABS: dict[str, tuple[Panel, ...]] = {
         TrendLines("Planned work by month", ASSET_MONTHS, measures=(_PLANNED, _COMPLIANCE), width=4),
         TrendBars("Backlog at the month's end (orders)", ASSET_MONTHS, measures=(_BACKLOG,), width=4),
         Ranking(
-            "By area{currency}",
+            "KPIs and cost{currency} by area",
             ASSET_MONTHS,
             ("area",),
             measures=(
@@ -76,10 +76,10 @@ TABS: dict[str, tuple[Panel, ...]] = {
     ),
     "What to do": (
         Listing(
-            "Action list, for the whole plant{currency}",
+            "Actions and savings{currency} for the whole plant",
             ACTION_LIST,
             dict.fromkeys(("rank", "component", "advice", "is_change_advised"))
-            | {"advised_saving_per_year": WHOLE, "probability_of_saving": PERCENT, "reason": None},
+            | {"advised_saving_per_year": WHOLE, "reason": None},
         ),
     ),
     "Due": (

@@ -96,18 +96,27 @@ class TrendBars(TrendLines):
 
 @dataclass(frozen=True)
 class Ranking(Panel):
-    """Measures for each group of the columns `by`, largest first by the first measure."""
+    """Measures for each group of the columns `by`, largest first by the first measure.
+
+    With `most` it names the worst, and so leaves out those whose first measure is zero or unknown.
+    """
 
     by: tuple[str, ...]
-    most: int = _MOST_ROWS
+    most: int | None = None
 
-    viz_type, height = "table", 54
+    viz_type, height = "table", 50
 
     def settings(self) -> Document:
         formats = {measure.label: measure.number_format for measure in self.measures}
         # PostgreSQL would rank an unknown figure first.
         order = {"expressionType": "SQL", "sqlExpression": f"coalesce({self.measures[0].sql}, 0)"}
-        return _table_settings(formats, self.most) | {
+        has_some = {
+            "clause": "HAVING",
+            "expressionType": "SQL",
+            "sqlExpression": f"{self.measures[0].sql} > 0",
+        }
+        return _table_settings(formats, self.most or _MOST_ROWS) | {
+            "adhoc_filters": [has_some] if self.most else [],
             "query_mode": "aggregate",
             "groupby": list(self.by),
             "metrics": self.labels,

@@ -20,6 +20,7 @@ from flows.presentation.dashboard.panels import Listing, Ranking, TrendLines
 from flows.project import open_project
 from tests.harness.site import Site
 from tests.harness.superset import running_superset
+from warehouse.registry import tables_in
 
 MARKUP = '<b>bold</b> <img src="data:,"> {{7*7}} 泵'
 # They count up to the moment of the query.
@@ -84,6 +85,11 @@ def as_sent(value):
     return value.replace(tzinfo=UTC).timestamp() * 1000 if isinstance(value, datetime) else value
 
 
+def near(value):
+    """Superset's JSON keeps ten decimals."""
+    return pytest.approx(value, rel=1e-11, abs=1e-8) if isinstance(value, float) else value
+
+
 def check_chart(site, panel, shown, where="true"):
     expected = expected_rows(site, panel, where)
     assert expected, panel.title
@@ -91,14 +97,15 @@ def check_chart(site, panel, shown, where="true"):
     if isinstance(panel, Ranking):
         # Ties may fall either way, so the leading figures and the rows are compared apart.
         first, by_group = panel.labels[0], {row[panel.by[0]]: row for row in expected}
-        leading = sorted((row[first] or 0 for row in expected), reverse=True)[: panel.most]
+        figures = [row[first] or 0 for row in expected if row[first] or not panel.most]
+        leading = sorted(figures, reverse=True)[: panel.most]
         assert [row[first] or 0 for row in sent] == pytest.approx(leading), panel.title
         expected = [by_group[row[panel.by[0]]] for row in sent]
     elif isinstance(panel, TrendLines):
         # Superset leaves out a month in which nothing is known.
         expected = [row for row in expected if any(row[label] is not None for label in panel.labels)]
         sent = [row for row in sent if any(row[label] is not None for label in panel.labels)]
-    assert sent == [pytest.approx(row, rel=1e-9, abs=1e-6) for row in expected], panel.title
+    assert sent == [{name: near(value) for name, value in row.items()} for row in expected], panel.title
 
 
 def check_whole_dashboard(superset, site, dashboard, **view):
@@ -154,10 +161,10 @@ def test_duckdb_is_shown_and_filtered_and_the_next_night_replaces_it(superset, d
         assert not {"b", "img"} & set(after[title]["tags"])
 
 
-def test_postgresql_is_shown_and_filtered(superset, demo_works, new_database, monkeypatch, tmp_path):
-    site = Site(shutil.copytree(demo_works.root, tmp_path / "copy"))
-    monkeypatch.setenv("MEANTIME_POSTGRES_URL", new_database())
-    site.settings('[publish.postgres]\nprefix = "mill_"').run()
-    dashboard = import_dashboard(superset, site, password="s3cret-word")
+def test_postgresql_is_shown_and_filtered(superset, demo_works, new_database, copy_to_postgres, tmp_path):
+    site, url = Site(shutil.copytree(demo_works.root, tmp_path / "copy")), new_database()
+    copy_to_postgres(site, url, tables_in("results", "bi", "audit"), prefix="mill_")
+    site.settings('[publish.postgres]\nprefix = "mill_"')
+    dashboard = import_dashboard(superset, site, "--database", url, password="s3cret-word")
     check_whole_dashboard(superset, site, dashboard)
     check_filters(superset, site, dashboard)
