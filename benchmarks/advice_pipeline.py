@@ -10,9 +10,9 @@ import polars as pl
 from benchmarks.advice_fleets import Fleet
 from flows.project import Configuration, Project
 from flows.run.analysis import Analysis
-from flows.run.pipeline import Stage, advance
+from flows.run.pipeline import STAGES, Stage, advance
 from flows.run.stages.decisions import write_action_list
-from flows.run.stages.histories import model_failures
+from flows.run.stages.histories import fit_lives_and_trends, model_failures
 from flows.run.steps import Steps, directly
 from transforms.common.frames import Tables, conform, frame_of
 from transforms.inputs.window import Window
@@ -49,7 +49,8 @@ def _inputs(fleets: Sequence[Fleet]) -> tuple[pl.DataFrame, pl.DataFrame]:
 
 def advised(tables: Tables, settings: Configuration, through: Stage = write_action_list) -> Analysis:
     """The run's own stages, from lives that are already derived."""
-    run = Analysis(Steps(directly, tables), Project(Path(), settings), Window(None, None), stages_done=1)
+    done = STAGES.index(fit_lives_and_trends)
+    run = Analysis(Steps(directly, tables), Project(Path(), settings), Window(None, None), stages_done=done)
     return advance(run, through)
 
 
