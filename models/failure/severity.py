@@ -124,17 +124,30 @@ def _are_two_kinds(priced: FailureCosts, classes: _Classes) -> Flags:
 
 def _differ_in_action(minor: Array, major: Array) -> Flags:
     """Whether major failures were replaced rather than repaired, and beyond chance more than minor ones."""
-    usual = (minor[:, REPLACED] + 1) / (minor.sum(axis=1) + 2)
-    replaced, others = major[:, REPLACED], major.sum(axis=1) - major[:, REPLACED]
-    is_beyond_chance = special.betainc(replaced, others + 1, usual) < _BY_CHANCE
-    return np.asarray((replaced > major[:, REPAIRED]) & is_beyond_chance)
+    replaced, majors = major[:, REPLACED], major.sum(axis=1)
+    everyone, all_replaced = majors + minor.sum(axis=1), replaced + minor[:, REPLACED]
+    # Fisher's exact test, by the hypergeometric chances of each count from this one up.
+    is_beyond_chance = np.zeros(len(majors), bool)
+    for at in np.flatnonzero(replaced > major[:, REPAIRED]):
+        counts = np.arange(replaced[at], min(majors[at], all_replaced[at]) + 1)
+        ways = _log_choices(all_replaced[at], counts) + _log_choices(
+            everyone[at] - all_replaced[at], majors[at] - counts
+        )
+        is_beyond_chance[at] = np.exp(ways - _log_choices(everyone[at], majors[at])).sum() < _BY_CHANCE
+    return is_beyond_chance
+
+
+def _log_choices(among: float, chosen: Array) -> Array:
+    return floats(-np.log1p(among) - special.betaln(among - chosen + 1, chosen + 1))
 
 
 def _have_a_gap(priced: FailureCosts, classes: _Classes) -> Flags:
     """Whether the classes lie far apart, or costs between them are rarer than at either: two humps."""
     distance, owner = classes.major_cost - classes.minor_cost, priced.component
-    place = np.round(2 * (priced.log_cost - classes.minor_cost[owner]) / distance[owner])
-    low, middle, high = (priced.total(place == each) for each in range(3))
+    place = (priced.log_cost - classes.minor_cost[owner]) / distance[owner]
+    low, middle, high = (priced.total(np.abs(place - each) < 0.25) for each in (0, 0.5, 1))
+    # The tail of one hump thins out all the way, while a second hump rises again.
+    rises = priced.total((place > 0.5) & (place < 0.75)) < high / 2
     is_valley = special.betainc(np.minimum(low, high), middle + 1, 0.5) < _BY_CHANCE
     is_wide = distance > np.where(low > high, _SCATTERS_TO_FEW_DEAR, _SCATTERS_TO_FEW_CHEAP) * classes.scatter
-    return np.asarray((is_valley | is_wide) & (distance >= np.log(_GAP_RATIO)))
+    return np.asarray((is_valley | (is_wide & rises)) & (distance >= np.log(_GAP_RATIO)))

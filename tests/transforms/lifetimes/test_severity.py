@@ -109,3 +109,4 @@ def test_minor_repairs_add_their_cost_and_change_no_saving(site):
 def test_a_failure_cheaper_than_its_planned_change_is_questioned(site):
     found = write_trucks(site, with_seizures=False).compute()
     assert "failure_cheaper_than_planned" in found.column("select code from audit.findings")
+    assert found.column("select action from results.action_list") == ["input_missing"]
