@@ -63,7 +63,10 @@ def _in_own_process(*arguments: object) -> list[float]:
 
 def compare(size: float) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
+        folder, small = Path(scratch, "fleet"), Path(scratch, "small")
+        # A first run may wait for numba to compile, which would flatter the second.
+        _write_plant(small, min(size, 0.02))
+        _in_own_process("--time", small)
         _write_plant(folder, size)
         without = _in_own_process("--time", folder, "--without")
         shutil.rmtree(folder / "output")
