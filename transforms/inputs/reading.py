@@ -31,6 +31,7 @@ from transforms.inputs.layout.sheets import chosen_sheet, outline, sheets_of_exp
 from transforms.inputs.layout.states import stops_of_states, unbroken_failure_findings
 from transforms.inputs.layout.table import Layout
 from transforms.inputs.precedent import Precedent
+from transforms.inputs.quantities import name_rejected_quantity, sources_by_quantity
 from transforms.inputs.sources.source import LOG_KINDS, Source
 from transforms.inputs.survivors import refuse_shared_figures, sources_by_outcome
 from transforms.inputs.values.ages import (
@@ -77,19 +78,40 @@ def read_export(file: str, raw: RawExport, source: Source, precedent: Precedent 
             raise no_records(file)
         return Reading(frame_of(source.table), frame_of(REJECTED_ROWS), [], frame_of(SHEETS))
     raw, of_shape = with_usual_shape(file, raw, source, precedent)
-    if not source.survivor_columns:
+    if source.survivor_columns:
+        failures, survivors = (_read_table(file, raw, each, precedent) for each in sources_by_outcome(source))
+        refuse_shared_figures(file, failures.kept, survivors.kept, source)
+        reading = _stack_passes([failures, survivors])
+    elif source.quantities:
+        reading = _stack_passes(_read_each_quantity(file, raw, source, precedent))
+    else:
         reading = _read_table(file, raw, source, precedent)
-        return replace(reading, findings=of_shape + reading.findings)
-    failures, survivors = (_read_table(file, raw, each, precedent) for each in sources_by_outcome(source))
-    refuse_shared_figures(file, failures.kept, survivors.kept, source)
-    kept = pl.concat([failures.kept, survivors.kept]).sort("line", maintain_order=True)
-    rejected = pl.concat([failures.rejected, survivors.rejected]).unique(
-        ["line", "reason"], maintain_order=True
-    )
-    findings = [each for each in failures.findings + survivors.findings if each.code != "empty_rows"]
+    return replace(reading, findings=of_shape + reading.findings)
+
+
+def _read_each_quantity(file: str, raw: RawExport, source: Source, precedent: Precedent) -> list[Reading]:
+    passes = []
+    for quantity, own in sources_by_quantity(source).items():
+        each = _read_table(file, raw, own, precedent)
+        passes.append(replace(each, rejected=name_rejected_quantity(each.rejected, quantity)))
+        # One column's decimal mark settles the next one's.
+        precedent = replace(precedent, conventions=precedent.conventions | set(each.conventions.split()))
+    return passes
+
+
+def _stack_passes(passes: list[Reading]) -> Reading:
+    """Join the passes over a table whose rows each hold several records."""
+    kept = pl.concat(each.kept for each in passes).sort("line", maintain_order=True)
+    rejected = pl.concat(each.rejected for each in passes).unique(["line", "reason"], maintain_order=True)
+    findings = [found for each in passes for found in each.findings if found.code != "empty_rows"]
     data_rows = pl.when(pl.col("status") == "read").then(pl.lit(kept.height + rejected.height, pl.Int64))
-    sheets = failures.sheets.with_columns(data_rows=data_rows)
-    return Reading(kept, rejected.sort("line", maintain_order=True), list(dict.fromkeys(findings)), sheets)
+    return Reading(
+        kept,
+        rejected.sort("line", maintain_order=True),
+        list(dict.fromkeys(findings)),
+        passes[0].sheets.with_columns(data_rows=data_rows),
+        " ".join(sorted({word for each in passes for word in each.conventions.split()})),
+    )
 
 
 def _read_table(file: str, raw: RawExport, source: Source, precedent: Precedent) -> Reading:

@@ -118,6 +118,27 @@ METERS = Table(
     ),
 )
 
+CONDITION_READINGS = Table(
+    "core",
+    "readings",
+    "One row per asset, part, quantity and time at which its condition was read.",
+    (),
+    (
+        ASSET_ID,
+        replace(PART, meaning="The part that was measured; NULL where the reading is of the whole asset."),
+        text("quantity", "What was measured, such as vibration or wall thickness.").required(),
+        time("read_at", "When it was measured.").required(),
+        number("value", "What was read, in `unit`.").required(),
+        text("unit", "The unit of the value, as exported."),
+        FILE,
+        LINE,
+    ),
+    dated_by="read_at",
+    repeated=("asset_id", "part", "quantity", "unit", "file"),
+)
+# Not the table's key, which would have millions of rows sorted at every step.
+READING_IDENTITY = ("asset_id", "part", "quantity", "read_at")
+
 LIFE_DATA = Table(
     "core",
     "life_data",
@@ -270,6 +291,7 @@ INPUTS_BY_KIND = {
     "work_orders": WORK_ORDERS,
     "assets": ASSETS,
     "meters": METERS,
+    "readings": CONDITION_READINGS,
     "lifetimes": LIFE_DATA,
     "components": COMPONENT_SHEET,
     "failure_modes": FAILURE_MODE_SHEET,

@@ -10,12 +10,12 @@ from transforms.inputs.combining.increments import add_up_increments, mark_incre
 from transforms.inputs.combining.lost_units import without_lopsided_lives
 from transforms.inputs.combining.numbered import one_copy_of_each_number
 from transforms.inputs.combining.rejections import settle_rejections
-from transforms.inputs.combining.repeats import last_of_each_key
+from transforms.inputs.combining.repeats import last_of_each_key, last_of_each_reading
 from transforms.inputs.combining.spelling import unify_spelling
 from transforms.inputs.combining.unnumbered import one_copy_of_each_job
 from transforms.inputs.combining.versions import LOGS
 from warehouse.tables.audit import REJECTED_ROWS, SHEETS
-from warehouse.tables.inputs import ASSETS, INPUTS_BY_KIND, LIFE_DATA, METERS, WORK_ORDERS
+from warehouse.tables.inputs import ASSETS, CONDITION_READINGS, INPUTS_BY_KIND, LIFE_DATA, METERS, WORK_ORDERS
 
 
 def combine(read: Tables, files: pl.DataFrame, max_rejected_share: float) -> Tables:
@@ -30,9 +30,8 @@ def combine(read: Tables, files: pl.DataFrame, max_rejected_share: float) -> Tab
         inputs[LIFE_DATA], rejections[REJECTED_ROWS], max_rejected_share
     )
     inputs[METERS], of_meters = mark_increments(inputs[METERS])
-    keyed = [
-        last_of_each_key(table, inputs.pop(table)) for table in (ASSETS, *LOGS) if table is not WORK_ORDERS
-    ]
+    keyed = [last_of_each_key(table, inputs.pop(table)) for table in (ASSETS, *LOGS) if table.key]
+    keyed.append(last_of_each_reading(inputs.pop(CONDITION_READINGS)))
     changes = findings_table(change_findings(read[SHEETS], files))
     tables = merged(inputs, *keyed, rejections, {SHEETS: read[SHEETS]}, spellings, repeats, lost, changes)
     tables[METERS], of_gaps = add_up_increments(tables[METERS])

@@ -106,7 +106,7 @@ def unify_spelling(inputs: Tables) -> tuple[Tables, Tables]:
     """The inputs respelled, and the findings."""
     changes = _respellings(inputs, "asset_id", _asset_key(inputs[ASSETS]))
     inputs = _replace_names(inputs, "asset_id", changes)
-    for column in ("asset_class", "part", "site", "failure_mode"):
+    for column in ("asset_class", "part", "site", "failure_mode", "quantity"):
         inputs = _respell_column(inputs, column)
     inputs = _respell_column(inputs, "scenario", pl.Series([BASE_SCENARIO]))
     if not all(frame.is_empty() for frame in inputs.values() if "component" in frame.columns):

@@ -10,7 +10,7 @@ from transforms.inputs.combining.copies import PROVENANCE
 from transforms.inputs.sources.source import LOG_KINDS
 from warehouse.registry import Table
 from warehouse.tables.audit import FINDINGS, REJECTED_ROWS
-from warehouse.tables.inputs import INPUTS_BY_KIND, WORK_ORDERS
+from warehouse.tables.inputs import CONDITION_READINGS, INPUTS_BY_KIND, READING_IDENTITY, WORK_ORDERS
 from warehouse.tables.raw import READINGS
 
 _LOAD = pl.col("load_id")
@@ -19,10 +19,11 @@ LOGS = tuple(INPUTS_BY_KIND[kind] for kind in LOG_KINDS)
 
 # What a row is a record of: an order, or its table's key.
 # An export's rows with one identity stay or go together.
-IDENTITY = {table: pl.struct(table.key).hash() for table in LOGS if table is not WORK_ORDERS} | {
+IDENTITY = {table: pl.struct(table.key).hash() for table in LOGS if table.key} | {
+    CONDITION_READINGS: pl.struct(READING_IDENTITY).hash(),
     WORK_ORDERS: pl.when(pl.col("work_order_id").is_null())
     .then(pl.col("asset_id").hash() ^ pl.col("occurred_at").hash())
-    .otherwise(pl.col("work_order_id").hash())
+    .otherwise(pl.col("work_order_id").hash()),
 }
 
 

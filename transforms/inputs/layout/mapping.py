@@ -133,7 +133,8 @@ def _headings_and_fallbacks(layout: Layout, source: Source) -> tuple[dict[str, l
 def _named_headings(source: Source) -> list[tuple[str, str]]:
     """Each key of the source that names a heading, and that heading."""
     named = [(f"columns.{name}", heading) for name, each in source.columns.items() for heading in each]
-    for key in ("fallback_columns", "unit_columns", "attributes"):
+    named = [(key, heading) for key, heading in named if heading not in source.quantities.values()]
+    for key in ("quantities", "fallback_columns", "unit_columns", "attributes"):
         named += [(f"{key}.{name}", heading) for name, heading in getattr(source, key).items()]
     named += [
         (f"survivor_columns.{name}", one) for name, each in source.survivor_columns.items() for one in each

@@ -12,7 +12,7 @@ from transforms.inputs.sources.words import heading_key
 # What finds a file's columns. All else, such as the meaning of codes, is always read as it is set now.
 _BY_COLUMN = ("columns", "fallback_columns", "defaults", "units", "unit_columns")
 _MAPPING = {*_BY_COLUMN, "preset", "sheet", "delimiter", "encoding"}
-_MAPPING |= {"attributes", *MARKS, "survivor_columns", "fill_down", "order_totals"}
+_MAPPING |= {"attributes", *MARKS, "survivor_columns", "quantities", "fill_down", "order_totals"}
 _LINES_SEARCHED = 200
 
 # The cells of a file's first lines, by sheet and line.

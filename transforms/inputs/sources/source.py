@@ -18,7 +18,7 @@ from warehouse.tables.labels import FIELDS
 
 FLAG_BY_OUTCOME = {"failed": "true", "suspended": "false"}
 # Each export of a log adds to it. Any other kind is a sheet, whose new version replaces the old.
-LOG_KINDS = ("work_orders", "meters")
+LOG_KINDS = ("work_orders", "meters", "readings")
 # The columns of an order that add up over its rows.
 ADDITIVE = ("cost", "labour_hours")
 # The keys that name one heading of a file of work orders.
@@ -55,6 +55,9 @@ class Source(Settings):
     units: dict[str, str] = Field(default_factory=dict)
     unit_columns: dict[str, str] = Field(default_factory=dict)
     survivor_columns: dict[str, Texts] = Field(default_factory=dict)
+    quantities: dict[Annotated[str, Field(pattern=r"\S")], Annotated[str, Field(pattern=r"\S")]] = Field(
+        default_factory=dict
+    )
     skip_empty: Texts = Field(default_factory=list)
     cancelled_by: str | None = None
     failure_mark: str | None = None
@@ -212,6 +215,10 @@ class Source(Settings):
             raise ValueError("survivor_columns: name the heading of the survivors' `duration` or `count`.")
         if self.survivor_columns and (self.columns.get("failed") or "failed" in self.survivor_columns):
             raise ValueError("survivor_columns: the column says which units failed. Remove `failed`.")
+        if self.quantities and self.kind != "readings":
+            raise ValueError(f"quantities: it is for readings, not {self.kind}. Remove the key.")
+        if self.quantities and (both := {"quantity", "value"} & {*self.columns, *self.defaults}):
+            raise ValueError(f"quantities: it names each quantity and its column. Remove `{min(both)}`.")
         if self.state_log and self.end_codes:
             raise ValueError("state_log: the next state ends each stop. Remove `end_codes`.")
         return self

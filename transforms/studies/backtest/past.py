@@ -7,7 +7,14 @@ import polars as pl
 
 from transforms.common.frames import Tables, frame_of
 from transforms.errors import ConfigurationError
-from warehouse.tables.inputs import ASSETS, COMPONENT_SHEET, LIFE_DATA, METERS, WORK_ORDERS
+from warehouse.tables.inputs import (
+    ASSETS,
+    COMPONENT_SHEET,
+    CONDITION_READINGS,
+    LIFE_DATA,
+    METERS,
+    WORK_ORDERS,
+)
 
 _USUAL_DAYS = (365, 90, 30)
 _FEWEST_DATES, _MOST_DATES = 3, 12
@@ -66,6 +73,9 @@ def known_on(inputs: Tables, date: datetime) -> Tables:
         WORK_ORDERS: orders,
         ASSETS: register,
         METERS: inputs[METERS].filter(pl.col("read_at") <= date),
+        CONDITION_READINGS: inputs.get(CONDITION_READINGS, frame_of(CONDITION_READINGS)).filter(
+            pl.col("read_at") <= date
+        ),
         LIFE_DATA: frame_of(LIFE_DATA),
         COMPONENT_SHEET: inputs[COMPONENT_SHEET],
     }
