@@ -78,11 +78,18 @@ def init(
     no_questions: Annotated[
         bool, typer.Option("--no-questions", help="Ask nothing at a terminal, and leave each guess marked.")
     ] = False,
+    answer: Annotated[
+        list[str] | None,
+        typer.Option(metavar="[FILE:]KEY=VALUE", help="An answer, such as columns.asset_id=Tag. Repeatable."),
+    ] = None,
+    words: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your site's own words, as TOML.")
+    ] = None,
 ) -> None:
     """Look at your exports, and write a commented meantime.toml for them."""
     from flows.commands.init import init_project
 
-    init_project(folder, files or [], may_ask=not no_questions)
+    init_project(folder, files or [], may_ask=not no_questions, answers=answer or (), words=words)
 
 
 @app.command()

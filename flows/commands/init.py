@@ -3,21 +3,23 @@
 import filecmp
 import glob
 import itertools
-import shlex
 import shutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from flows.ingest.files import file_hash, find_files, settled_bytes
+from flows.ingest.files import file_hash, find_files, require_readable_name, settled_bytes
 from flows.presentation.console import say, show_table, with_progress
+from flows.presentation.shell import shell_word
 from flows.project import CONFIGURATION_NAME
 from transforms.errors import ConfigurationError, InputError
 from transforms.inputs.formats.decoding import decode_export
 from transforms.inputs.proposal.draft import SourceDraft
+from transforms.inputs.proposal.questions import Answers
 from transforms.inputs.proposal.sources import propose_sources
 from transforms.inputs.proposal.survey import Survey, survey_export
 from transforms.inputs.proposal.writing import MARK, configuration_text
+from transforms.inputs.roles.lexicon import Lexicon, load_lexicon
 
 _COPIES = "exports"
 _SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".mhtml"}
@@ -27,8 +29,18 @@ _LOCK_PREFIXES = ("~$", ".~lock.", "._")
 _MOST_CODES_SHOWN = 30
 
 
-def init_project(folder: Path, files: list[Path], *, may_ask: bool = False) -> None:
-    """Write a project's settings for these exports. Nothing is written until every file has been read."""
+def init_project(
+    folder: Path,
+    files: list[Path],
+    *,
+    may_ask: bool = False,
+    answers: Sequence[str] = (),
+    words: Path | None = None,
+) -> None:
+    """Write a project's settings for these exports. Nothing is written until every file has been read.
+
+    `answers` are written as KEY=VALUE or FILE:KEY=VALUE, and `words` is a file of the site's own words.
+    """
     root = folder.resolve()
     if root.is_file():
         raise ConfigurationError(
@@ -38,15 +50,18 @@ def init_project(folder: Path, files: list[Path], *, may_ask: bool = False) -> N
         raise ConfigurationError(
             f"{folder / CONFIGURATION_NAME} exists, and is never overwritten. Rename it first."
         )
-    found = (
-        [path for given in files for path in _exports_at_path(given)] if files else _exports_in_folder(root)
-    )
+    given, lexicon = _parse_answers(answers), _read_words(words)
+    found = [path for each in files for path in _exports_at_path(each)] if files else _exports_in_folder(root)
     paths = _names_in_project(root, [path for path in found if not path.name.startswith(_LOCK_PREFIXES)])
-    surveys = [survey for name, path in paths.items() for survey in _survey(name, path, is_named=bool(files))]
+    surveys = [
+        survey
+        for name, path in paths.items()
+        for survey in _survey(name, path, lexicon, is_named=bool(files))
+    ]
     if may_ask and sys.stdin.isatty() and sys.stdout.isatty():
-        drafts = propose_sources(surveys, _ask)
+        drafts = propose_sources(surveys, Answers(given, _ask))
     else:
-        drafts = with_progress("Work out the settings", lambda: propose_sources(surveys))
+        drafts = with_progress("Work out the settings", lambda: propose_sources(surveys, Answers(given)))
     root.mkdir(parents=True, exist_ok=True)
     for name, path in paths.items():
         if not (root / name).exists():
@@ -59,12 +74,27 @@ def init_project(folder: Path, files: list[Path], *, may_ask: bool = False) -> N
     _show_next_step(folder, drafts)
 
 
+def _parse_answers(answers: Sequence[str]) -> dict[str, str]:
+    parsed = {}
+    for answer in answers:
+        key, _, value = map(str.strip, answer.partition("="))
+        if not key or not value:
+            raise ConfigurationError(f"--answer {answer}: write KEY=VALUE, such as columns.asset_id=Tag.")
+        parsed[key] = value
+    return parsed
+
+
+def _read_words(path: Path | None) -> Lexicon:
+    try:
+        return load_lexicon(str(path), path.read_text("utf-8-sig")) if path else load_lexicon()
+    except (OSError, UnicodeDecodeError) as error:
+        raise ConfigurationError(f"--words {path} cannot be read as UTF-8 text: {error}") from None
+
+
 def _ask(question: str, is_valid: Callable[[str], bool]) -> str:
     say(f"\n{question}", "bold")
     try:
-        while (answer := input("Your answer, or Enter to decide later: ").strip().lower()) and not is_valid(
-            answer
-        ):
+        while (answer := input("Your answer, or Enter to decide later: ").strip()) and not is_valid(answer):
             say("That is not one of the choices.", "yellow")
     except EOFError:
         return ""
@@ -101,10 +131,11 @@ def _names_in_project(root: Path, paths: list[Path]) -> dict[str, Path]:
     return named
 
 
-def _survey(name: str, path: Path, *, is_named: bool) -> list[Survey]:
+def _survey(name: str, path: Path, lexicon: Lexicon, *, is_named: bool) -> list[Survey]:
     def read() -> list[Survey]:
+        require_readable_name(name)
         data = settled_bytes(path.parent, path.name, file_hash(path.parent, path.name))
-        return survey_export(name, decode_export(path.name, data, None))
+        return survey_export(name, decode_export(path.name, data, None), lexicon)
 
     try:
         return with_progress(f"Read {path.name}", read)
@@ -130,11 +161,13 @@ def _show(draft: SourceDraft) -> None:
 
 
 def _show_next_step(folder: Path, drafts: list[SourceDraft]) -> None:
-    written, run = folder / CONFIGURATION_NAME, f"meantime run {shlex.quote(str(folder))}"
+    written, run = folder / CONFIGURATION_NAME, f"meantime run {shell_word(str(folder))}"
     if not any(draft.is_usable for draft in drafts):
         say(f"\nFound no export to use, and wrote {written} as a template. Fill it in, then: {run}")
     elif any(choice.is_open and choice.is_doubtful for draft in drafts for choice in draft.keys.values()):
         say(f"\nWrote {written}. A run needs your answer to a line marked {MARK}. Then: {run}")
+    elif any(draft.wild_guesses for draft in drafts if draft.is_usable):
+        say(f"\nWrote {written}. A run gives no advice until you confirm its `wild_guesses`. Then: {run}")
     elif any(draft.doubts() for draft in drafts):
         say(f"\nWrote {written}. Look over the lines marked {MARK}, then: {run}")
     else:

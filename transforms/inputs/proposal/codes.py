@@ -1,15 +1,15 @@
 """Every work-type, status and outcome code of a source, with its count and a proposed meaning."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import polars as pl
 
-from transforms.inputs.proposal import meanings
-from transforms.inputs.proposal import vocabulary as words
 from transforms.inputs.proposal.draft import Code, Proposal, SourceDraft
-from transforms.inputs.proposal.field import Field, share_true
+from transforms.inputs.proposal.evidence.tables import tells_survivors
+from transforms.inputs.proposal.evidence.values import flags_work
+from transforms.inputs.proposal.field import FEW, HALF, Field, certainty
 from transforms.inputs.proposal.fit import TableFit, joined_codes
-from transforms.inputs.proposal.life_data import outcome_of
+from transforms.inputs.proposal.meanings import usual_outcome, usual_status, usual_work_type
 from transforms.inputs.proposal.survey import Survey
 from transforms.inputs.sources.source import Source
 from transforms.inputs.sources.words import EVERYDAY_WORDS, YES_OR_NO, code_key, vocabulary
@@ -18,6 +18,9 @@ from transforms.inputs.values.codes import read_codes
 Meaning = tuple[str | None, str, bool]
 
 _RENEWS = "If it renews the part, move it to replacement."
+# The gaps of failures vary about as much as they are long, and those of planned work far less.
+_EVEN_GAPS = 0.35
+_TEXTS_READ = 200
 _UNKNOWN = "Not a code we know."
 
 
@@ -27,10 +30,10 @@ def propose_codes(draft: SourceDraft, surveys: list[Survey]) -> None:
     if "work_type" in fit.matches:
         _propose_work_types(draft, surveys, source)
     if "status" in fit.matches:
-        draft.codes["statuses"] = _listed(surveys, fit, "status", lambda code: _status(code, source))[0]
+        draft.codes["statuses"] = _listed(surveys, fit, "status", lambda code: _status(code, fit, source))[0]
     if outcome := fit.first("failed"):
         _propose_outcomes(draft, surveys, outcome)
-    elif draft.kind == "lifetimes":
+    elif draft.kind == "lifetimes" and not tells_survivors(fit):
         note = "no column tells failures from survivors, so EVERY row counts as a failure."
         draft.set("defaults", "failed", Proposal(True, note, is_doubtful=True))
 
@@ -68,16 +71,17 @@ def _propose_work_types(draft: SourceDraft, surveys: list[Survey], source: Sourc
     fit = draft.fit
     field = fit.fields("work_type")[0]
     codes, blanks = _listed(surveys, fit, "work_type", lambda code: _work_type(code, fit, source))
-    if any("fail" in code.code.lower() and code.meaning == "failure" for code in codes):
+    if field.share_saying("failure"):
         note = "Beside failures, an error is taken for an alarm."
         codes = [_guessed(each, "alarm", note) if code_key(each.code) == "error" else each for each in codes]
-    is_blank_failure = blanks and words.PLANNED_FLAG.fullmatch(field.key)
-    is_blank_failure = is_blank_failure or (blanks and meanings.CAUSE_HEADING.search(field.phrase))
+    is_blank_failure = blanks and (_marks_planned_work(field) or _lists_faults(field))
     if not any(code.meaning == "failure" for code in codes) and not is_blank_failure:
         codes = _by_regularity(codes, fit)
     draft.codes["work_types"] = codes
     for start, end in fit.end_codes.items():
         draft.set("end_codes", start, Proposal(end, "The row that ends it gives the stop its length."))
+    if field.share_saying("running") >= FEW and not fit.end_codes and "work_order_id" not in fit.matches:
+        draft.keys["state_log"] = Proposal(True, "Each row begins a period in one state.")
     if blanks:
         meaning = "failure" if is_blank_failure else "other"
         note = f"{blanks:,} row(s) have no '{field.heading}', and are taken as {meaning}."
@@ -88,36 +92,47 @@ def _guessed(code: Code, meaning: str, note: str) -> Code:
     return code._replace(meaning=meaning, note=note, is_doubtful=True)
 
 
+def _marks_planned_work(field: Field) -> bool:
+    return bool(flags_work(field)) and field.says("planned", "preventive") and not field.says("unplanned")
+
+
+def _lists_faults(field: Field) -> bool:
+    """Whether an unknown code is a fault: so among causes, unless many name states or outside causes."""
+    blameless = sum(bool(said & {"outside", "running", "idle"}) for said in field.concepts.values())
+    return field.says("cause", "fault") and blameless < FEW * len(field.shares)
+
+
 def _work_type(code: str, fit: TableFit, source: Source) -> Meaning:
-    key, field = code_key(code), fit.fields("work_type")[0]
+    key, field, lexicon = code_key(code), fit.fields("work_type")[0], fit.survey.lexicon
     if key in map(code_key, fit.end_codes.values()):
         return "other", "It ends a stop that another row starts.", True
     if key in map(code_key, fit.end_codes):
-        return meanings.usual_work_type(code) or "failure", "It starts a stop.", True
+        return usual_work_type(code, lexicon) or "failure", "It starts a stop.", True
     if known := EVERYDAY_WORDS["work_type"].get(key):
         return known, "", False
-    is_planned_flag = words.PLANNED_FLAG.fullmatch(field.key)
-    if key in YES_OR_NO and (is_planned_flag or words.FAILURE_FLAG.fullmatch(field.key)):
-        is_failure = (YES_OR_NO[key] == "true") != bool(is_planned_flag)
+    if key in YES_OR_NO and flags_work(field):
+        is_failure = (YES_OR_NO[key] == "true") != _marks_planned_work(field)
         note = f"From the heading '{field.heading}'."
         return ("failure", note, True) if is_failure else ("other", f"{note} {_RENEWS}", True)
     texts = fit.first("description")
-    examples = texts.cells.filter(field.cells == code).drop_nulls() if texts else pl.Series(dtype=pl.String)
-    is_cause = meanings.CAUSE_HEADING.search(field.phrase)
-    meaning = vocabulary(source.preset_codes("work_type")).get(key)
-    meaning = meaning or (meanings.usual_cause if is_cause else meanings.usual_work_type)(code)
+    examples: Sequence[str] = (
+        texts.cells.filter(field.cells == code).drop_nulls().head(_TEXTS_READ).to_list() if texts else []
+    )
+    meaning = vocabulary(source.preset_codes("work_type")).get(key) or usual_work_type(code, lexicon)
     note = _RENEWS if meaning == "other" else "A guess from the code."
-    if meaning is None and is_cause:
+    if meaning is None and (
+        _lists_faults(field) or (field.says("cause") and lexicon.concepts(code) & {"hardware", "trade"})
+    ):
         meaning, note = "failure", "A reason for a stop that is not planned work."
     elif meaning is None:
         if key == "other":
             return "other", "", False
-        faults = share_true(examples.str.contains(meanings.FAULT_IN_TEXT))
-        is_failure = faults >= 0.4 and len(examples) >= 5
+        faults = sum("fault" in lexicon.concepts(text) for text in examples) / max(len(examples), 1)
+        is_failure = faults * certainty(len(examples)) > 2 * FEW
         meaning = "failure" if is_failure else "other"
         note = f"{faults:.0%} of its texts speak of a fault." if is_failure else _UNKNOWN
     if len(examples):
-        note += f" Such as: {examples.mode().sort()[0][:50]}"
+        note += f" Such as: {pl.Series(examples).mode().sort()[0][:50]}"
     return meaning, note, True
 
 
@@ -138,21 +153,21 @@ def _by_regularity(codes: list[Code], fit: TableFit) -> list[Code]:
         .rows()
     )
     is_planned_known = any(not code.note.startswith(_UNKNOWN) for code in codes)
-    if not is_planned_known and min(variation.values(), default=1) > 0.35:
+    if not is_planned_known and min(variation.values(), default=1) > _EVEN_GAPS:
         return codes
     note = "It comes at uneven gaps, as failures do."
     return [
         _guessed(code, "failure", note)
-        if code.note.startswith(_UNKNOWN) and variation.get(code.code, 0) > 0.45
+        if code.note.startswith(_UNKNOWN) and variation.get(code.code, 0) > HALF
         else code
         for code in codes
     ]
 
 
-def _status(code: str, source: Source) -> Meaning:
+def _status(code: str, fit: TableFit, source: Source) -> Meaning:
     if known := read_codes("", pl.Series([code]), source.mappable["status"], source)[0][0]:
         return known, "", False
-    if guess := meanings.usual_status(code):
+    if guess := usual_status(code, fit.survey.lexicon):
         return guess, "A guess from the code.", True
     return None, f"{_UNKNOWN} Its rows count as history until you list it.", True
 
@@ -165,7 +180,7 @@ def _propose_outcomes(draft: SourceDraft, surveys: list[Survey], field: Field) -
     """
     codes, blanks = _listed(surveys, draft.fit, "failed", lambda code: _outcome(code, field))
     known = {code.meaning for code in codes}
-    is_mode = words.heading_strength(field.heading, "failure_mode", "") > 0
+    is_mode = field.says("mode", "cause")
     if "failed" not in known or is_mode or (field.is_number and "suspended" in known):
         note = "Taken for the name of a way to fail."
         if sum(code.meaning is None for code in codes) > 1 and "failure_mode" not in draft.fit.matches:
@@ -180,12 +195,12 @@ def _propose_outcomes(draft: SourceDraft, surveys: list[Survey], field: Field) -
 
 
 def _outcome(code: str, field: Field) -> Meaning:
-    key, meaning = code_key(code), outcome_of(code, field)
+    key, meaning = code_key(code), usual_outcome(code, field)
     if meaning is None:
         return None, _UNKNOWN, True
     if key == "f" and meaning == "failed":
         return meaning, "F is taken as failure, and not as false.", not field.share_among({"s", "c"})
     if key in YES_OR_NO:
-        is_unclear = words.heading_strength(field.heading, "failed", "lifetimes") < words.USUAL
+        is_unclear = not field.says("failure", "outcome") or field.says("censored")
         return meaning, f"From the heading '{field.heading}'.", is_unclear
     return meaning, "A guess from the code.", key not in EVERYDAY_WORDS["failed"]

@@ -1,43 +1,48 @@
-"""A source's `columns`, with the constants that go with them."""
+"""A source's `columns` and the other settings that name a column, with the constants that go with them."""
 
 import re
+from datetime import date
 
 import polars as pl
 
+from transforms.inputs.layout.part_lists import separators_in
 from transforms.inputs.proposal.draft import Proposal, SourceDraft
+from transforms.inputs.proposal.evidence.values import suits
 from transforms.inputs.proposal.field import Field
 from transforms.inputs.proposal.fit import Match
-from transforms.inputs.proposal.titles import asset_in_title, asset_of
+from transforms.inputs.proposal.titles import asset_of
 from transforms.inputs.proposal.units import propose_unit
-from transforms.inputs.proposal.vocabulary import LIKELY, USUAL, heading_strength
-from transforms.inputs.sources.words import YES_OR_NO, first_few
+from transforms.inputs.sources.hierarchy import find_hierarchy_separator
+from transforms.inputs.sources.words import first_few
 
-_CANCELLED_FLAG = re.compile("(?:is)?(?:cancell?ed|void(?:ed)?|deleted|storniert)(?:flag)?")
-_NO_ASSET = r"(?i)^(?:unknown|unassigned|none|tb[acd]|not (?:applicable|assigned|known)|no \w+|x{2,}|\?+)$"
+_ANY_START = date(2000, 1, 1)
 
 
 def propose_columns(draft: SourceDraft) -> None:
     fit, survey = draft.fit, draft.surveys[0]
-    for name, column in fit.source.mappable.items():
-        if name in fit.matches:
-            draft.set("columns", name, _mapped(fit.matches[name]))
-            if column.unit == "hours":
-                propose_unit(draft, column)
-        elif survey.has(name):
+    for name, role in fit.declared.roles.items():
+        table, _, key = role.setting.rpartition(".")
+        if fit.fields(name) and role.setting:
+            (draft.tables.setdefault(table, {}) if table else draft.keys)[key] = _mapped(fit.matches[name])
+            if role.column and role.column.unit == "hours":
+                propose_unit(draft, role.column)
+        elif role.column and survey.has(name):
             draft.set("columns", name, Proposal([], "Its values do not suit its heading."))
     _propose_fallbacks(draft)
-    for field in fit.free if draft.kind == "work_orders" else ():
-        if _CANCELLED_FLAG.fullmatch(field.key) and field.share_among(YES_OR_NO) >= 0.95:
-            draft.keys["cancelled_by"] = Proposal(field.address, "A yes here cancels the order.")
     if fit.named_asset:
-        title = asset_in_title(survey)
-        note = f"no column names an asset, so all rows are of the one in its {'title' if title else 'name'}."
-        draft.set("defaults", "asset_id", Proposal(asset_of(survey), note, is_doubtful=not title))
-    elif draft.kind in ("work_orders", "meters") and len(fit.fields("asset_id")) == 1:
+        match = fit.matches["asset_id"]
+        note = f"no column names an asset, so all rows are of the one in its {match.reason}."
+        draft.set("defaults", "asset_id", Proposal(asset_of(survey), note, match.is_doubtful))
+    elif len(fit.fields("asset_id")) == 1 and fit.kind != "lifetimes":
         _propose_placeholders(draft, fit.fields("asset_id")[0])
+        _propose_hierarchy(draft)
     if draft.kind == "lifetimes" and "component" not in fit.matches:
         note = "All rows are one population, named after the file."
         draft.set("defaults", "component", Proposal(survey.title, note))
+    if elapsed := fit.first("elapsed"):
+        _propose_start(draft, elapsed)
+    if draft.kind == "work_orders" and (parts := fit.first("part")) and (signs := separators_in(parts.cells)):
+        draft.keys["part_separators"] = Proposal(signs, "some cells list several parts.", is_doubtful=True)
 
 
 def propose_text_reading(draft: SourceDraft) -> None:
@@ -50,27 +55,27 @@ def propose_text_reading(draft: SourceDraft) -> None:
 def _mapped(match: Match) -> Proposal:
     fields = match.fields
     examples = fields[0].filled.unique(maintain_order=True).head(3).str.slice(0, 30)
-    note = f"such as {first_few(examples)}" if len(examples) else "empty so far"
-    addresses = fields[0].address if len(fields) == 1 else [field.address for field in fields]
-    if match.reason:
-        return Proposal(addresses, f"{match.reason}; {note}", match.strength < USUAL)
-    if match.strength < USUAL:
-        return Proposal(addresses, f"'{fields[0].heading}' is a guess; it holds values {note}", True)
-    return Proposal(addresses, note)
+    notes = [match.reason, f"such as {first_few(examples)}" if len(examples) else "empty so far"]
+    if match.is_doubtful and not match.reason:
+        notes[0] = f"'{fields[0].heading}' is a guess"
+    if match.is_doubtful and match.rival:
+        notes.append(f"or is it '{match.rival.heading}'?")
+    addresses = [field.address for field in fields]
+    return Proposal(
+        addresses if fields[1:] else addresses[0], "; ".join(filter(None, notes)), match.is_doubtful
+    )
 
 
 def _propose_fallbacks(draft: SourceDraft) -> None:
     fit, cmms = draft.fit, draft.fit.source.cmms
     offered = cmms.fallbacks_among(fit.survey.has) if cmms else {}
     fallbacks = {name: fit.survey.field(heading) for name, heading in offered.items()}
-    age, last_good, date = map(fit.first, ("duration", "last_good", "occurred_at"))
-    # Some tools give a survivor's age only as the start of its interval.
-    if age and last_good and age.filled_share < 1 and "failed" in fit.matches:
-        fallbacks["duration"] = last_good
-    if date and date.filled_share < 1 and not cmms and not fit.has_row_per_asset:
-        dates = [each for each in fit.free if heading_strength(each.heading, "occurred_at", "") >= LIKELY]
-        if other := next((each for each in dates if each.is_date), None):
-            fallbacks["occurred_at"] = other
+    for name in () if cmms or fit.has_row_per_asset else ("occurred_at", "description"):
+        if (first := fit.first(name)) and first.filled_share < 1 and fit.kind == "work_orders":
+            role = fit.declared.roles[name]
+            fallbacks[name] = next(
+                (each for each in fit.free if each.names(role) and suits(each, role)), first
+            )
     for name, field in fallbacks.items():
         if name in fit.matches and field not in fit.fields(name):
             draft.set(
@@ -81,9 +86,29 @@ def _propose_fallbacks(draft: SourceDraft) -> None:
 def _propose_placeholders(draft: SourceDraft, ids: Field) -> None:
     """Proposes the ids that mean "no asset". 0 is one, unless other assets are numbered 1, 2 or 3."""
     values = ids.filled.unique().sort()
-    is_zero = values.str.contains(r"^0+(?:\.0)?$")
     is_counted_from_zero = values.cast(pl.Float64, strict=False).is_between(1, 3).any()
-    found = values.filter(values.str.contains(_NO_ASSET) | (is_zero & (not is_counted_from_zero)))
-    if 0 < len(found) < len(values):
+    found = [] if is_counted_from_zero else values.filter(values.str.contains(r"^0+(?:\.0)?$")).to_list()
+    for code in values.filter(~values.str.contains(r"\d")):
+        if "unknown" in ids.lexicon.concepts(code) or re.fullmatch(r"(?i)x{2,}|\?+", code):
+            found.append(code)
+    if 0 < len(found) < len(values) and draft.kind != "assets":
         note = "taken to mean no asset, so these rows are rejected and not pooled as one machine."
-        draft.set("placeholders", "asset_id", Proposal(found.to_list(), note, is_doubtful=True))
+        draft.set("placeholders", "asset_id", Proposal(found, note, is_doubtful=True))
+
+
+def _propose_hierarchy(draft: SourceDraft) -> None:
+    ids = pl.concat(each.cells for name in ("asset_id", "parent_id") for each in draft.fit.fields(name))
+    if draft.kind in ("assets", "work_orders") and (sign := find_hierarchy_separator(ids)):
+        draft.keys["hierarchy_separator"] = Proposal(sign, "The ids spell out a tree.")
+
+
+def _propose_start(draft: SourceDraft, elapsed: Field) -> None:
+    note = f"the file does not say from when '{elapsed.heading}' counts. Dates depend on it, but not lives."
+    draft.keys["times_from"] = Proposal(_ANY_START, note, is_doubtful=True)
+    unit = next(
+        (each for each in ("hours", "minutes", "seconds", "weeks", "months", "years") if elapsed.says(each)),
+        "days",
+    )
+    draft.set(
+        "units", "occurred_at", Proposal(unit, "Or is it another unit of time?", not elapsed.says(unit))
+    )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from transforms.inputs.proposal.fit import TableFit
+from transforms.inputs.proposal.fit import CLEAR, TableFit
 from transforms.inputs.proposal.survey import Survey
 from transforms.inputs.sources.source import Source
 from transforms.inputs.sources.words import first_few
@@ -13,9 +13,9 @@ Value = str | bool | float | date | list[str]
 
 # A wrong guess at one of these changes what counts as a failure, or how long a life is.
 _DECISIVE = {
-    "columns": ("asset_id", "duration", "count", "last_good"),
+    "columns": ("asset_id", "occurred_at", "duration", "count", "failed", "entry", "last_good", "reading"),
     "defaults": ("work_type", "failed", "asset_id", "last_good"),
-    "units": ("duration", "reading"),
+    "units": ("duration", "reading", "occurred_at"),
 }
 
 
@@ -63,13 +63,14 @@ class SourceDraft:
 
     @property
     def unread(self) -> list[str]:
-        tables = [
-            self.tables.get(table, {})
-            for table in ("columns", "fallback_columns", "unit_columns", "attributes")
-        ]
+        tables = [self.tables.get(table, {}) for table in ("fallback_columns", "unit_columns", "attributes")]
         values = [value for choices in tables for value in _made(choices).values()]
         read = {str(each) for value in values for each in (value if isinstance(value, list) else [value])}
-        return [each.address for each in self.fit.survey.fields if each.address not in read]
+        return [
+            each.address
+            for each in self.fit.survey.fields
+            if each.address not in read and each not in self.fit.taken
+        ]
 
     @property
     def unconfirmed(self) -> list[str]:
@@ -78,12 +79,25 @@ class SourceDraft:
             for table in ("work_types", "outcomes")
             if any(code.is_doubtful for code in self.codes.get(table, []))
         ]
+        keys += [key for key in ("kind", "times_from") if key in self.keys and self.keys[key].is_doubtful]
         return keys + [
             f"{table}.{name}"
             for table, names in _DECISIVE.items()
             for name, choice in self.tables.get(table, {}).items()
             if name in names and choice.is_doubtful and not choice.is_open
         ]
+
+    @property
+    def wild_guesses(self) -> list[str]:
+        """The settings of the asset, the time or the age that neither a heading nor a margin supports."""
+        fit, roles = self.fit, self.fit.declared.roles
+        wild = [
+            name
+            for name, match in fit.matches.items()
+            if match.margin < CLEAR and not match.is_named and roles[name].is_vital
+        ]
+        settings = [roles[name].setting if fit.fields(name) else f"defaults.{name}" for name in wild]
+        return ["kind"] * (fit.margin < CLEAR / 2) + settings
 
     def set(self, table: str, name: str, choice: Proposal) -> None:
         self.tables.setdefault(table, {})[name] = choice

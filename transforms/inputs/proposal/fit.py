@@ -1,69 +1,89 @@
 """One reading of a table: a kind of source, and which of its columns are ours."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import polars as pl
 
-from transforms.inputs.layout.table import lacking_columns
-from transforms.inputs.proposal.field import Field
+from transforms.inputs.proposal.field import NEARLY_ALL, Field
 from transforms.inputs.proposal.survey import Survey
+from transforms.inputs.roles.kinds import Kind
 from transforms.inputs.sources.source import Source
 
-# What init can propose one value for, where a file has no such column.
-_CAN_BE_CONSTANT = {"work_orders": {"work_type"}, "lifetimes": {"component", "failed"}}
+# In log-odds: the margin that needs no question, and the score of a column whose heading names its role.
+CLEAR, NAMED = 1.5, 4.0
 
 
 class Match(NamedTuple):
-    """`reason` says what in the values led to it; it is empty where the heading did."""
+    """`margin` is how much worse the best reading is that gives the role to `rival`, or to no column.
+
+    `is_named` says that a heading, a preset, another file or the user vouches for it.
+    """
 
     fields: list[Field]
-    strength: int
+    score: float = NAMED
     reason: str = ""
+    margin: float = math.inf
+    rival: Field | None = None
+    is_named: bool = True
+    is_marked: bool = False
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self.is_marked or self.margin < CLEAR
 
 
 @dataclass(eq=False)
 class TableFit:
-    """`named_asset` is the one asset of the whole table. `veto` says why the table is not of this kind."""
+    """`score` and `margin` are those of the kind. `options` has the columns that each role might have had."""
 
     survey: Survey
     source: Source
+    declared: Kind
+    others: "Others" = ()
     matches: dict[str, Match] = field(default_factory=dict)
     set_aside: list[Field] = field(default_factory=list)
+    options: dict[str, list[Field]] = field(default_factory=dict)
     end_codes: dict[str, str] = field(default_factory=dict)
     named_asset: str | None = None
-    veto: str | None = None
+    score: float = 0
+    margin: float = math.inf
+    rival: "TableFit | None" = None
+    refusal: str | None = None
 
     @property
     def kind(self) -> str:
         return self.source.kind
 
     @property
+    def taken(self) -> list[Field]:
+        return [each for match in self.matches.values() for each in match.fields]
+
+    @property
     def free(self) -> list[Field]:
         """The filled columns that nothing reads yet."""
-        taken = [each for match in self.matches.values() for each in match.fields] + self.set_aside
+        taken = self.taken + self.set_aside
         return [each for each in self.survey.fields if each not in taken and each.distinct]
 
     @property
     def lacking(self) -> list[str]:
-        constants = _CAN_BE_CONSTANT.get(self.kind, set()) | ({"asset_id"} if self.named_asset else set())
-        return lacking_columns({*self.matches, *constants}, self.source)
-
-    @property
-    def score(self) -> int:
-        return sum(match.strength for match in self.matches.values())
+        return [names[0] for names in self.declared.needs if not self.matches.keys() & names]
 
     @property
     def assets(self) -> pl.Series:
         """Each row's asset. With no column for it, all rows are of one."""
-        if "asset_id" not in self.matches:
-            return pl.repeat("", len(self.survey.fields[0].cells), eager=True)
-        return pl.select(pl.concat_str([each.ids for each in self.fields("asset_id")], separator="/"))[:, 0]
+        return joined_codes([each.ids for each in self.fields("asset_id") or [self.survey.whole]])
+
+    @property
+    def repeated_share(self) -> float:
+        """The share of rows whose asset an earlier row has."""
+        assets = self.assets.drop_nulls()
+        return 1 - assets.n_unique() / max(len(assets), 1)
 
     @property
     def has_row_per_asset(self) -> bool:
-        assets = self.assets.drop_nulls()
-        return "asset_id" in self.matches and assets.n_unique() >= 0.9 * len(assets)
+        return bool(self.fields("asset_id")) and 1 - self.repeated_share >= NEARLY_ALL
 
     @property
     def date(self) -> Field | None:
@@ -76,15 +96,19 @@ class TableFit:
     def first(self, name: str) -> Field | None:
         return next(iter(self.fields(name)), None)
 
-    def strength(self, name: str) -> int:
-        return self.matches[name].strength if name in self.matches else 0
+    def support(self, name: str) -> float:
+        """How well a role is filled: 1 if as well as by a heading that names it, and 0 if not at all."""
+        return min(self.matches[name].score / NAMED, 1) if name in self.matches else 0
 
-    def take(self, name: str, fields: list[Field], strength: int, reason: str = "") -> None:
-        """Any other name that read one of the fields gives it up."""
-        self.matches = {
-            other: match for other, match in self.matches.items() if not set(match.fields) & set(fields)
-        }
-        self.matches[name] = Match(fields, strength, reason)
+    def is_named(self, name: str) -> bool:
+        return name in self.matches and self.matches[name].is_named
+
+    def amend(self, name: str, fields: list[Field], reason: str, *, is_marked: bool = True) -> None:
+        """Gives a role other columns, and keeps what is known against it."""
+        match = self.matches.get(name, Match([]))
+        self.matches[name] = match._replace(
+            fields=fields, reason=reason, is_marked=is_marked or match.is_marked
+        )
 
     def moved_to(self, survey: Survey) -> "TableFit":
         """The same reading of another table with these headings."""
@@ -97,6 +121,10 @@ class TableFit:
 
     def drop(self, name: str) -> None:
         self.matches.pop(name, None)
+
+
+# The readings of the other tables.
+Others = tuple[TableFit, ...]
 
 
 def joined_codes(cells: list[pl.Series]) -> pl.Series:

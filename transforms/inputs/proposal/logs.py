@@ -3,11 +3,11 @@
 import polars as pl
 
 from transforms.inputs.proposal.draft import Proposal, SourceDraft
-from transforms.inputs.proposal.field import share_true
+from transforms.inputs.proposal.field import FEW, MOSTLY, share_true
 from transforms.inputs.proposal.fit import TableFit
 from transforms.inputs.proposal.meanings import log_subject
 from transforms.inputs.proposal.survey import Survey
-from transforms.inputs.proposal.vocabulary import words_in
+from transforms.inputs.roles.lexicon import words_in
 
 _WORK_BY_SUBJECT = {"planned": "other", "replacement": "replacement", "inspection": "inspection"}
 
@@ -16,11 +16,11 @@ def subject_of(survey: Survey, others: list[Survey]) -> str | None:
     """What the log holds, by its name without the words that all files share, else by a heading."""
     shared = set.intersection(*(set(words_in(each.title)) for each in others)) if len(others) > 1 else set()
     own = " ".join(word for word in words_in(survey.title) if word not in shared)
-    headed = [log_subject(field.heading) for field in survey.fields]
+    headed = [log_subject(survey.lexicon.concepts(field.heading)) for field in survey.fields]
     told = next(
         (subject for subject in ("failure", "alarm", "error", "replacement") if subject in headed), None
     )
-    return log_subject(own) or log_subject(survey.title) or told
+    return log_subject(survey.lexicon.concepts(own)) or log_subject(survey.concepts) or told
 
 
 def propose_log_meanings(drafts: list[SourceDraft]) -> None:
@@ -80,7 +80,7 @@ def _lies_within(small: TableFit, large: TableFit) -> bool:
         return False
     few, many = _events(small), _events(large)
     shared = few.join(many, on=["asset", "day"], how="semi").height
-    return shared >= 0.7 * few.height and many.height >= 1.3 * few.height
+    return MOSTLY * few.height <= shared <= (1 - FEW) * many.height
 
 
 def _runs_beside(log: SourceDraft, failures: SourceDraft, subject: str | None) -> bool:
@@ -91,4 +91,4 @@ def _runs_beside(log: SourceDraft, failures: SourceDraft, subject: str | None) -
     if _is_same_export(log.fit, failures.fit) or theirs.is_empty():
         return False
     is_shared = own["asset"].is_in(theirs["asset"].implode())
-    return share_true(is_shared & own["day"].is_between(*theirs["day"].sort()[[0, -1]])) >= 0.3
+    return share_true(is_shared & own["day"].is_between(*theirs["day"].sort()[[0, -1]])) >= FEW

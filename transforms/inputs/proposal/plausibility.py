@@ -8,8 +8,7 @@ import polars as pl
 from transforms.common.frames import as_text
 from transforms.common.wording import counted, rounded
 from transforms.inputs.proposal.draft import Proposal, SourceDraft
-from transforms.inputs.proposal.field import comparable_ids, share_true
-from transforms.inputs.proposal.vocabulary import LIKELY
+from transforms.inputs.proposal.field import FEW, HALF, NEARLY_ALL, comparable_ids, share_true
 from transforms.inputs.window import HAPPENED
 
 Kept = dict[SourceDraft, list[pl.DataFrame]]
@@ -62,7 +61,7 @@ def _is_unrelated(register: SourceDraft, files: list[pl.DataFrame], logs: Kept) 
     """A list whose key is a guess, and in which no order finds its asset, is no register."""
     ids = pl.concat(files)["asset_id"].implode()
     is_used = any(orders["asset_id"].is_in(ids).any() for each in logs.values() for orders in each)
-    return not is_used and register.fit.strength("asset_id") <= LIKELY
+    return not is_used and not register.fit.is_named("asset_id")
 
 
 def _check_order_numbers(logs: Kept) -> None:
@@ -76,8 +75,8 @@ def _check_order_numbers(logs: Kept) -> None:
     for (one, rows), (other, others) in combinations(numbered[:20], 2):
         both = rows.unique("work_order_id").join(others.unique("work_order_id"), on="work_order_id")
         differs = both["occurred_at"] != both["occurred_at_right"]
-        if both.height >= 3 and share_true(differs) > 0.5:
-            for draft in [each for each in (one, other) if 0 < each.fit.strength("work_order_id") <= LIKELY]:
+        if both.height > 2 and share_true(differs) > HALF:
+            for draft in [each for each in (one, other) if not each.fit.is_named("work_order_id")]:
                 if "work_order_id" in draft.fit.matches:
                     draft.stop_reading(
                         "work_order_id", "not read: other files give its numbers to other events."
@@ -92,7 +91,7 @@ def _suggest_snapshot(draft: SourceDraft, files: list[pl.DataFrame]) -> None:
     for early, late in pairwise(events):
         overlap = late.filter(pl.col("occurred_at") <= early["occurred_at"][-1])
         shared = early.join(overlap, on=early.columns, how="semi").height
-        is_whole &= shared >= 0.9 * max(early.height, overlap.height)
+        is_whole &= shared >= NEARLY_ALL * max(early.height, overlap.height)
     if is_whole:
         note = "If every export is a whole history, as here, remove the #: deleted orders stop counting."
         draft.keys["snapshot"] = Proposal(True, note, is_open=True)
@@ -107,10 +106,9 @@ def _check_failure_rate(draft: SourceDraft, orders: pl.DataFrame) -> None:
     rate = failures.height / assets / max((last - first) / _YEAR, 1 / 12)
     told = f"That is {failures.height:,} failures on {assets:,} asset(s), or {rounded(rate)} a year each"
     if rate > _MOST_FAILURES_A_YEAR:
-        draft.troubles.append(
-            f"{told}, which is hardly plausible. Are alarms or planned "
-            "jobs counted, or are many machines taken for one?"
-        )
+        doubt = "Are alarms or planned jobs counted, or are many machines taken for one?"
+        draft.troubles.append(f"{told}, which is hardly plausible. {doubt}")
+        draft.fit.matches["asset_id"] = draft.fit.matches["asset_id"]._replace(margin=0)
     else:
         draft.outcomes.append(f"{told}.")
 
@@ -120,7 +118,7 @@ def _check_register(draft: SourceDraft, orders: pl.DataFrame, registers: Kept) -
         pl.concat([each["asset_id"] for files in registers.values() for each in files]).implode()
     )
     told = f"{share_true(is_found):.0%} of its rows find their asset in the register."
-    if share_true(is_found) < 0.8:
+    if share_true(is_found) < 1 - FEW:
         draft.troubles.append(f"Only {told} Check asset_id in both.")
     else:
         draft.outcomes.append(told)
@@ -132,7 +130,7 @@ def _check_register(draft: SourceDraft, orders: pl.DataFrame, registers: Kept) -
     for register, files in registers.items():
         dated = orders.join(pl.concat(files).select("asset_id", "installed_at"), on="asset_id")
         early = share_true(dated["occurred_at"] < dated["installed_at"])
-        if early > 0.3 and 0 < register.fit.strength("installed_at") < LIKELY:
+        if early > FEW and not register.fit.is_named("installed_at"):
             register.stop_reading(
                 "installed_at", f"not read: {early:.0%} of the orders would come before it."
             )

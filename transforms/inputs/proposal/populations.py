@@ -2,23 +2,15 @@
 
 import re
 
-from transforms.inputs.proposal import vocabulary as words
 from transforms.inputs.proposal.draft import Proposal, SourceDraft
-from transforms.inputs.proposal.field import Field
+from transforms.inputs.proposal.field import FEW, HALF, NEARLY_ALL, Field
 from transforms.inputs.proposal.titles import labelled_titles
+from transforms.inputs.roles.lexicon import words_in
 from transforms.inputs.sources.words import first_few
 
 _MOST_ATTRIBUTES, _MOST_LEVELS = 4, 12
-_MAY_EXPLAIN = re.compile(
-    r"\b(?:manufacturer|maker?|brand|oem|vendor|supplier|hersteller|fabricante?|model|material|size|diameter"
-    r"|power|rating|capacity|duty|load|speed|rpm|temp\w*|celsius|kelvin|pressure|volt\w*|stress|humidity|fluid"
-    r"|medium|environment|soil|batch|lot|design|version|coating|lubricant)\b"
-)
 # Known only once the life is over, or a mere label.
-_CANNOT_EXPLAIN = re.compile(
-    "status|state|condition|critical|prior|score|risk|fail|mode|cause|result|remov|date|cost|price|name|desc"
-    "|note|comment|user|operator|inspector|location"
-)
+_CANNOT_EXPLAIN = "status state office fault mode cause retire when cost amount name text remark person place"
 
 
 def propose_classes(drafts: list[SourceDraft]) -> None:
@@ -52,16 +44,24 @@ def propose_classes(drafts: list[SourceDraft]) -> None:
 
 def _equipment_named(draft: SourceDraft) -> set[str]:
     survey = draft.surveys[0]
-    names = [field for field in survey.fields if words.heading_strength(field.heading, "asset_id", "") > 1]
+    names = [each for each in survey.fields if each.says("asset", "tag", "equipment", "vehicle", "unit")]
+
+    def kinds_in(text: str) -> set[str]:
+        words = (re.sub(r"\d+|(?<![su])s$", "", word) for word in words_in(text))
+        return {
+            word for word in words if ["equipment" in term for term in survey.lexicon.terms(word)] == [True]
+        }
+
     in_values = {
         word
-        for word in words.EQUIPMENT_WORDS
         for field in names
-        if field.share_matching(rf"(?i)\b{word}") >= 0.95
+        for word in kinds_in(next(iter(field.shares), ""))
+        if field.share_matching(rf"(?i)\b{word}") >= NEARLY_ALL
     }
     labels = [label for label, _ in labelled_titles(survey)]
-    told = words.words_in(" ".join([survey.stem, survey.title, *labels, *(field.heading for field in names)]))
-    return in_values or {word.removesuffix("s") for word in told} & words.EQUIPMENT_WORDS
+    return in_values or kinds_in(
+        " ".join([survey.stem, survey.title, *labels, *(each.heading for each in names)])
+    )
 
 
 def propose_attributes(draft: SourceDraft) -> None:
@@ -69,22 +69,22 @@ def propose_attributes(draft: SourceDraft) -> None:
     if draft.kind not in ("assets", "lifetimes"):
         return
     fields = [field for field in draft.fit.free if _could_explain(field)]
-    fields.sort(key=lambda field: not _MAY_EXPLAIN.search(field.phrase))
+    fields.sort(key=lambda field: not field.says("condition"))
     for field in fields[:_MOST_ATTRIBUTES]:
         examples = first_few(field.filled.unique(maintain_order=True).head(3).str.slice(0, 20))
-        name = "_".join(words.words_in(field.heading))
-        is_open = not _MAY_EXPLAIN.search(field.phrase)
+        name = "_".join(words_in(field.heading))
+        is_open = not field.says("condition")
         draft.set(
             "attributes", name, Proposal(field.address, f"May explain lives: {examples}", is_open=is_open)
         )
 
 
 def _could_explain(field: Field) -> bool:
-    if not field.key or field.key == "site" or _CANNOT_EXPLAIN.search(field.key) or field.is_date:
+    if not field.key or field.key == "site" or field.says(*_CANNOT_EXPLAIN.split()) or field.is_date:
         return False
-    if field.distinct < 2 or field.filled_share < 0.8:
+    if field.distinct < 2 or field.filled_share < 1 - FEW:
         return False
-    if field.is_number and not field.has_id_heading and _MAY_EXPLAIN.search(field.phrase):
+    if field.is_number and not field.says("id") and field.says("condition"):
         return True
-    has_few_levels = field.distinct <= min(_MOST_LEVELS, len(field.filled) / 2)
-    return has_few_levels and max(field.shares.values()) <= 0.95
+    has_few_levels = field.distinct <= min(_MOST_LEVELS, HALF * len(field.filled))
+    return has_few_levels and max(field.shares.values()) <= NEARLY_ALL

@@ -1,102 +1,143 @@
-"""The few questions whose answers change the results most."""
+"""The questions that a thin margin calls for, and their answers, typed or given as flags."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
 
-from transforms.inputs.proposal.draft import Code, Proposal, SourceDraft
-from transforms.inputs.sources.units import AGES
-from warehouse.tables.common import UNITS_OF_USE
-from warehouse.tables.inputs import WORK_TYPE
+from transforms.common.settings import suggestion
+from transforms.errors import ConfigurationError
+from transforms.inputs.proposal.choosing import NO_KIND, Pins
+from transforms.inputs.proposal.field import Field
+from transforms.inputs.proposal.fit import CLEAR, TableFit
+from transforms.inputs.proposal.survey import Survey
+from transforms.inputs.roles.kinds import kinds
 
 # Given a question and a test of the answer, returns an answer that passes, or "" to leave the guess.
 Ask = Callable[[str, Callable[[str], bool]], str]
 
-_MOST_CODES = 25
-_CONFIRMED = "As you answered."
-_AGE_UNITS = ("minutes", "hours", "days", "weeks", "months", "years", *UNITS_OF_USE)
+_ROWS_SHOWN, _COLUMNS_SHOWN, _CELL_WIDTH = 4, 6, 20
 
 
-def settle_by_asking(drafts: list[SourceDraft], ask: Ask) -> None:
-    """An answer holds for every source that has the same question, such as one file for each turbine."""
-    answers: dict[str, str] = {}
-    for draft in drafts:
+@dataclass
+class Answers:
+    """`given` maps KEY, or FILE:KEY, to an answer. A typed answer holds wherever the question is the same."""
 
-        def ask_once(question: str, is_valid: Callable[[str], bool], title: str = draft.title) -> str:
-            if question not in answers:
-                answers[question] = ask(f"{title}: {question}", is_valid)
-            return answers[question]
+    given: Mapping[str, str] = field(default_factory=dict)
+    ask: Ask | None = None
+    _used: set[str] = field(default_factory=set)
+    _typed: dict[str, str] = field(default_factory=dict)
 
-        _ask_spellings(draft, ask_once)
-        _ask_meanings(draft, ask_once)
-        _ask_unit(draft, ask_once)
+    def flag(self, surveys: list[Survey], key: str, applies: Callable[[str], bool] = bool) -> str:
+        """The answer given for these tables by name; else one given for all, if it `applies` to them."""
+        names = [name for each in surveys for name in (PurePosixPath(each.file).name, each.title)]
+        for name in (*(f"{name}:{key}" for name in names), key):
+            if name in self.given and (name != key or applies(self.given[name])):
+                self._used.add(name)
+                return self.given[name]
+        return ""
 
+    def answer(
+        self, surveys: list[Survey], key: str, question: str | None, is_valid: Callable[[str], bool]
+    ) -> str:
+        """With no `question` there is no doubt, and only a flag counts."""
+        if given := self.flag(surveys, key):
+            if not is_valid(given):
+                raise ConfigurationError(
+                    f"--answer {key}: '{given}' is no answer for {surveys[0].name}. {question or ''}"
+                )
+            return given
+        if self.ask and question and question not in self._typed:
+            self._typed[question] = self.ask(
+                f"{surveys[0].name}: {question}\nAs a flag: --answer {key}=...", is_valid
+            )
+        return self._typed.get(question or "", "")
 
-def _choose(ask: Ask, question: str, options: tuple[str, ...]) -> str:
-    return ask(f"{question} ({' / '.join(options)})", lambda answer: answer in options)
+    def choose(self, surveys: list[Survey], key: str, question: str | None, options: Iterable[str]) -> str:
+        choices = tuple(options)
+        asked = question and f"{question} ({' / '.join(choices)})"
+        return self.answer(surveys, key, asked, lambda answer: answer.lower() in choices).lower()
 
-
-def _ask_spellings(draft: SourceDraft, ask: Ask) -> None:
-    for key, question, values in (
-        ("day_first", "Which comes first in its dates?", {"day": True, "month": False}),
-        ("decimal_mark", "Which is its decimal mark?", {"point": ".", "comma": ","}),
-    ):
-        if key in draft.keys and draft.keys[key].is_open:
-            example = draft.keys[key].note.split(" Remove")[0]
-            if answer := _choose(ask, f"{example} {question}", tuple(values)):
-                draft.keys[key] = Proposal(values[answer], _CONFIRMED)
-
-
-def _ask_meanings(draft: SourceDraft, ask: Ask) -> None:
-    if "work_types" in draft.unconfirmed:
-        codes = draft.codes["work_types"]
-        ends = {str(choice.value) for choice in draft.tables.get("end_codes", {}).values()}
-        asked = [code for code in codes if code.code not in ends]
-        if answered := _reassigned(ask, asked, "failure", "other", "are failures"):
-            rest = [code for code in answered if code.meaning != "failure"]
-            renewals = _reassigned(ask, rest, "replacement", "other", "leave the part as good as new")
-            by_code = {code.code: code for code in answered}
-            settled = [code for code in codes if code.code in ends] + renewals
-            settled += [code for code in answered if code.meaning == "failure"]
-            by_code |= {code.code: code._replace(is_doubtful=False) for code in settled}
-            draft.codes["work_types"] = [by_code[code.code] for code in codes]
-    elif "outcomes" in draft.unconfirmed:
-        if answered := _reassigned(ask, draft.codes["outcomes"], "failed", "suspended", "are failures"):
-            draft.codes["outcomes"] = [
-                code._replace(meaning=code.meaning or "suspended", is_doubtful=False) for code in answered
-            ]
-    elif "defaults.work_type" in draft.unconfirmed and "work_type" not in draft.fit.matches:
-        guess = draft.tables["defaults"]["work_type"].value
-        question = f"What is each row of {draft.surveys[0].title}? The guess is {guess}."
-        if answer := _choose(ask, question, WORK_TYPE.allowed):
-            draft.set("defaults", "work_type", Proposal(answer, _CONFIRMED))
+    def refuse_unused(self) -> None:
+        for name in self.given.keys() - self._used:
+            raise ConfigurationError(
+                f"--answer {name}: no file has such a question. Check its key, file and heading."
+            )
 
 
-def _reassigned(ask: Ask, codes: list[Code], meaning: str, otherwise: str, phrase: str) -> list[Code]:
-    """The codes with `meaning` given to those that the user picks; empty if there is no answer."""
-    shown = codes[:_MOST_CODES]
-    guessed = [str(at) for at, code in enumerate(shown, 1) if code.meaning == meaning]
-    listing = "".join(f"\n  {at:>2}  {code.code[:60]} ({code.rows:,})" for at, code in enumerate(shown, 1))
-    offer = f", or yes for our guess: {' '.join(guessed)}" if guessed else ""
-    question = f"Which codes {phrase}?{listing}\nType their numbers, or none{offer}."
-    numbers = {str(at) for at in range(1, len(shown) + 1)}
+def pins_from_flags(group: list[Survey], answers: Answers) -> Pins:
+    survey, columns = group[0], {}
 
-    def picks(answer: str) -> set[str]:
-        return set({"yes": guessed, "y": guessed, "none": []}.get(answer, re.split(r"[\s,;]+", answer)))
+    def headings_in(answer: str) -> list[str]:
+        return (
+            []
+            if answer.lower() == NO_KIND
+            else [answer]
+            if survey.has(answer)
+            else re.split(r"\s*\+\s*", answer)
+        )
 
-    answer = ask(question, lambda answer: picks(answer) <= numbers) if codes else ""
-    changed = [
-        code._replace(meaning=meaning if str(at) in picks(answer) else otherwise)
-        if str(at) in picks(answer) or code.meaning == meaning
-        else code
-        for at, code in enumerate(shown, 1)
+    for name in dict.fromkeys(name for kind in kinds().values() for name in kind.roles):
+        if answer := answers.flag(
+            group, f"columns.{name}", lambda each: all(map(survey.has, headings_in(each)))
+        ):
+            for heading in [each for each in headings_in(answer) if not survey.has(each)]:
+                advice = suggestion(heading, survey.layout.headings)
+                raise ConfigurationError(
+                    f"--answer columns.{name}: {survey.name} has no '{heading}'. {advice}"
+                )
+            columns[name] = [survey.field(each) for each in headings_in(answer)]
+    return Pins(answers.choose(group, "kind", None, (*kinds(), NO_KIND)) or None, columns)
+
+
+def ask_about_reading(fit: TableFit, pins: Pins, answers: Answers) -> Pins:
+    """The pins, with the first answer that the user gives about this reading."""
+    if pins.kind is None and fit.margin < CLEAR:
+        rivals = [each for each in (fit, fit.rival) if each]
+        listing = "".join(f"\n  {each.kind}: {_describe(each)}" for each in rivals)
+        listing += f"\n  {NO_KIND}: no maintenance record\n"
+        question = f"What does it hold?\n{sample_rows(fit.survey.fields)}{listing}"
+        if kind := answers.choose([fit.survey], "kind", question, (*kinds(), NO_KIND)):
+            return pins._replace(kind=kind)
+    for name, role in () if fit.refusal else fit.declared.roles.items():
+        is_close = name in fit.lacking or (name in fit.matches and fit.matches[name].margin < CLEAR)
+        is_asked = is_close and name not in pins.columns and (role.is_vital or role.is_important)
+        if is_asked and (fields := _ask_column(fit, name, answers)) is not None:
+            return pins._replace(columns={**pins.columns, name: fields})
+    return pins
+
+
+def _ask_column(fit: TableFit, name: str, answers: Answers) -> list[Field] | None:
+    guess, survey = fit.fields(name), fit.survey
+    others = [each for each in fit.options.get(name, []) or fit.free if [each] != guess]
+    rivals = [*filter(None, [guess]), *([each] for each in others[:_ROWS_SHOWN])]
+    choices: dict[str, list[Field]] = {str(at): each for at, each in enumerate(rivals, 1)} | {NO_KIND: []}
+    listing = "".join(
+        f"\n  {at}  {' + '.join(each.address for each in choices[at])}" for at in list(choices)[:-1]
+    )
+    shown = sample_rows(list(dict.fromkeys(each for fields in rivals for each in fields)))
+    question = f"Which column gives {name}?\n{shown}{listing}\nType a number, another heading, or none."
+    question += " Our guess is 1." * bool(guess)
+    answer = answers.answer(
+        [survey], f"columns.{name}", question, lambda each: each.lower() in choices or survey.has(each)
+    )
+    return (
+        (choices[answer.lower()] if answer.lower() in choices else [survey.field(answer)]) if answer else None
+    )
+
+
+def _describe(fit: TableFit) -> str:
+    return ", ".join(
+        f"{name} from '{match.fields[0].heading}'" for name, match in fit.matches.items() if match.fields
+    )
+
+
+def sample_rows(fields: list[Field]) -> str:
+    columns = [
+        [each.address, *each.cells.head(_ROWS_SHOWN).fill_null("")] for each in fields[:_COLUMNS_SHOWN]
     ]
-    return changed + codes[_MOST_CODES:] if answer else []
-
-
-def _ask_unit(draft: SourceDraft, ask: Ask) -> None:
-    for name in ("duration", "reading"):
-        if f"units.{name}" in draft.unconfirmed:
-            question = f"What is the unit of '{draft.fit.fields(name)[0].heading}'?"
-            answer = _choose(ask, question, _AGE_UNITS)
-            for age in [age for age in AGES if answer and age in draft.tables["units"]]:
-                draft.set("units", age, Proposal(answer, _CONFIRMED))
+    rows = (
+        ("".join(" ".join(cell.split())[: _CELL_WIDTH - 2].ljust(_CELL_WIDTH) for cell in row))
+        for row in zip(*columns, strict=True)
+    )
+    return "".join(f"    {row.rstrip()}\n" for row in rows)

@@ -2,45 +2,56 @@
 
 import glob
 from collections.abc import Iterator
+from dataclasses import replace
 
+from transforms.inputs.proposal.choosing import Pins, fit_together, search_as
 from transforms.inputs.proposal.codes import propose_codes
 from transforms.inputs.proposal.columns import propose_columns, propose_text_reading
 from transforms.inputs.proposal.draft import Proposal, SourceDraft
-from transforms.inputs.proposal.fit import TableFit
-from transforms.inputs.proposal.links import fit_together
+from transforms.inputs.proposal.fit import CLEAR, Match, TableFit
 from transforms.inputs.proposal.logs import propose_log_meanings, subject_of
-from transforms.inputs.proposal.matching import fit_as
 from transforms.inputs.proposal.plausibility import check_together
 from transforms.inputs.proposal.populations import propose_attributes, propose_classes
-from transforms.inputs.proposal.questions import Ask, settle_by_asking
+from transforms.inputs.proposal.questions import Answers, ask_about_reading, pins_from_flags
+from transforms.inputs.proposal.settling import settle_meanings
 from transforms.inputs.proposal.spellings import propose_spellings
 from transforms.inputs.proposal.survey import Survey
 from transforms.inputs.proposal.trial import try_draft
-from transforms.inputs.proposal.vocabulary import LIKELY, USUAL
+from transforms.inputs.roles.kinds import kinds
 from transforms.inputs.sources.words import first_few, heading_key
 
-_NEED_A_HISTORY = ("assets", "meters", "labels")
 
-
-def propose_sources(surveys: list[Survey], ask: Ask | None = None) -> list[SourceDraft]:
-    groups = _alike(surveys)
-    drafts = [
-        draft
-        for group, fit in zip(groups, fit_together(groups), strict=True)
-        for draft in _drafts(group, fit)
-    ]
-    if all(draft.kind in _NEED_A_HISTORY for draft in drafts if draft.is_usable):
+def propose_sources(surveys: list[Survey], answers: Answers | None = None) -> list[SourceDraft]:
+    answers, groups = answers or Answers(), _alike(surveys)
+    fits = _read_with_answers(groups, answers)
+    drafts = [draft for group, fit in zip(groups, fits, strict=True) for draft in _drafts(group, fit)]
+    if not any(draft.kind == "meters" and draft.is_usable for draft in drafts):
+        drafts += [meters for draft in drafts for meters in _meters_on_orders(draft)]
+    if not any(draft.fit.declared.stands_alone for draft in drafts if draft.is_usable):
         for draft in [draft for draft in drafts if draft.is_usable]:
             draft.leave_out("no file holds orders or lives to go with it. Once one does, remove the # marks.")
     usable = [draft for draft in drafts if draft.is_usable]
     propose_log_meanings(usable)
     propose_classes(usable)
-    if ask:
-        settle_by_asking(usable, ask)
     for draft in usable:
+        settle_meanings(draft, answers)
         propose_text_reading(draft)
+    answers.refuse_unused()
     check_together({draft: try_draft(draft) for draft in usable})
     return drafts
+
+
+def _read_with_answers(groups: list[list[Survey]], answers: Answers) -> list[TableFit]:
+    """Each answer may change the other readings, so all are made anew before the next question."""
+    pins = [pins_from_flags(group, answers) for group in groups]
+    while True:
+        fits = fit_together([group[0] for group in groups], pins)
+        for at, fit in enumerate(fits if answers.ask else ()):
+            if (answered := ask_about_reading(fit, pins[at], answers)) != pins[at]:
+                pins[at] = answered
+                break
+        else:
+            return fits
 
 
 def _alike(surveys: list[Survey]) -> list[list[Survey]]:
@@ -54,7 +65,7 @@ def _alike(surveys: list[Survey]) -> list[list[Survey]]:
 
 def _drafts(group: list[Survey], fit: TableFit) -> Iterator[SourceDraft]:
     """Like files are one source, unless each has its own asset, population or type of work."""
-    if fit.lacking or fit.veto:
+    if fit.lacking or fit.refusal:
         yield _unrecognised(group, fit)
     elif fit.named_asset or (fit.kind == "lifetimes" and "component" not in fit.matches):
         for survey in group:
@@ -73,25 +84,46 @@ def _unit_register(group: list[Survey], failures: TableFit) -> Iterator[SourceDr
     """A list of units, each with its dates of installation and of failure, is their register too."""
     if not failures.has_row_per_asset or not failures.date:
         return
-    known = {"asset_id": failures.matches["asset_id"]}
-    register = fit_as(failures.survey, "assets", known)
-    if register.strength("installed_at") < LIKELY:
+    register = search_as(
+        failures.survey, kinds()["assets"], Pins(columns={"asset_id": failures.fields("asset_id")})
+    ).fit
+    register.matches["asset_id"] = failures.matches["asset_id"]
+    if not register.is_named("installed_at"):
         return
     if "retired_at" not in register.matches:
-        register.take(
-            "retired_at", [failures.date], LIKELY, "each unit is listed once, so its life ends here"
-        )
+        reason = "each unit is listed once, so its life ends here"
+        register.matches["retired_at"] = Match([failures.date], reason=reason, is_marked=True)
     draft = _draft(group, register, group)
-    starts = register.fields("installed_at")[0].times.drop_nulls().sort()
-    if len(starts) and register.strength("installed_at") >= USUAL:
+    for start in register.fields("installed_at")[0].times.drop_nulls().sort().head(1):
         note = "the first installation, since each unit's whole life is listed."
-        draft.plant["history_start"] = Proposal(starts[0].date(), note, is_doubtful=True)
+        draft.plant["history_start"] = Proposal(start.date(), note, is_doubtful=True)
+    yield draft
+
+
+def _meters_on_orders(orders: SourceDraft) -> Iterator[SourceDraft]:
+    """Orders that state the meter's reading are a log of that meter too."""
+    fit = orders.fit
+    if not orders.is_usable or not {"meter", "occurred_at"} <= fit.matches.keys():
+        return
+    roles = {"asset_id": "asset_id", "read_at": "occurred_at", "reading": "meter"}
+    matches = {name: fit.matches[own] for name, own in roles.items()}
+    source = fit.source.model_copy(update={"kind": "meters", "preset": None})
+    draft = _draft(
+        orders.surveys,
+        replace(fit, source=source, declared=kinds()["meters"], matches=matches),
+        orders.surveys,
+    )
+    draft.keys["skip_empty"] = Proposal(["reading"], "Orders with no reading are passed over.")
+    if fit.fields("meter")[0].share_among({"0"}):
+        draft.set("placeholders", "reading", Proposal(["0"], "Taken to mean that the meter was not read."))
     yield draft
 
 
 def _blank_draft(surveys: list[Survey], fit: TableFit) -> SourceDraft:
     patterns = sorted(glob.escape(survey.file) for survey in surveys)
-    keys = {"kind": Proposal(fit.kind), "files": Proposal(patterns if len(patterns) > 1 else patterns[0])}
+    rival = fit.rival.kind if fit.rival else "no maintenance record"
+    kind = Proposal(fit.kind, f"or is it {rival}?", True) if fit.margin < CLEAR else Proposal(fit.kind)
+    keys = {"kind": kind, "files": Proposal(patterns if len(patterns) > 1 else patterns[0])}
     if surveys[0].sheet is not None:
         keys["sheet"] = Proposal(surveys[0].sheet)
     if fit.source.preset and fit.source.cmms:
@@ -110,10 +142,10 @@ def _draft(surveys: list[Survey], fit: TableFit, alike: list[Survey]) -> SourceD
 
 def _unrecognised(surveys: list[Survey], fit: TableFit) -> SourceDraft:
     draft = _blank_draft(surveys, fit)
-    for name, match in fit.matches.items():
-        draft.set("columns", name, Proposal([field.address for field in match.fields]))
+    for name in [name for name in fit.source.mappable if fit.fields(name)]:
+        draft.set("columns", name, Proposal([field.address for field in fit.fields(name)]))
     for name in fit.lacking:
         draft.set("columns", name, Proposal("its heading"))
-    why = fit.veto or f"no column was found for {first_few(fit.lacking)}"
+    why = fit.refusal or f"no column was found for {first_few(fit.lacking)}"
     draft.leave_out(f"{why}. To use it, remove the # from its lines, check its kind and name the columns.")
     return draft

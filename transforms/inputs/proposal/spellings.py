@@ -51,7 +51,11 @@ def propose_spellings(draft: SourceDraft, surveys: list[Survey]) -> None:
 
 def _whole_columns(draft: SourceDraft, surveys: list[Survey]) -> Iterator[tuple[Column, list[pl.Series]]]:
     mappable, matches = draft.fit.source.mappable, draft.fit.matches
-    typed = [name for name in matches if mappable[name].type in (Type.TIME, Type.NUMBER, Type.INTEGER)]
+    typed = [
+        name
+        for name in matches
+        if name in mappable and mappable[name].type in (Type.TIME, Type.NUMBER, Type.INTEGER)
+    ]
     for survey in surveys if typed else ():
         places = {
             name: [survey.field(each.address).position for each in matches[name].fields] for name in typed

@@ -14,15 +14,10 @@ from transforms.inputs.layout.dialect import Dialect
 from transforms.inputs.layout.groups import fill_blanks_down, looks_grouped
 from transforms.inputs.layout.records import split_records
 from transforms.inputs.layout.sheets import Sheet, sheets_of_export
-from transforms.inputs.layout.table import (
-    LINES_SEARCHED,
-    Layout,
-    layout_at,
-    possible_headers,
-    whole_header,
-)
-from transforms.inputs.proposal.field import Field
-from transforms.inputs.proposal.vocabulary import LIKELY, SPELLINGS, USUAL, heading_strength
+from transforms.inputs.layout.table import LINES_SEARCHED, Layout, layout_at, possible_headers, whole_header
+from transforms.inputs.proposal.field import MOSTLY, Field
+from transforms.inputs.roles.headings import names_some_role
+from transforms.inputs.roles.lexicon import Concepts, Lexicon, load_lexicon
 from transforms.inputs.sources.words import heading_key
 from transforms.inputs.values.cells import as_shown, blanks_as_null
 
@@ -38,6 +33,7 @@ class Survey:
     raw: RawExport
     lines: pl.DataFrame
     layout: Layout
+    lexicon: Lexicon
 
     @property
     def name(self) -> str:
@@ -63,12 +59,26 @@ class Survey:
             heading = self.layout.headings[at]
             seen[key := heading_key(heading)] += 1
             # A run fills these too, and left blank each asset would seem to have one row.
-            if heading_strength(heading, "asset_id", "") >= LIKELY and looks_grouped(cells[at]):
+            if self.lexicon.concepts(heading) & {"asset", "tag", "vehicle"} and looks_grouped(cells[at]):
                 cells[at] = fill_blanks_down(cells[at])
-            fields.append(
-                Field(at, heading, f"{heading} ({seen[key]})" if counts[key] > 1 else heading, cells[at])
-            )
-        return fields
+            address = f"{heading} ({seen[key]})" if counts[key] > 1 else heading
+            fields.append(Field(heading, self.lexicon, at, address, cells[at]))
+        return _without_continued_rows(fields)
+
+    @cached_property
+    def concepts(self) -> Concepts:
+        """What the table's name speaks of."""
+        return self.lexicon.concepts(self.title)
+
+    @cached_property
+    def dates(self) -> list[Field]:
+        return [each for each in self.fields if each.is_date]
+
+    @cached_property
+    def whole(self) -> Field:
+        """A column that gives all rows one value."""
+        rows = len(self.fields[0].cells) if self.fields else 0
+        return Field("", self.lexicon, -1, "", pl.repeat("all", rows, eager=True))
 
     @cached_property
     def _by_key(self) -> dict[str, Field]:
@@ -80,12 +90,6 @@ class Survey:
 
     def has(self, heading: str) -> bool:
         return heading_key(heading) in self._by_key
-
-    def whole_column(self, heading: str) -> pl.Series:
-        """The column's cells in every row, and not only the sample's."""
-        field = self.field(heading)
-        is_sampled = self.lines.height > self.layout.first_row + _SAMPLE_ROWS
-        return self.cells([field.position])[field.position] if is_sampled else field.cells
 
     def cells(
         self, positions: list[int], most_lines: int | None = None, *, is_exact: bool = False
@@ -107,7 +111,16 @@ class Survey:
         }
 
 
-def survey_export(file: str, raw: RawExport) -> list[Survey]:
+def _without_continued_rows(fields: list[Field]) -> list[Field]:
+    """A row with no date and no first cell continues the order above, and would make columns look sparse."""
+    dates = [each.cells for each in fields if each.is_date]
+    if not dates or fields[0].filled_share == 1:
+        return fields
+    is_own = pl.select(pl.coalesce(fields[0].cells, *dates).is_not_null())[:, 0]
+    return [replace(each, cells=each.cells.filter(is_own)) for each in fields]
+
+
+def survey_export(file: str, raw: RawExport, lexicon: Lexicon | None = None) -> list[Survey]:
     """A survey of the file, or of each sheet that has any text."""
     filled = [
         sheet
@@ -116,27 +129,30 @@ def survey_export(file: str, raw: RawExport) -> list[Survey]:
     ]
     if not filled:
         raise InputError(f"{file} has no header in its first {LINES_SEARCHED} rows. Export it again.")
-    return [_survey(file, sheet.name if len(filled) > 1 else None, raw, sheet) for sheet in filled]
+    lexicon = lexicon or load_lexicon()
+    return [_survey(file, sheet.name if filled[1:] else None, raw, sheet, lexicon) for sheet in filled]
 
 
-def _survey(file: str, name: str | None, raw: RawExport, sheet: Sheet) -> Survey:
+def _survey(file: str, name: str | None, raw: RawExport, sheet: Sheet, lexicon: Lexicon) -> Survey:
     top = sheet.lines["text"].head(2 * LINES_SEARCHED).to_list()
     candidates = list(possible_headers(file, top, "\t" if sheet.is_grid else None))
     if not candidates:
         raise InputError(f"{file} has no header in its first {LINES_SEARCHED} lines. Export it again.")
-    index, dialect = max(candidates, key=lambda each: _header_score(whole_header(top, each[0]), each[1]))
-    return Survey(file, name, raw, sheet.lines, layout_at(top, index, dialect, is_sheet=sheet.is_grid))
+    index, dialect = max(
+        candidates, key=lambda each: _header_score(whole_header(top, each[0]), each[1], lexicon)
+    )
+    return Survey(
+        file, name, raw, sheet.lines, layout_at(top, index, dialect, is_sheet=sheet.is_grid), lexicon
+    )
 
 
-def _header_score(line: str, dialect: Dialect) -> tuple[bool, int]:
+def _header_score(line: str, dialect: Dialect, lexicon: Lexicon) -> tuple[bool, int]:
     """How much a line looks like a header: many distinct labels, few figures, and known headings."""
     cells = {cell.strip() for cell in dialect.split(line)} - {""}
     labels = [cell for cell in cells if re.match(r"\W*[^\W\d]", cell) and len(cell) < 80]
-    if len(labels) < 0.7 * len(cells) or any(
+    if len(labels) < MOSTLY * len(cells) or any(
         re.match(r"\d{1,4}[-./]\d\d?[-./]\d{2,4}", cell) for cell in cells
     ):
         return False, 0
-    known = sum(
-        any(heading_strength(label, name, "") >= USUAL for name in SPELLINGS) for label in labels[:50]
-    )
+    known = sum(names_some_role(lexicon.terms(label)) for label in labels[:50])
     return not line.startswith("# "), len(labels) + 2 * known * (known > 1 or len(labels) == 1)

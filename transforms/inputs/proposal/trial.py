@@ -7,14 +7,14 @@ import polars as pl
 from transforms.common.plant_settings import PlantSettings
 from transforms.errors import ConfigurationError, InputError
 from transforms.inputs.proposal.draft import Proposal, SourceDraft
+from transforms.inputs.proposal.field import MOSTLY
 from transforms.inputs.proposal.survey import Survey
-from transforms.inputs.proposal.vocabulary import USUAL
 from transforms.inputs.reading import Reading, read_export
 
 # The draft says these already, beside the setting.
 _TOLD = ("unknown_status", "repeated_heading")
 # Without one of these a row still says what failed and when.
-_DISPENSABLE = ("finished_at", "started_at", "updated_at", "downtime_hours", "labour_hours", "cost")
+_DISPENSABLE = ("finished_at", "started_at", "updated_at", "downtime_hours", "labour_hours", "cost", "due_at")
 _MOST_REJECTED = PlantSettings().max_rejected_share
 _MOST_LOST_TO_A_GUESS = 0.02
 
@@ -53,7 +53,7 @@ def _costly_column(draft: SourceDraft, readings: list[Reading]) -> str | None:
     """An optional column that gets too many rows rejected. The limit is lower for one that was guessed."""
     fit = draft.fit
     for name in _DISPENSABLE if "occurred_at" in fit.matches else ():
-        limit = _MOST_REJECTED if fit.strength(name) >= USUAL else _MOST_LOST_TO_A_GUESS
+        limit = _MOST_REJECTED if fit.is_named(name) else _MOST_LOST_TO_A_GUESS
         if name in fit.matches and any(_share_rejected(each, f"^{name} ") > limit for each in readings):
             return name
     return None
@@ -83,7 +83,7 @@ def _allow_gaps(draft: SourceDraft, reading: Reading) -> bool:
         return False
     name = "occurred_at" if draft.fit.has_row_per_asset else "asset_id"
     share, gaps = _share_rejected(reading), _share_rejected(reading, f"^{name} is missing$")
-    if share - gaps > _MOST_REJECTED or (name == "asset_id" and gaps > 0.6):
+    if share - gaps > _MOST_REJECTED or (name == "asset_id" and gaps > MOSTLY):
         return False
     note = f"raised, since {gaps:.0%} of the rows of {draft.title} have no {name} and so give no failure."
     limit = min(math.ceil(20 * share + 1) / 20, 1.0)

@@ -32,6 +32,8 @@ _PLANT = {
     ),
 }
 _UNCONFIRMED = "Each run repeats these guesses. Once you have checked one, take it out of this list."
+_WILD = "a run gives no advice until you have checked each of these, and taken it out of this list."
+_TEXT = '[text]\njoin_compounds = true  # "gear box" and "gearbox" are one part.\n'
 _TEMPLATE = """\
 # Put your exports in this folder, and describe each as below. Or delete this file, and run
 # `meantime init DIR FILE...` to have it written for you.
@@ -63,7 +65,8 @@ def configuration_text(plant: str, drafts: list[SourceDraft]) -> str:
     opening = f"# Written by `meantime init`. It marked what it is unsure of with {MARK}.\n" if drafts else ""
     used = [draft for draft in drafts if draft.is_usable]
     sources = ["\n".join(_source_lines(draft)) + "\n" for draft in drafts] or [_TEMPLATE]
-    return "\n".join(filter(None, [opening, _plant_text(plant, used), *sources, _costs_text(used)]))
+    text = _TEXT * any("read_text" in draft.keys for draft in used)
+    return "\n".join(filter(None, [opening, _plant_text(plant, used), *sources, text, _costs_text(used)]))
 
 
 def _plant_text(name: str, drafts: list[SourceDraft]) -> str:
@@ -116,8 +119,10 @@ def _source_lines(draft: SourceDraft) -> list[str]:
     notes = draft.outcomes or [draft.title]
     notes = [*notes, *(f"{MARK}: {trouble}" for trouble in draft.troubles)]
     lines = ["[[source]]", *(line for name, choice in draft.keys.items() for line in _setting(name, choice))]
-    if draft.unconfirmed:
-        lines += _setting("unconfirmed", Proposal(draft.unconfirmed, _UNCONFIRMED))
+    if guesses := [key for key in draft.unconfirmed if key not in draft.wild_guesses]:
+        lines += _setting("unconfirmed", Proposal(guesses, _UNCONFIRMED))
+    if draft.wild_guesses:
+        lines += _setting("wild_guesses", Proposal(draft.wild_guesses, _WILD, is_doubtful=True))
     for table, choices in draft.tables.items():
         lines += ["", f"[source.{table}]"] if choices else []
         lines += [line for name, choice in choices.items() for line in _setting(name, choice)]

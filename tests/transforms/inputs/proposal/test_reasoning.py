@@ -76,7 +76,10 @@ def test_the_asset_comes_from_the_title_else_from_the_name(propose):
 @pytest.mark.parametrize(
     ("heading", "codes", "failures"),
     [
-        ("reason", ["Repair", "Cleaning", "Awaiting engineer", "Weather"], {"Repair", "Awaiting engineer"}),
+        ("reason", ["Repair", "Cleaning", "Under investigation"], {"Repair", "Under investigation"}),
+        ("reason", ["Repair", "Cleaning", "Under investigation", "Weather"], {"Repair"}),
+        ("Reason", ["Gearbox", "Congestion", "Late crew"], {"Gearbox"}),
+        ("Zustand", ["Produktion", "Störung", "Rüsten", "Z9"], {"Störung"}),
         ("Cause", ["Lack of lubrication", "Wear", "Planned stop"], {"Lack of lubrication", "Wear"}),
         ("Downtime reason", ["Jam", "Lunch break", "Changeover"], {"Jam"}),
         ("IEC category", ["Forced outage", "Scheduled maintenance"], {"Forced outage"}),
@@ -112,7 +115,7 @@ def test_logs_beside_a_failure_log_are_not_failures(propose):
         "replacement",
         "other",
     ]
-    assert proposed.source("a").columns["part"] == ["Failure"] and "every 1 h" in proposed.doubts
+    assert proposed.source("a").columns["part"] == ["Failure"] and "fixed steps" in proposed.doubts
 
 
 def test_like_files_with_different_names_differ_in_work_and_not_in_row_numbers(propose):
@@ -172,7 +175,9 @@ def test_a_grouped_report_with_its_own_units_and_cancellations_is_an_order_log(p
 
 
 def test_a_guessed_column_that_rejects_rows_is_given_up(propose):
-    proposed = propose(table("Asset,Date,Closed", 9, lambda n: "P1,{day},2022-02-01"))
+    proposed = propose(
+        table("Asset,Date,Closed", 9, lambda n: "P1,{day}," + ("{day}" if n else "2022-01-01"))
+    )
     assert proposed.sources[0].columns["finished_at"] == [] and len(proposed.rows("asset_id")) == 9
 
 

@@ -20,6 +20,7 @@ from transforms.errors import ConfigurationError
                 "occurred_at": "Date Reported",
                 "finished_at": "Completed",
                 "cost": "Total Cost",
+                "due_at": "Due Date",
             },
         ),
         (
