@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs the demo with Windows Python and the hashed Windows wheels under Wine, and checks what Windows does differently.
 # Usage: tests/windows/demo-under-wine.sh FOLDER    FOLDER keeps the Windows installation for the next time.
-# Needs x86-64 Linux, Debian's `wine` and `wine64`, `micromamba`, and this checkout's .venv.
+# Needs x86-64 Linux, Debian's `wine`, `wine64` and `binutils`, `micromamba`, and this checkout's .venv.
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/../.." && pwd)
 mkdir -p "${1:?Name a folder to work in, outside the checkout.}" && cd "$1"
@@ -14,6 +14,9 @@ if [ ! -d venv ]; then
   # Later Pythons call parts of Windows that Wine 8 lacks.
   micromamba create -qy -p "$PWD/python" --platform win-64 --override-channels -c conda-forge python=3.11
   windows winecfg -v win10
+  # Wine 8 lacks the library from which polars takes random bytes. This one forwards to an older function.
+  printf 'EXPORTS\nProcessPrng = advapi32.SystemFunction036\n' > random.def
+  ld -m i386pep --shared -e 0 random.def -o prefix/drive_c/windows/system32/bcryptprimitives.dll
   windows python/python.exe -m venv venv
 fi
 windows venv/Scripts/python.exe -m pip install -q --require-hashes -r "Z:$checkout/requirements.txt"
