@@ -37,5 +37,6 @@ def _name_asset(
 def _place_parts(parts: list[str | None], asset: str) -> str:
     if parts == [None]:
         return asset
-    *first, last = [part or "unnamed parts" for part in parts]
-    return f"{' and '.join(filter(None, (', '.join(first), last)))} on {asset}"
+    *first, last = [part for part in parts if part is not None]
+    named = " and ".join(filter(None, (", ".join(first), last)))
+    return f"{asset} as a whole, and its {named}" if None in parts else f"{named} on {asset}"

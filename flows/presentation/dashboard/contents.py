@@ -9,7 +9,7 @@ from flows.presentation.dashboard.panels import (
     Listing,
     Measure,
     Panel,
-    Ranking,
+    RankedGroups,
     StatusLine,
     TrendBars,
     TrendLines,
@@ -59,7 +59,7 @@ TABS: dict[str, tuple[Panel, ...]] = {
         TrendLines("MTBF by month (h)", ASSET_MONTHS, measures=(_MTBF,), width=4),
         TrendLines("Planned work by month", ASSET_MONTHS, measures=(_PLANNED, _COMPLIANCE), width=4),
         TrendBars("Backlog at the month's end (orders)", ASSET_MONTHS, measures=(_BACKLOG,), width=4),
-        Ranking(
+        RankedGroups(
             "KPIs and cost{currency} by area",
             ASSET_MONTHS,
             ("area",),
@@ -70,9 +70,15 @@ TABS: dict[str, tuple[Panel, ...]] = {
         ),
     ),
     "Worst assets": (
-        Ranking("Most failures", ASSET_MONTHS, _ASSET, 10, measures=(_FAILURES, _MTBF, _DOWNTIME, _COST)),
-        Ranking("Most downtime", ASSET_MONTHS, _ASSET, 10, measures=(_DOWNTIME, _TIMED, _FAILURES, _MTTR)),
-        Ranking("Highest cost{currency}", ASSET_MONTHS, _ASSET, 10, measures=(_COST, _FAILURES, _PLANNED)),
+        RankedGroups(
+            "Most failures", ASSET_MONTHS, _ASSET, 10, measures=(_FAILURES, _MTBF, _DOWNTIME, _COST)
+        ),
+        RankedGroups(
+            "Most downtime", ASSET_MONTHS, _ASSET, 10, measures=(_DOWNTIME, _TIMED, _FAILURES, _MTTR)
+        ),
+        RankedGroups(
+            "Highest cost{currency}", ASSET_MONTHS, _ASSET, 10, measures=(_COST, _FAILURES, _PLANNED)
+        ),
     ),
     "What to do": (
         Listing(

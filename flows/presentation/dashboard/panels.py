@@ -95,7 +95,7 @@ class TrendBars(TrendLines):
 
 
 @dataclass(frozen=True)
-class Ranking(Panel):
+class RankedGroups(Panel):
     """Measures for each group of the columns `by`, largest first by the first measure.
 
     With `most` it names the worst, and so leaves out those whose first measure is zero or unknown.

@@ -4,12 +4,12 @@ import re
 from dataclasses import replace
 
 from flows.presentation.report.blocks import Block, Card
-from warehouse.tables.inputs import COMPONENT_SHEET, FAILURE_MODE_SHEET
+from warehouse.tables.inputs import ASSETS, COMPONENT_SHEET, FAILURE_MODE_SHEET, WORK_ORDERS
 
 _MEANINGS = {
     **{
         name: name.replace("_", " ")
-        for sheet in (COMPONENT_SHEET, FAILURE_MODE_SHEET)
+        for sheet in (ASSETS, COMPONENT_SHEET, FAILURE_MODE_SHEET, WORK_ORDERS)
         for name in sheet.column_names
     },
     "failure_cost": "the cost of a failure",
@@ -27,6 +27,8 @@ _MEANINGS = {
     "downtime_cost_per_hour": "the cost of an hour's outage",
     "history_start": "the start of the history",
     "read_text": "the setting for reading text",
+    "installed_at": "date of installation",
+    "retired_at": "date of retirement",
     "as_of": "the end of the history",
 }
 # What stands in single quotes is a user's own name, and is matched only to be passed over.

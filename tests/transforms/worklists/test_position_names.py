@@ -19,7 +19,7 @@ def listed(*positions):
 
 def test_an_asset_is_named_once_with_its_kind():
     positions = ("C", "boom"), ("C", None), ("C", "bucket tooth"), ("D", "boom")
-    assert listed(*positions) == "boom, unnamed parts and bucket tooth on excavator C; and 1 more"
+    assert listed(*positions) == "excavator C as a whole, and its boom and bucket tooth; and 1 more"
 
 
 def test_an_asset_has_its_description_and_place_where_they_are_known():

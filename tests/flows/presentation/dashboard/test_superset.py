@@ -16,7 +16,7 @@ import yaml
 
 from flows.demo.files import write_demo
 from flows.presentation.dashboard.contents import STATUS, TABS
-from flows.presentation.dashboard.panels import Listing, Ranking, TrendLines
+from flows.presentation.dashboard.panels import Listing, RankedGroups, TrendLines
 from flows.project import open_project
 from tests.harness.site import Site
 from tests.harness.superset import running_superset
@@ -94,7 +94,7 @@ def check_chart(site, panel, shown, where="true"):
     expected = expected_rows(site, panel, where)
     assert expected, panel.title
     sent = [{name: row[name] for name in expected[0]} for row in shown["rows"]]
-    if isinstance(panel, Ranking):
+    if isinstance(panel, RankedGroups):
         # Ties may fall either way, so the leading figures and the rows are compared apart.
         first, by_group = panel.labels[0], {row[panel.by[0]]: row for row in expected}
         figures = [row[first] or 0 for row in expected if row[first] or not panel.most]

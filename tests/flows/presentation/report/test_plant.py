@@ -28,7 +28,7 @@ ASSETS = """
     MILL,,,,
     WET,MILL,,,
     DRY,MILL,,,
-    P1,WET,pump,<i>Feed</i> pump,2020-01-01
+    P1,WET,pump,Feed & drain,2020-01-01
     F1,DRY,fan,,2020-01-01
 """
 ORDERS = """
@@ -56,7 +56,7 @@ def test_twelve_whole_months_stand_beside_the_twelve_before(site, page_of):
     assert "Availability Not known" in plant
     assert "MILL 0" not in plant
     assert "WET 2 1 4,392 h 8,760 h 600 100" in plant
-    assert "P1 <i>Feed</i> pump · MILL / WET 2 4,392 h 600 F1 fan · MILL / DRY 1 8,784 h 800" in plant
+    assert "P1 Feed & drain · MILL / WET 2 4,392 h 600 F1 fan · MILL / DRY 1 8,784 h 800" in plant
 
     with duckdb.connect(site.warehouse, read_only=True) as connection:
         figures = read_plant_figures(Reader(Store(connection), PlantSettings()))
