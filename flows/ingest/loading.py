@@ -13,6 +13,7 @@ from flows.run.cache import Cache
 from transforms.common.findings import findings_table
 from transforms.common.frames import Tables, frame_of, merged
 from transforms.inputs.combining.exports import combine
+from transforms.inputs.roles.unread import UNREAD_COLUMN, is_read_by_another
 from transforms.inputs.sources.guesses import guess_findings
 from warehouse.tables.audit import FILES, FINDINGS, REJECTED_ROWS, SHEETS, SUPERSEDED_REJECTIONS
 from warehouse.tables.inputs import INPUTS_BY_KIND
@@ -29,8 +30,18 @@ def load_inputs(archive: Archive, configuration: Configuration, cache: Cache | N
         {SUPERSEDED_REJECTIONS: read[SUPERSEDED_REJECTIONS]},
         combine(read, audit, configuration.plant.max_rejected_share),
         findings_table(guess_findings(configuration.sources)),
-        {FILES: audit, FINDINGS: read[FINDINGS].unique(maintain_order=True)},
+        {FILES: audit, FINDINGS: _without_columns_read(read[FINDINGS].unique(maintain_order=True), uses)},
     )
+
+
+def _without_columns_read(findings: pl.DataFrame, uses: Sequence[Use]) -> pl.DataFrame:
+    """A column that one source leaves is no finding if another source of that file reads it."""
+    unread = findings.filter(code=UNREAD_COLUMN)["subject", "message"].rows()
+    sources = {
+        file: [use.source for use in uses if use.source and use.load.file == file] for file, _ in unread
+    }
+    read = [message for file, message in unread if is_read_by_another(message, sources[file])]
+    return findings.filter(~pl.col("message").is_in(read)) if read else findings
 
 
 def _read_sources(

@@ -32,6 +32,7 @@ from transforms.inputs.layout.states import stops_of_states, unbroken_failure_fi
 from transforms.inputs.layout.table import Layout
 from transforms.inputs.precedent import Precedent
 from transforms.inputs.quantities import name_rejected_quantity, sources_by_quantity
+from transforms.inputs.roles.unread import unread_findings
 from transforms.inputs.sources.source import LOG_KINDS, Source
 from transforms.inputs.survivors import refuse_shared_figures, sources_by_outcome
 from transforms.inputs.values.ages import (
@@ -79,6 +80,14 @@ def read_export(file: str, raw: RawExport, source: Source, precedent: Precedent 
         return Reading(frame_of(source.table), frame_of(REJECTED_ROWS), [], frame_of(SHEETS))
     raw, of_shape = with_usual_shape(file, raw, source, precedent)
     if source.survivor_columns:
+        # Each pass leaves the other's columns unread.
+        both = [
+            each
+            for table in (source.columns, source.survivor_columns)
+            for named in table.values()
+            for each in named
+        ]
+        source = source.model_copy(update={"set_aside": [*source.set_aside, *both]})
         failures, survivors = (_read_table(file, raw, each, precedent) for each in sources_by_outcome(source))
         refuse_shared_figures(file, failures.kept, survivors.kept, source)
         reading = _stack_passes([failures, survivors])
@@ -167,7 +176,7 @@ def _read_table(file: str, raw: RawExport, source: Source, precedent: Precedent)
         + heading_findings(file, layout, source)
         + conversion.findings
     )
-    findings += line_findings(file, records, layout, notes)
+    findings += line_findings(file, records, layout, notes) + unread_findings(file, lines, layout, source)
     kept = conform(source.table, pl.DataFrame(values).with_columns(file=pl.lit(file)))
     rejected = rejected.filter(~pl.col("line").is_in(notes))
     if source.kind == "work_orders":

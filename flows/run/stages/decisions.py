@@ -14,6 +14,7 @@ from transforms.decisions.decide import PlantDecisions, decide_plant
 from transforms.decisions.intervals import best_intervals
 from transforms.decisions.reconciliation import reconcile
 from transforms.decisions.settings import DecisionSettings
+from transforms.decisions.withholding import withhold_advice
 from transforms.forecasts.failures import forecast_tables
 from transforms.reliability.components.profiles import Profiles
 from warehouse.tables.components import COMPONENTS
@@ -42,6 +43,8 @@ def advise_on_replacement(run: Analysis) -> None:
 
     def decide() -> tuple[PlantDecisions, Tables]:
         plant = decide_plant(run.profiles, prepare_workshop(run), settings, run.steps.executor)
+        guesses = dict.fromkeys(key for source in run.settings.sources for key in source.wild_guesses)
+        plant = withhold_advice(plant, list(guesses), settings.trust)
         return plant, evidence_tables(plant.recommendations.values(), settings) | findings_table(
             plant.findings
         )

@@ -92,6 +92,7 @@ def _near_misses(layout: Layout, source: Source) -> list[str]:
         if source.cmms
         else set()
     )
+    used |= {layout.by_key[heading_key(each)] for each in source.set_aside if layout.has(each)}
     settled = {*layout.positions, *source.columns}
     names = {heading_key(name): name for name in source.mappable}
     misses = []

@@ -12,6 +12,7 @@ from transforms.inputs.proposal.field import Field
 from transforms.inputs.proposal.fit import Match
 from transforms.inputs.proposal.titles import asset_of
 from transforms.inputs.proposal.units import propose_unit
+from transforms.inputs.roles.lexicon import words_in
 from transforms.inputs.sources.hierarchy import find_hierarchy_separator
 from transforms.inputs.sources.words import first_few
 
@@ -39,6 +40,8 @@ def propose_columns(draft: SourceDraft) -> None:
     if draft.kind == "lifetimes" and "component" not in fit.matches:
         note = "All rows are one population, named after the file."
         draft.set("defaults", "component", Proposal(survey.title, note))
+    if fit.kind == "readings" and "quantity" not in fit.matches:
+        _propose_quantities(draft)
     if elapsed := fit.first("elapsed"):
         _propose_start(draft, elapsed)
     if draft.kind == "work_orders" and (parts := fit.first("part")) and (signs := separators_in(parts.cells)):
@@ -100,6 +103,16 @@ def _propose_hierarchy(draft: SourceDraft) -> None:
     ids = pl.concat(each.cells for name in ("asset_id", "parent_id") for each in draft.fit.fields(name))
     if draft.kind in ("assets", "work_orders") and (sign := find_hierarchy_separator(ids)):
         draft.keys["hierarchy_separator"] = Proposal(sign, "The ids spell out a tree.")
+
+
+def _propose_quantities(draft: SourceDraft) -> None:
+    """With no column of quantities, each column of values is one, named by its heading."""
+    fit, role = draft.fit, draft.fit.declared.roles["value"]
+    fields = [*fit.fields("value"), *(each for each in fit.free if each.names(role) and suits(each, role))]
+    draft.tables["columns"].pop("value")
+    for each in sorted(fields, key=lambda each: each.position):
+        name = each.address if each.says("measure") or fields[1:] else fit.survey.title
+        draft.set("quantities", "_".join(words_in(name)), Proposal(each.address))
 
 
 def _propose_start(draft: SourceDraft, elapsed: Field) -> None:

@@ -63,7 +63,10 @@ class SourceDraft:
 
     @property
     def unread(self) -> list[str]:
-        tables = [self.tables.get(table, {}) for table in ("fallback_columns", "unit_columns", "attributes")]
+        tables = [
+            self.tables.get(table, {})
+            for table in ("fallback_columns", "unit_columns", "attributes", "quantities")
+        ]
         values = [value for choices in tables for value in _made(choices).values()]
         read = {str(each) for value in values for each in (value if isinstance(value, list) else [value])}
         return [

@@ -71,7 +71,8 @@ def _report(draft: SourceDraft, survey: Survey, reading: Reading) -> None:
         advice = " A run stops at so many. Correct the mapping, or raise `max_rejected_share` in [plant]."
         draft.troubles.append(f"{outcome}.{advice if rejected else ''}")
     doubts = [each for each in reading.findings if each.severity != "info" and each.code not in _TOLD]
-    draft.troubles += [finding.message for finding in doubts]
+    meter = [f"column '{each.heading}'" for each in draft.fit.fields("meter")]
+    draft.troubles += [each.message for each in doubts if not any(name in each.message for name in meter)]
 
 
 def _allow_gaps(draft: SourceDraft, reading: Reading) -> bool:

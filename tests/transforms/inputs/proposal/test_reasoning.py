@@ -106,7 +106,7 @@ def test_unknown_codes_are_told_apart_by_how_regularly_they_recur(propose):
 def test_logs_beside_a_failure_log_are_not_failures(propose):
     changes = table("Machine,Date,Component", 30, lambda n: f"M{n % 3},{{day}},c{n % 2}")
     errors = table("Machine,Date,ErrorID", 30, lambda n: f"M{n % 3},{{day}},e{n % 4}")
-    sensors = "Machine,Date,Volt\n" + "".join(
+    sensors = "Machine,Date,Output\n" + "".join(
         f"M0,{datetime(2022, 1, 1) + timedelta(hours=n)},{n % 7}.5\n" for n in range(60)
     )
     proposed = propose(a=FAILURES, b=changes, c=errors, d=sensors)
