@@ -48,7 +48,7 @@ class Export:
     is_withdrawn: bool = False
 
 
-class Plant:
+class NightShift:
     """Does things to the folder, and keeps its own ledger of the exports that should count."""
 
     def __init__(self, nights, seed, *, is_snapshot, is_dated):
@@ -148,14 +148,16 @@ def orders_of(tables):
 
 def check_nights(nights, fresh, seed, is_snapshot, is_dated):
     settings = SETTINGS.format(str(is_snapshot).lower())
-    plant = Plant(nights.write("meantime.toml", settings), seed, is_snapshot=is_snapshot, is_dated=is_dated)
-    events = ["export", "export", *plant.chance.sample(EVENTS, len(EVENTS))]
+    shift = NightShift(
+        nights.write("meantime.toml", settings), seed, is_snapshot=is_snapshot, is_dated=is_dated
+    )
+    events = ["export", "export", *shift.chance.sample(EVENTS, len(EVENTS))]
     for night, event in enumerate(events, start=1):
-        plant.pass_night(event)
+        shift.pass_night(event)
         orders = orders_of(nights.tables)
-        assert orders["work_order_id", "occurred_at", "cost"].rows() == plant.ledger(), events[:night]
+        assert orders["work_order_id", "occurred_at", "cost"].rows() == shift.ledger(), events[:night]
     fresh.write("meantime.toml", settings)
-    for number, costs in enumerate(plant.counted()):
+    for number, costs in enumerate(shift.counted()):
         fresh.write(f"orders-{number}.csv", as_csv(costs))
     assert orders_of(preview_inputs(open_project(fresh.root))).equals(orders)
 
