@@ -26,6 +26,7 @@ class Analysis:
     ledger: pl.DataFrame = field(init=False)
     layout: PlantLayout = field(init=False)
     last_inspections: pl.DataFrame = field(init=False)
+    last_signs: pl.DataFrame | None = None
     fits: Mapping[str, ComponentFits] = field(init=False)
     fleet: pl.DataFrame = field(init=False)
     profiles: Profiles = field(init=False)

@@ -8,7 +8,15 @@ import numpy as np
 from scipy import special
 
 from models.arrays import Array, Flags, Indices, floats
-from models.failure.candidates import Background, RenewalModel, UnlikeAssets, richer_kinds
+from models.failure.candidates import (
+    Background,
+    ChangedPart,
+    FirstLife,
+    RandomFailures,
+    RenewalModel,
+    UnlikeAssets,
+    richer_kinds,
+)
 from models.failure.draws import ProcessDraws
 from models.failure.inference import DRAWS as DRAWS
 from models.failure.inference import (
@@ -22,6 +30,9 @@ from models.failure.inference import (
     start_of,
 )
 from models.failure.likelihood import HistoryLikelihood
+from models.failure.plant_priors import PlantPriors, learn_priors
+from models.failure.process import FailureProcess
+from models.failure.readings import FlawRates
 from models.failure.residuals import Residuals
 from models.failure.spans import Spans
 from models.life.distribution import Family
@@ -58,6 +69,7 @@ class WeighedModel:
     log_likelihood: Array
     points: ProcessDraws
     point_weight: Array
+    at_mode: FailureProcess | None = None
 
     @cached_property
     def by_shape(self) -> Indices:
@@ -100,8 +112,10 @@ class Average:
 
 
 class _Contest:
-    def __init__(self, likelihood: HistoryLikelihood, given: Background, shape: Array | None) -> None:
-        self.likelihood, self.spans, self.given = likelihood, likelihood.spans, given
+    def __init__(
+        self, likelihood: HistoryLikelihood, given: Background, shape: Array | None, priors: PlantPriors
+    ) -> None:
+        self.likelihood, self.spans, self.given, self.priors = likelihood, likelihood.spans, given, priors
         guess = (np.log(np.nan if shape is None else shape) - given.log_shape[:, 0]) / np.maximum(
             given.log_shape_deviation[:, 0], 1e-9
         )
@@ -109,8 +123,8 @@ class _Contest:
         self.candidates: list[Candidate] = []
 
     def enter(self, kind: RenewalModel, is_wanted: Flags) -> None:
-        if len(rows := np.flatnonzero(is_wanted & kind.applies(self.spans, self.given))):
-            target = Target(kind, self.likelihood, self.given)[rows]
+        if len(rows := np.flatnonzero(is_wanted & self.priors.admits(kind, self.spans, self.given))):
+            target = Target(kind, self.likelihood, self.given, plant=self.priors)[rows]
             mode = find_mode(target, start_of(target, self._shape[rows]))
             if not self.candidates:
                 self._shape[rows] = mode.at[:, 1]
@@ -120,7 +134,7 @@ class _Contest:
         """ln(prior weight × evidence), with a row for each candidate."""
         found = np.full((len(self.candidates), self.spans.components), -np.inf)
         for row, candidate, own in zip(found, self.candidates, log_evidence, strict=True):
-            row[candidate.rows] = own + np.log(candidate.kind.prior_weight)
+            row[candidate.rows] = own + np.log(self.priors.weight_of(candidate.kind))
         return found
 
     @property
@@ -143,25 +157,64 @@ def average_models(
     shape: Array | None = None,
     is_compiled: bool = False,
     optional_kinds: Collection[str] = (),
+    flaws: FlawRates | None = None,
+    priors: PlantPriors | None = None,
+    has_declared_change: Flags | None = None,
 ) -> Average:
     """`families` says for which components each family of life but the Weibull is still a rival.
 
     A plain fit's Weibull `shape` shortens the search. `optional_kinds` names the optional laws to weigh.
     """
-    contest = _Contest(HistoryLikelihood(spans, is_compiled=is_compiled), given, shape)
-    contest.enter(RenewalModel(), np.ones(spans.components, bool))
+    likelihood = HistoryLikelihood(spans, is_compiled=is_compiled, flaws=flaws)
+    contest = _Contest(likelihood, given, shape, priors or PlantPriors())
+    _enter_kinds(contest, families, optional_kinds)
+    if has_declared_change is not None:
+        # The Weibull with a change is entered already, and a first life would say the same thing twice.
+        for each in contest.candidates[1:]:
+            if not {ChangedPart.trait, FirstLife.name} & set(each.kind.traits):
+                is_entered = np.isin(np.arange(spans.components), each.rows)
+                contest.enter(ChangedPart.of(each.kind), has_declared_change & is_entered)
+    return _weighed(contest)
+
+
+def learn_plant_priors(
+    spans: Spans, given: Background, families: Collection[Family], flaws: FlawRates, known: PlantPriors
+) -> PlantPriors:
+    """From these components' evidence for each kind under the usual priors, by Laplace's method."""
+    contest = _Contest(
+        HistoryLikelihood(spans, flaws=flaws),
+        given,
+        None,
+        PlantPriors({RandomFailures.name: 1.0, **known.odds}),
+    )
+    _enter_kinds(contest, dict.fromkeys(families, np.ones(spans.components, bool)), ())
+    size = len(contest.candidates), spans.components
+    evidence, shape, variance = np.full(size, -np.inf), np.zeros(size), np.ones(size)
+    for at, each in enumerate(contest.candidates):
+        evidence[at, each.rows] = each.mode.log_evidence
+        shape[at, each.rows], variance[at, each.rows] = each.mode.at[:, 1], each.mode.variance[:, 1]
+    return learn_priors([each.kind for each in contest.candidates], evidence, shape, variance)
+
+
+def _enter_kinds(
+    contest: _Contest, families: Mapping[Family, Flags], optional_kinds: Collection[str]
+) -> None:
+    spans, given, everyone = contest.spans, contest.given, np.ones(contest.spans.components, bool)
+    contest.enter(RenewalModel(), everyone)
     for family, is_rival in families.items():
         contest.enter(RenewalModel(family, _OTHER_FAMILY_WEIGHT), is_rival)
+    if RandomFailures.name in contest.priors.odds:
+        contest.enter(RandomFailures(), everyone)
     is_open = (spans.failures < MANY_FAILURES) | (given.may_renew[:, 0] == 0)
     if not is_open.all():
         is_open |= Residuals.of(contest.estimate(contest.by_laplace.argmax(axis=0)), spans).suggest_more
     richer = richer_kinds(optional_kinds)
     for kind in (*richer, UnlikeAssets.of(RenewalModel())):
         contest.enter(kind, is_open | (kind.name in optional_kinds))
+    contest.enter(ChangedPart.of(RenewalModel()), everyone)
     is_frail = _shows_frailty(contest) | (given.may_renew[:, 0] == 0)
     for kind in richer:
         contest.enter(UnlikeAssets.of(kind), is_frail)
-    return _weighed(contest)
 
 
 def _shows_frailty(contest: _Contest) -> Flags:
@@ -189,7 +242,9 @@ def _weighed(contest: _Contest) -> Average:
         log_likelihood = replace(candidate.target, has_prior=False)(candidate.mode.trial)[:, 0]
         points = ProcessDraws.of(candidate.target.process(at))
         own = weight[candidate.rows], log_likelihood, points, np.full(points.shape, 1 / DRAWS)
-        models.append(WeighedModel(candidate.kind, candidate.rows, *own))
+        models.append(
+            WeighedModel(candidate.kind, candidate.rows, *own, candidate.target.process(candidate.mode.trial))
+        )
     # Whether repairs renew decides the policy, so that is settled first.
     patches = np.array([each.kind.is_patched for each in contest.candidates])[:, None]
     favoured = (weights * (patches == ((weights * patches).sum(axis=0) > 0.5))).argmax(axis=0)

@@ -9,13 +9,14 @@ failure, which the data fix almost apart from the rest. The others have standard
 from collections.abc import Collection
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 from scipy import special
 
 from models.arrays import Array, Flags, Indices, floats
 from models.failure.laws import LAWS, EarlyFailures, LifeLaw
+from models.failure.part_changes import LIFE_CHANGE, SHAPE_CHANGE
 from models.failure.prior import Prior
 from models.failure.process import FailureProcess, Repair
 from models.failure.spans import Spans
@@ -33,6 +34,8 @@ class Background:
     The shares are of failures whose orders say that the part was replaced, or only repaired. The flags say
     what the user allows: failures that renew, minimal repair, imperfect repair, and families but the Weibull.
     `repeat_window`, `after_failures` and `repeats` are those of `EventHistory`.
+
+    `change_odds` multiply the evidence of a change of part, and are 0 where none is to be weighed.
     """
 
     log_shape: Array
@@ -52,10 +55,12 @@ class Background:
     may_be_imperfect: Array
     may_be_any_family: Array
     earliest_failure: Array = field(default_factory=lambda: np.zeros(0))
+    change_odds: Array = field(default_factory=lambda: np.zeros(0))
 
     def __post_init__(self) -> None:
-        if not len(self.earliest_failure):
-            object.__setattr__(self, "earliest_failure", self.typical_age)
+        for name, value in (("earliest_failure", self.typical_age), ("change_odds", 0.0)):
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.zeros_like(self.typical_age) + value)
 
     @classmethod
     def of(cls, spans: Spans, prior: Prior | None = None, **known: Array | Flags) -> "Background":
@@ -120,6 +125,16 @@ class RenewalModel:
     def life_law(self) -> type[LifeLaw] | None:
         return None
 
+    @property
+    def traits(self) -> tuple[str, ...]:
+        """The names under which a plant learns how common this kind is."""
+        return (self.name,)
+
+    @property
+    def shape_kin(self) -> str:
+        """Kinds of one kin have like shapes, so a plant learns one prior for them."""
+        return "patched" if self.is_patched else "plain" if self.is_plain else self.name
+
     def has_life_of(self, family: Family) -> bool:
         """Whether the process's `life` is of this family, and describes most new parts by itself."""
         return self.family is family and (self.life_law is None or self.life_law.keeps_usual_life)
@@ -153,8 +168,9 @@ class RenewalModel:
         if process.law and given.log_mean_precision.any():
             log_mean = np.minimum(np.log(process.mean_uptime(np.inf)), 1e3)
         of_mean = given.log_mean_precision * np.nan_to_num(log_mean - given.log_mean, neginf=1e3) ** 2
-        if law := self.life_law:
+        if law := process.law:
             jacobian = jacobian + law.log_prior_mass(given.typical_age, given.earliest_failure)
+            jacobian = jacobian + law.log_level_slope(life, given.typical_age)
         return floats(jacobian - (of_mean + (at[1:] ** 2 + np.log(2 * np.pi)).sum(axis=0)) / 2)
 
 
@@ -173,6 +189,24 @@ def _stated_repairs(given: Background) -> Repair | None:
 
 def _follows_repairs(spans: Spans) -> Flags:
     return spans.total((spans.since_renewal > 0) & np.isnan(spans.asset_age)) > 0
+
+
+@dataclass(frozen=True)
+class RandomFailures(RenewalModel):
+    """A shape of exactly 1. It is weighed only where a plant is large enough to show how common that is."""
+
+    prior_weight: float = 0.05
+
+    name = "random_failures"
+    words = "failures at random, whatever its age"
+    is_plain = False
+
+    def applies(self, spans: Spans, given: Background) -> Flags:
+        return super().applies(spans, given) & (given.may_be_any_family[:, 0] > 0)
+
+    def process(self, at: Array, given: Background) -> FailureProcess:
+        life = Life(Family.WEIBULL, np.log(given.typical_age) - at[0], np.ones_like(at[0]))
+        return FailureProcess(life, repair=_stated_repairs(given))
 
 
 @dataclass(frozen=True)
@@ -292,24 +326,30 @@ class FirstLife(MinimalRepair):
 
 
 @dataclass(frozen=True)
-class UnlikeAssets(RenewalModel):
-    """Another kind of model, with a gamma frailty for each position, typically of variance 0.4."""
+class Extended(RenewalModel):
+    """Another kind of model, `like`, with one more trait, whose coordinates come last."""
 
     like: RenewalModel = RenewalModel()
 
     is_plain: ClassVar[bool] = False
+    trait: ClassVar[str]
+    trait_odds: ClassVar[float]
 
     @classmethod
-    def of(cls, like: RenewalModel) -> "UnlikeAssets":
-        return cls(like.family, like.prior_weight / 5, like)
+    def of(cls, like: RenewalModel) -> Self:
+        return cls(like.family, like.prior_weight * cls.trait_odds, like)
 
     @property
     def name(self) -> str:
-        return "unlike_assets" if self.like.is_plain else f"{self.like.name}_unlike_assets"
+        return self.trait if self.like == RenewalModel() else f"{self.like.name}_{self.trait}"
 
     @property
-    def words(self) -> str:
-        return f"{self.like.words}, in unlike assets"
+    def traits(self) -> tuple[str, ...]:
+        return *self.like.traits, self.trait
+
+    @property
+    def shape_kin(self) -> str:
+        return self.like.shape_kin
 
     @property
     def life_law(self) -> type[LifeLaw] | None:
@@ -318,6 +358,18 @@ class UnlikeAssets(RenewalModel):
     @property
     def is_patched(self) -> bool:
         return self.like.is_patched
+
+
+@dataclass(frozen=True)
+class UnlikeAssets(Extended):
+    """A gamma frailty for each position, typically of variance 0.4."""
+
+    trait = "unlike_assets"
+    trait_odds = 0.2
+
+    @property
+    def words(self) -> str:
+        return f"{self.like.words}, in unlike assets"
 
     def applies(self, spans: Spans, given: Background) -> Flags:
         repeating = spans.total(spans.earlier_failures > 0) > 0
@@ -330,6 +382,36 @@ class UnlikeAssets(RenewalModel):
 
     def start(self) -> Array:
         return np.append(self.like.start(), 0.0)
+
+
+@dataclass(frozen=True)
+class ChangedPart(Extended):
+    """Parts fitted before some date had another life. The process is that of the parts fitted now."""
+
+    trait = "changed_part"
+    trait_odds = 0.06
+
+    @property
+    def words(self) -> str:
+        return f"{self.like.words}, with a change of part"
+
+    def applies(self, spans: Spans, given: Background) -> Flags:
+        return self.like.applies(spans, given) & (given.change_odds[:, 0] > 0)
+
+    def process(self, at: Array, given: Background) -> FailureProcess:
+        """The first coordinates are those of the old parts, of which a history knows most."""
+        old = self.like.process(at[:-2], given)
+        life = old.life
+        location, spread = life.location + LIFE_CHANGE * at[-2], life.spread * np.exp(SHAPE_CHANGE * at[-1])
+        return replace(old, life=Life(life.family, location, spread), old_life=life)
+
+    def log_prior(self, at: Array, process: FailureProcess, given: Background) -> Array:
+        assert process.old_life
+        of_old = self.like.log_prior(at, replace(process, life=process.old_life), given)
+        return floats(of_old + np.log(given.change_odds))
+
+    def start(self) -> Array:
+        return np.append(self.like.start(), [0.0, 0.0])
 
 
 def richer_kinds(optional: Collection[str] = ()) -> tuple[RenewalModel, ...]:

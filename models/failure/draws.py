@@ -26,6 +26,7 @@ _PARAMETERS = (
     "later_spread",
     "frailty_variance",
     "life_scatter",
+    "old_life_ratio",
     "weight",
 )
 _OPTIONAL = ("renewal_share", "virtual_age_factor", "later_location", "frailty_variance", "life_scatter")
@@ -56,6 +57,7 @@ class ProcessDraws:
             *((later.location, later.spread) if later else (None, None)),
             process.frailty_variance,
             process.life_scatter,
+            np.exp(process.old_life.location - process.life.location) if process.old_life else None,
             1.0,
         )
         filled = (np.atleast_2d(np.nan if each is None else floats(each)) for each in values)

@@ -16,6 +16,21 @@ _ALIKE, _MOST, _FEWEST_FOR_A_TIMETABLE = 1.5, 0.6, 3
 
 
 @dataclass(frozen=True)
+class EventDates:
+    """In years since 1970: when each position was watched, and the date of each event.
+
+    A position in service has had no order or reading on its asset for `quiet_years`. Where the records are
+    read only from some date, it had its last event before that `unread_hours` earlier, else NaN.
+    """
+
+    watched_from: Array
+    watched_to: Array
+    quiet_years: Array
+    unread_hours: Array
+    of_event: Array
+
+
+@dataclass(frozen=True)
 class Events:
     """Positions sorted by `component`, and their events sorted by `position` and `time` of exposure.
 
@@ -38,6 +53,7 @@ class Events:
     failed: Flags
     renews: Flags
     is_repair: Flags
+    dates: EventDates | None = None
 
 
 @dataclass(frozen=True)
@@ -119,7 +135,9 @@ def event_history(events: Events) -> EventHistory:
     def since(rows: Indices) -> Array:
         return floats(np.where(is_first, 0, start - start[rows] + is_first[rows] * before))
 
-    asset_age = np.maximum(np.nan_to_num(events.asset_age, nan=OLD_ASSET_HOURS), 1e-6)[position]
+    # A part is no older than its asset, nor than the last event before the records are read.
+    asset_age = np.fmin(events.asset_age, events.dates.unread_hours) if events.dates else events.asset_age
+    asset_age = np.maximum(np.nan_to_num(asset_age, nan=OLD_ASSET_HOURS), 1e-6)[position]
     own_planned = np.where(asset_age > planned_age[owner], planned_age[owner], np.inf)
     spans = Spans(
         components,
@@ -137,6 +155,8 @@ def event_history(events: Events) -> EventHistory:
         np.where(is_unseen, own_planned, np.nan),
         end,
     )
+    if events.dates:
+        spans = _with_dates(spans, events.dates, is_first, is_event)
 
     # Entering the next span late, rather than merging the failures, leaves the fit unbiased either way.
     mean_gap = total(gap) / np.maximum(total(failed), 1)
@@ -154,6 +174,8 @@ def event_history(events: Events) -> EventHistory:
         last_good=np.where(failed, np.maximum(watched_age - events.found_within[position], blind), np.nan),
         since_renewal=spans.since_renewal + unknown,
         asset_age=spans.asset_age + unknown,
+        start_date=spans.start_date
+        + (spans.end_date - spans.start_date) * unknown / np.maximum(spans.age, 1e-9),
     )
     is_cycle, cycle = replaced & is_dated, spans.since_renewal + spans.age
     period = _median_by(owner[is_cycle], cycle[is_cycle], components)
@@ -180,6 +202,16 @@ def event_history(events: Events) -> EventHistory:
         (by_age | by_period) & (total(replaced) >= _FEWEST_FOR_A_TIMETABLE),
         spans.largest(end + entry_age[position]),
     )
+
+
+def _with_dates(spans: Spans, dates: EventDates, is_first: Flags, is_event: Flags) -> Spans:
+    end = dates.watched_to[spans.position]
+    end[is_event] = dates.of_event
+    start = np.where(is_first, dates.watched_from[spans.position], np.roll(end, 1))
+    quiet = np.minimum(dates.quiet_years[spans.position], end - start) * ~is_event
+    # A part that entered late was new before watching began, at the pace of its span but within a century.
+    before = np.minimum((end - start) * spans.entry / np.maximum(spans.age - spans.entry, 1e-9), 100)
+    return replace(spans, start_date=start - before, end_date=end, quiet_years=quiet)
 
 
 def _age_guess(events: Events, planned_age: Array, first_planned: Array, is_never_renewed: Flags) -> Array:

@@ -6,7 +6,7 @@ fixed, so nothing depends on a seed or on which components share a batch.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import combinations
 
@@ -16,6 +16,7 @@ from scipy import special
 from models.arrays import Array, Indices, floats
 from models.failure.candidates import Background, RenewalModel
 from models.failure.likelihood import HistoryLikelihood
+from models.failure.plant_priors import PlantPriors
 from models.failure.process import FailureProcess
 from models.failure.spans import Spans
 
@@ -39,13 +40,12 @@ class Target:
     likelihood: HistoryLikelihood
     given: Background
     has_prior: bool = True
+    plant: PlantPriors = field(default_factory=PlantPriors)
 
     def __getitem__(self, rows: Indices) -> "Target":
         if len(rows) == self.likelihood.spans.components:
             return self
-        spans = self.likelihood.spans.of_components(rows)
-        likelihood = HistoryLikelihood(spans, is_compiled=self.likelihood.is_compiled)
-        return Target(self.kind, likelihood, self.given[rows], self.has_prior)
+        return replace(self, likelihood=self.likelihood.of_components(rows), given=self.given[rows])
 
     def process(self, at: Array) -> FailureProcess:
         return self.kind.process(np.clip(at, -200, 200), self.given)
@@ -56,6 +56,7 @@ class Target:
             value = self.likelihood(process)
             if self.has_prior:
                 value = value + self.kind.log_prior(at, process, self.given)
+                value += self.plant.log_shape_odds(self.kind, at[1]) * self.given.may_be_any_family
                 value -= self.given.quick_failure_penalty(process)
         return np.where(np.isfinite(value), value, -1e300)
 
@@ -72,6 +73,10 @@ class Mode:
     def log_evidence(self) -> Array:
         volume = self.at.shape[1] * np.log(2 * np.pi) - np.linalg.slogdet(self.precision)[1]
         return floats(self.value + volume / 2)
+
+    @property
+    def variance(self) -> Array:
+        return floats(np.diagonal(_covariance(self.precision), axis1=1, axis2=2))
 
     @property
     def trial(self) -> Array:

@@ -75,6 +75,10 @@ class LifeLaw(ABC):
         """ln of the share of the prior that the coordinates cover, where the history rules the rest out."""
         return np.zeros_like(typical)
 
+    def log_level_slope(self, life: Life, typical: Array) -> Values:
+        """ln of how far a change of level moves this life, over how far it would move a plain one."""
+        return 0.0
+
     @abstractmethod
     def under_frailty(self, frailty: Array) -> Self:
         """The law of a position whose hazard is this many times the usual. The life is changed apart."""
@@ -225,8 +229,65 @@ class FailureFreePeriod(LifeLaw):
         return floats(np.minimum(age, self.period) + life.mean_uptime(np.maximum(age - self.period, 0)))
 
 
+@dataclass(frozen=True)
+class TwoModes(LifeLaw):
+    """Competing risks: failures at random, with this mean time between them, and a Weibull wear-out.
+
+    Beforehand, the wear-out's shape is above 1.5, and the mean is typically twice its scale.
+    """
+
+    mean: Values
+
+    parameters = (Parameter("random_mode_hours", "hours", "The mean time between its failures at random."),)
+    name = "two_modes"
+    words = "two failure modes under one name, one random and one that wears out"
+    remark = (
+        "Beside wearing out, it fails at random once in about {random_mode_hours} ({random_mode_lower_hours} "
+        "to {random_mode_upper_hours}), and no interval prevents that."
+    )
+    doubtful_remark = "It seems to have a random mode and a wear-out mode, but that may yet be chance."
+    prior_weight = 0.06
+
+    @staticmethod
+    def cumulative_hazard(age: Any, usual: Any, mean: Any) -> Any:
+        return usual + age / mean
+
+    @staticmethod
+    def hazard(age: Any, usual: Any, usual_hazard: Any, mean: Any) -> Any:
+        return usual_hazard + 1 / mean
+
+    @classmethod
+    def of_coordinates(cls, at: Array, life: Life, typical: Array, earliest: Array) -> tuple[Life, Self]:
+        """Together the modes keep the plain life's cumulative hazard at the typical age."""
+        spread, log_ratio = 1 / (1.5 + life.shape), 0.7 + at[0]
+        location = np.log(typical) - _log_age_in_scales(life.z_at(typical), spread, log_ratio)
+        return Life(life.family, location, spread), cls(np.exp(np.clip(location + log_ratio, -300, 300)))
+
+    def log_level_slope(self, life: Life, typical: Array) -> Values:
+        random_share = special.expit(np.log(typical / self.mean) - life.z_at(typical))
+        return floats(-np.log1p(random_share * (life.spread - 1)))
+
+    def under_frailty(self, frailty: Array) -> Self:
+        return type(self)(self.mean / frailty)
+
+    def age_at_hazard(self, life: Life, hazard: Values) -> Array:
+        level = np.log(np.clip(hazard, 1e-300, 1e300))
+        log_age = _log_age_in_scales(level, life.spread, np.log(self.mean) - life.location)
+        return floats(np.exp(life.location + log_age))
+
+
+def _log_age_in_scales(level: Values, spread: Values, log_ratio: Values) -> Array:
+    """The x at which ln(exp(x / spread) + exp(x − log_ratio)) is `level`, by Newton-Raphson from above."""
+    x = np.minimum(level * spread, level + log_ratio)
+    for _ in range(5):
+        total = np.logaddexp(x / spread, x - log_ratio)
+        x = x - (total - level) / (1 + np.exp(x / spread - total) * (1 / spread - 1))
+    return floats(x)
+
+
 LAWS: list[type[LifeLaw]] = [
     EarlyFailures,
     FailureFreePeriod,
+    TwoModes,
 ]
 OPTIONAL_LAWS = tuple(law.name for law in LAWS if law.is_optional)

@@ -4,6 +4,8 @@ ln L = Σ ln hazard(failure) − Σ (cumulative hazard gained while watched). A 
 integrates out: a position with n failures and cumulative hazard Λ has Σⱼ ln(1 + jθ) − (1/θ + n) ln(1 + θΛ)
 in place of −Λ, for j from 0 to n − 1.
 
+A span that a flaw of the records leaves in doubt has the sum of the likelihoods of its `Readings`.
+
 A process here has a row of parameters for each component, and a column for each trial.
 """
 
@@ -15,6 +17,7 @@ from scipy import special
 
 from models.arrays import Array, Indices, floats
 from models.failure.process import FailureProcess
+from models.failure.readings import FlawRates, Readings
 from models.failure.spans import Spans
 from models.life.distribution import Family
 
@@ -35,11 +38,28 @@ class SpanHazards(NamedTuple):
 class HistoryLikelihood:
     """`is_compiled` takes the compiled path where there is one. Loading it pays only for a large plant."""
 
-    def __init__(self, spans: Spans, *, is_compiled: bool = False) -> None:
-        self.spans, self.is_compiled = spans, is_compiled
+    def __init__(self, spans: Spans, *, is_compiled: bool = False, flaws: FlawRates | None = None) -> None:
+        self.spans, self.is_compiled, self.flaws = spans, is_compiled, flaws
         self._is_unseen = ~np.isnan(spans.asset_age)
         self._is_interval = spans.failed & ~np.isnan(spans.last_good)
         self._splits: dict[bool, tuple[Spans, HistoryLikelihood | None]] = {}
+
+    def of_components(self, rows: Indices) -> "HistoryLikelihood":
+        flaws = self.flaws and self.flaws[rows]
+        return HistoryLikelihood(self.spans.of_components(rows), is_compiled=self.is_compiled, flaws=flaws)
+
+    @cached_property
+    def readings(self) -> Readings | None:
+        found = Readings.of(self.spans, self.flaws) if self.flaws and self.flaws.has_any else None
+        return found if found and len(found.row) else None
+
+    @cached_property
+    def _sure_and_doubtful(self) -> tuple["HistoryLikelihood", "HistoryLikelihood"]:
+        assert self.readings
+        sure, pieces = self.spans.only(self.readings.is_sure), self.readings.pieces
+        return HistoryLikelihood(sure, is_compiled=self.is_compiled), HistoryLikelihood(
+            pieces, is_compiled=self.is_compiled
+        )
 
     def __call__(self, process: FailureProcess) -> Array:
         trials = np.shape(process.life.location)[1]
@@ -50,17 +70,46 @@ class HistoryLikelihood:
                 lambda values: values[:, first : first + step] if values.shape[1] > 1 else values
             )
 
-        if is_fast := self.is_compiled and process.life.family in _COMPILED_FAMILIES:
+        if self._is_fast(process):
             step = max(step, 20 * _CELLS // len(self.spans.component))
         with np.errstate(all="ignore"):
-            value = np.hstack([self._value(columns(first), is_fast) for first in range(0, trials, step)])
+            value = np.hstack([self._value(columns(first)) for first in range(0, trials, step)])
         return np.where(np.isfinite(value), value, -np.inf)
 
-    def _value(self, process: FailureProcess, is_fast: bool) -> Array:
-        spans = self.spans
-        gained, at_events = (
-            self._compiled_sums(process) if is_fast else map(spans.by_position, self.hazards(process))
+    def _is_fast(self, process: FailureProcess) -> bool:
+        return self.is_compiled and process.life.family in _COMPILED_FAMILIES and not process.old_life
+
+    def _by_position(self, process: FailureProcess) -> tuple[Array, Array]:
+        if self._is_fast(process):
+            return self._compiled_sums(process)
+        gained, at_events = map(self.spans.by_position, self.hazards(process))
+        return gained, at_events
+
+    def _value(self, process: FailureProcess) -> Array:
+        if (readings := self.readings) is None:
+            return self._total(process, *self._by_position(process))
+        sure, _ = self._sure_and_doubtful
+        gained, at_events = sure._by_position(process)
+        doubtful = readings.total(self.of_readings(process, gained))
+        return sure._total(process, gained, at_events) + doubtful
+
+    def of_readings(self, process: FailureProcess, gained_surely: Array | None = None) -> Array:
+        """Each reading's log-likelihood, at the frailty that its position's sure spans show."""
+        assert self.readings
+        sure, doubtful = self._sure_and_doubtful
+        gained, at_events = doubtful._by_position(process)
+        if process.frailty_variance is None:
+            return at_events - gained
+        gained_surely = sure._by_position(process)[0] if gained_surely is None else gained_surely
+        position, failures = self.spans.position[self.readings.row], doubtful._failures
+        inverse = 1 / floats(process.frailty_variance)[doubtful.spans.component]
+        shape, rate = inverse + sure._failures[position], inverse + gained_surely[position]
+        return floats(
+            at_events + failures * np.log(shape / rate) - (shape + failures) * np.log1p(gained / rate)
         )
+
+    def _total(self, process: FailureProcess, gained: Array, at_events: Array) -> Array:
+        spans = self.spans
         if process.frailty_variance is None:
             return spans.total_of_positions(at_events - gained)
         variance = floats(process.frailty_variance)
@@ -127,10 +176,10 @@ class HistoryLikelihood:
         age = np.where(self._is_interval, spans.last_good, spans.age)[:, None]
         is_unseen = self._is_unseen & (not process.is_patched)
 
-        def at(rows: np.ndarray) -> FailureProcess:
-            return process.take(spans.owner[rows])
+        def at(rows: np.ndarray | slice) -> FailureProcess:
+            return process.take(spans.owner[rows]).of_parts(spans.old_share[rows, None])
 
-        gained = process.take(spans.owner).hazard_after(since, np.maximum(age, spans.entry[:, None]))
+        gained = at(slice(None)).hazard_after(since, np.maximum(age, spans.entry[:, None]))
         at_event, ratio = np.zeros_like(gained), spans.hazard_ratio[:, None]
         if len(rows := np.flatnonzero((spans.entry > 0) | (since[:, 0] > 0))):
             gained[rows] -= at(rows).hazard_after(since[rows], spans.entry[rows, None])

@@ -10,6 +10,7 @@ from models.arrays import Array, floats
 from models.failure.cycles import ProcessCycles
 from models.failure.draws import ProcessDraws
 from models.failure.process import FailureProcess
+from models.failure.seasons import Season
 from models.life.distribution import Family, Life
 from models.maintenance.policy import Cycle, Detection, MaintenancePolicy, Rates
 
@@ -52,6 +53,22 @@ class Verdicts:
 
 
 @dataclass(frozen=True)
+class AllowedFlaws:
+    """The flaws of its records that a model allows for.
+
+    Of its planned jobs, `mistyped_share` are booked as failures and `unlogged_share` not at all. Of its
+    positions in service, `present_share` are still there. A part fitted before a change of part lasts
+    `old_life_ratio` times as long as a new one.
+    """
+
+    mistyped_share: float = 0.0
+    unlogged_share: float = 0.0
+    present_share: float = 1.0
+    old_life_ratio: float = 1.0
+    season: Season = field(default_factory=Season)
+
+
+@dataclass(frozen=True)
 class FailureModel:
     """`estimate` is the one best process, and `draws` hold the doubt about it.
 
@@ -71,6 +88,7 @@ class FailureModel:
     weibull: Life | None = None
     weibull_probability: float = 1.0
     repeat_share: float = 0.0
+    flaws: AllowedFlaws = field(default_factory=AllowedFlaws)
 
     @classmethod
     def of_life(cls, life: Life, verdicts: Verdicts | None = None) -> "FailureModel":

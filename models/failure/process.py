@@ -45,7 +45,8 @@ class FailureProcess:
     Each position's hazard is multiplied by a gamma frailty of mean 1 and variance `frailty_variance`.
     `life_scatter` is the standard deviation, between positions, of the ln(life) that attributes explain.
     One law may reshape the life: `early` failures, or any `other_law`. Parameters are floats or arrays that
-    broadcast against the ages.
+    broadcast against the ages. Parts from before a change of part had the `old_life`, which only the
+    likelihood reads.
     """
 
     life: Life
@@ -54,6 +55,7 @@ class FailureProcess:
     frailty_variance: Values | None = None
     life_scatter: Values | None = None
     other_law: LifeLaw | None = None
+    old_life: Life | None = None
 
     def __post_init__(self) -> None:
         if self.early and self.other_law:
@@ -94,6 +96,15 @@ class FailureProcess:
 
     def take(self, rows: np.ndarray) -> "FailureProcess":
         return self.map(lambda values: values[rows])
+
+    def of_parts(self, old_share: Array) -> "FailureProcess":
+        """For parts that have these chances of being from before the change."""
+        new, old = self.life, self.old_life
+        if old is None:
+            return self
+        location = new.location + old_share * (old.location - new.location)
+        spread = new.spread * (old.spread / new.spread) ** old_share
+        return replace(self, life=Life(new.family, location, spread), old_life=None)
 
     def cumulative_hazard(self, age: Values) -> Array:
         """The cumulative hazard of a new part of frailty 1."""

@@ -89,6 +89,11 @@ class Residuals:
         return floats(spans.total((spans.failed - self.expected) * centred) / np.sqrt(variance))
 
     @property
+    def trend_z(self) -> Array:
+        """The score test of a trend with the exposure, beyond what the model explains."""
+        return self._score_z(self.spans.end - self.spans.age)
+
+    @property
     def suggest_more(self) -> Flags:
         """Whether the shape, the time since renewal, the first life or the positions show any departure."""
         spans = self.spans

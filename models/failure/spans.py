@@ -1,7 +1,9 @@
 """The histories of many components, as the spans between each position's events."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +13,18 @@ from models.arrays import Array, Flags, Indices, floats
 
 _OF_POSITION = ("component", "copies")
 _AGES = ("entry", "age", "last_good", "since_renewal", "since_failure", "asset_age", "planned_age", "end")
+_DEFAULTS = {
+    "hazard_ratio": 1.0,
+    "time_scale": 1.0,
+    "start_date": np.nan,
+    "end_date": np.nan,
+    "quiet_years": 0.0,
+    "old_share": 0.0,
+}
+
+
+def _unset() -> Array:
+    return np.zeros(0)
 
 
 @dataclass(frozen=True)
@@ -26,7 +40,11 @@ class Spans:
     `end` is the position's exposure at the end of the span, and a position stands for `copies` like ones.
 
     A covariate multiplies a span's hazard by its `hazard_ratio`, which is 1 unless given. To let it change
-    during a life, `split` the span.
+    during a life, `split` the span. An hour of its ages is `time_scale` real ones.
+
+    It runs from `start_date`, its age 0, to `end_date`, in years since 1970; life data has no dates. Where it
+    is still open, its asset has shown no sign of life for `quiet_years`. `old_share` is the chance that its
+    part was fitted before a change of part.
     """
 
     components: int
@@ -43,11 +61,17 @@ class Spans:
     asset_age: Array
     planned_age: Array
     end: Array
-    hazard_ratio: Array = field(default_factory=lambda: np.ones(0))
+    hazard_ratio: Array = field(default_factory=_unset)
+    time_scale: Array = field(default_factory=_unset)
+    start_date: Array = field(default_factory=_unset)
+    end_date: Array = field(default_factory=_unset)
+    quiet_years: Array = field(default_factory=_unset)
+    old_share: Array = field(default_factory=_unset)
 
     def __post_init__(self) -> None:
-        if not len(self.hazard_ratio):
-            object.__setattr__(self, "hazard_ratio", np.ones(len(self.age)))
+        for name, value in _DEFAULTS.items():
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.full(len(self.age), value))
 
     @classmethod
     def of_events(cls, failure_ages: list[ArrayLike], ends: ArrayLike) -> "Spans":
@@ -125,6 +149,26 @@ class Spans:
         own["position"] = position
         return Spans(len(chosen), component, self.copies[positions], **own)
 
+    def of_positions(self, is_chosen: Flags) -> "Spans":
+        own = self.only(is_chosen[self.position])
+        position = (np.cumsum(is_chosen) - 1)[own.position]
+        return replace(
+            own, component=self.component[is_chosen], copies=self.copies[is_chosen], position=position
+        )
+
+    @classmethod
+    def stacked(cls, parts: Sequence["Spans"]) -> "Spans":
+        """The components of each, in turn."""
+        both = {
+            each.name: np.concatenate([vars(part)[each.name] for part in parts]) for each in fields(cls)[1:]
+        }
+        components, positions, rows = np.array(
+            [(p.components, len(p.component), len(p.age)) for p in parts]
+        ).T
+        both["component"] += np.repeat(components.cumsum() - components, positions)
+        both["position"] += np.repeat(positions.cumsum() - positions, rows)
+        return cls(int(components.sum()), **both)
+
     def joined(self, other: "Spans") -> tuple["Spans", Flags]:
         """The positions of both, for the same components, and which of them are from this one."""
         if not len(other.component):
@@ -142,7 +186,20 @@ class Spans:
 
     def scaled(self, life_ratio: Array) -> "Spans":
         """On the time scale of a typical position, where each position lasts `life_ratio` times as long."""
-        return replace(self, **{name: getattr(self, name) / life_ratio[self.position] for name in _AGES})
+        ratio = life_ratio[self.position]
+        ages = {name: getattr(self, name) / ratio for name in _AGES}
+        return replace(self, time_scale=self.time_scale * ratio, **ages)
+
+    def with_rows(self, rows: Indices, pieces: "Spans") -> "Spans":
+        """With each of these rows replaced by its pieces, whose `rows` are in order."""
+        kept = np.flatnonzero(np.bincount(rows, minlength=len(self.age)) == 0)
+        source = np.concatenate([kept, rows])
+        order = source.argsort(kind="stable")
+        both: dict[str, Any] = {
+            name: np.concatenate([vars(self)[name][kept], vars(pieces)[name]])[order]
+            for name in _row_fields()
+        }
+        return replace(self, **both | {"position": self.position[source[order]]})
 
     def split(self, at_age: Array) -> tuple["Spans", Indices]:
         """Each span cut in two at its own age, if that lies within it, and the row that each piece is from.
@@ -162,6 +219,7 @@ class Spans:
             last_good=np.where(is_head, np.nan, pieces.last_good),
             failed=pieces.failed & ~is_head,
             replaced=pieces.replaced & ~is_head,
+            quiet_years=pieces.quiet_years * ~is_head,
         ), rows
 
     def until(self, exposure: Array) -> "Spans":
@@ -176,6 +234,7 @@ class Spans:
         )
 
 
+@cache
 def _row_fields() -> list[str]:
     return [each.name for each in fields(Spans)[1:] if each.name not in _OF_POSITION]
 

@@ -13,9 +13,8 @@ from models.maintenance.price import Posteriors
 from models.summaries import probability_of_gain
 
 _TRIALS = 24
-_PRECISION = 0.02
-# Rounded intervals are searched to their last digit, or advice would turn on where the trials happen to lie.
-_ROUNDED_PRECISION = 0.001
+# To an interval's last digit, or advice would turn on where the trials happen to lie.
+_PRECISION = 0.001
 _WIDEST_RANGE = 3000.0
 _HIGHEST_RATIO = 100.0
 # Added to the logarithm of a cost, this ranks every interval that is sure enough above every other.
@@ -104,17 +103,14 @@ class PricedChoices:
         return floats(np.log(self.trial_costs + 1e-300))
 
     def _between_trials(self, intervals: Array) -> Array:
-        """Costs by a parabola through the three nearest trials, on log scales. It only guides the search."""
+        """Costs by a cubic through the four nearest trials, on log scales. It only guides the search."""
         trials, logs = self.choices.trials, self._log_trial_costs.swapaxes(1, 2)
         place = np.log(intervals / trials[:, :1]) / np.log(trials[:, 1:2] / trials[:, :1])
-        middle = np.clip(np.rint(place).astype(int), 1, _TRIALS - 2)
-        left, centre, right = (logs[np.arange(len(trials))[:, None], middle + k] for k in (-1, 0, 1))
-        x = (place - middle)[..., None]
-        return floats(
-            np.exp(
-                np.minimum(centre + x * (right - left + x * (left + right - 2 * centre)) / 2, 460)
-            ).swapaxes(1, 2)
-        )
+        below = np.clip(np.floor(place).astype(int), 1, _TRIALS - 3)
+        before, left, right, after = (logs[np.arange(len(trials))[:, None], below + k] for k in (-1, 0, 1, 2))
+        x = (place - below)[..., None]
+        bend = (2 - x) * (before - 2 * left + right) + (1 + x) * (left - 2 * right + after)
+        return floats(np.exp(np.minimum(left + x * (right - left - (1 - x) * bend / 6), 460)).swapaxes(1, 2))
 
     def _chance_of(self, savings: Array) -> Array:
         return probability_of_gain(savings, self.choices.draws.weights)
@@ -137,9 +133,7 @@ class PricedChoices:
                 return loss(intervals, self._between_trials(intervals))
             return loss(intervals, self.price(choices.rates(rounding(intervals))))
 
-        best, least = least_loss(
-            searched_loss, choices.trials, _ROUNDED_PRECISION if rounding else _PRECISION
-        )
+        best, least = least_loss(searched_loss, choices.trials, _PRECISION)
         longest = choices.longest[:, None]
         at_longest = searched_loss(longest) if rounding else loss(longest, self._end_costs[..., 1:2])
         best = np.where(least < at_longest[:, 0] - 1e-3, best, choices.longest)

@@ -19,6 +19,7 @@ from transforms.common.frames import Tables, finish_table, frame_of
 from transforms.common.partitions import partition_components
 from transforms.common.settings import HOURS_PER_YEAR
 from transforms.decisions.uncertainty import with_bound_names
+from transforms.forecasts.allowances import allow_for_flaws
 from transforms.forecasts.recent import recent_forecasts
 from transforms.lifetimes.severity import IS_MINOR
 from transforms.reliability.components.life_models import numbers
@@ -100,6 +101,7 @@ def make_forecast(
         chances[own] = recent.chances
         totals[:2, row] = recent.failures * events, recent.variance * events**2
     pace = np.nan_to_num(numbers(fleet, "hours_per_year")) * ~fleet["is_gone"].to_numpy()
+    pace *= numbers(fleet, "presence")
     hours_ahead = np.bincount(np.repeat(np.arange(rows.height), sizes), pace, rows.height) * years[-1]
     steady = hours_ahead * numbers(rows, "planned_rate") * numbers(rows, "uptime")
     totals[2] = np.where(np.isnan(steady), totals[2], steady)
@@ -222,6 +224,7 @@ def forecast_from_ages(job: AgeForecastJob) -> tuple[Array, Array]:
         some = replace(states[is_stated], component=np.searchsorted(stated, owner[is_stated]))
         chances[is_stated], central = under(exact, some, due_ages.only(is_stated), running[stated])
         totals[0, stated], totals[2, stated] = central[0], central[2]
+    chances, totals = allow_for_flaws(chances, totals, [each.flaws for each in models], fleet, owner, years)
     caught, (ends, variance, planned) = numbers(rows, "caught_share"), totals
     failures = ends * (1 - caught)
     variance = variance * (1 - caught) ** 2 + failures * caught + _USUAL_DRIFT * failures**2

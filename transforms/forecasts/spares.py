@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from models.planning.spares import base_stock
+from models.failure.seasons import Season
+from models.planning.spares import base_stock, seasonal_base_stock
 from transforms.common.findings import sentences
 from transforms.common.frames import Tables, finish_table
 from transforms.common.settings import HOURS_PER_YEAR
@@ -59,12 +60,20 @@ def size_spares(
         ],
         {"component": str, "lead_time_hours": float, "years": float, "part_cost": float, "reason": str},
         orient="row",
-    ).join(pl.concat(found), on="component", how="left")
+    ).join(pl.concat(found), on="component", how="left", maintain_order="left")
     rows = rows.with_columns(pl.col("failures") - pl.col("minor_repairs"))
     lead_share = numbers(rows, "lead_time_hours") / HOURS_PER_YEAR / numbers(rows, "years")
-    stock = base_stock(
-        numbers(rows, "failures"), numbers(rows, "variance"), lead_share, settings.service_level
-    )
+    demand = numbers(rows, "failures"), numbers(rows, "variance"), lead_share
+    stock = base_stock(*demand, settings.service_level)
+    seasons = [each.model.flaws.season if each.model else Season() for each in stocked]
+    if len(own := np.flatnonzero([each.amplitude > 0 for each in seasons] & np.isfinite(stock.level))):
+        season, lead_years = (
+            Season.stacked([seasons[at] for at in own]),
+            numbers(rows, "lead_time_hours")[own] / HOURS_PER_YEAR,
+        )
+        failures, variance, share = (each[own] for each in demand)
+        seasonal = seasonal_base_stock(failures, variance, share, settings.service_level, season, lead_years)
+        stock.level[own], stock.fill_rate[own] = seasonal.level, seasonal.fill_rate
     level = np.where(lead_share > 0, stock.level, 0)
     rows = rows.with_columns(
         service_level=settings.service_level,
@@ -93,6 +102,9 @@ def _note(profile: Profile) -> str | None:
         if _new_interval(profile)
         else None,
         None if profile.positions else "No position is known to be in service, so this is for one.",
+        "Its failures follow the seasons, and the level allows for that."
+        if profile.model.flaws.season.amplitude
+        else None,
         "Every failure is taken to need a spare, though most seem only to be repaired."
         if profile.model.is_periodic
         else None,

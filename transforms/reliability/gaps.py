@@ -120,6 +120,26 @@ class _Measure:
         repeats = profile.model.repeat_share
         if self.name == "failures" and repeats and is_within_chance(count, expected / (1 - repeats)):
             return Gap("records", "The books count second orders for one failure, and the model does not.")
+        return self._of_flaws(expected)
+
+    def _of_flaws(self, expected: float) -> Gap | None:
+        """The model is of what is done to today's parts, and the books of what was booked on any."""
+        assert self.profile.model and self.books.recent
+        flaws, recent = self.profile.model.flaws, self.books.recent
+        booked_share = 1 - flaws.mistyped_share - flaws.unlogged_share
+        jobs = recent.replacements / max(booked_share, 0.05)
+        booked = (
+            expected + jobs * flaws.mistyped_share if self.name == "failures" else expected * booked_share
+        )
+        if booked_share < 1 and is_within_chance(self._counts[0], booked):
+            return Gap(
+                "records",
+                "Some planned jobs are booked as breakdowns or not at all, and the model counts them as "
+                "done. results.record_flaws has the shares.",
+            )
+        is_more = (self._counts[0] > expected) == (self.name == "failures")
+        if abs(math.log(flaws.old_life_ratio)) > CLOSE and is_more == (flaws.old_life_ratio < 1):
+            return Gap("trend", "The part has changed. The model is of the new one, and the books hold both.")
         return None
 
     def _of_age(self) -> Gap | None:

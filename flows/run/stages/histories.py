@@ -6,6 +6,7 @@ from transforms.lifetimes.derive import derive_lifetimes
 from transforms.plant.layout import lay_out_plant
 from transforms.reliability.effects.study import find_effects
 from transforms.reliability.failure_models.building import ModelInputs, build_failure_models
+from transforms.reliability.failure_models.declared import DeclaredChange, last_signs_of_life
 from transforms.reliability.failure_models.severity import set_minor_repairs_apart
 from transforms.reliability.fits.fitting import fit_samples
 from transforms.reliability.fits.trends import assess_trends
@@ -26,6 +27,7 @@ def derive_lives(run: Analysis) -> None:
     run.last_inspections = last_inspections(orders, run.window.end)
     known = orders, register, sheet["component"], settings.hierarchy_separator, run.window.end
     layout = run.layout = steps.build("Build the asset tree", lay_out_plant, *known)
+    run.last_signs = last_signs_of_life(layout.orders, meters, run.window.end)
     given = layout.orders, layout.register, meters, life_data, sheet, run.window, settings.plant.merge_within
     steps.always("Derive lives", derive_lifetimes, *given, layout.locations)
 
@@ -41,7 +43,13 @@ def fit_lives_and_trends(run: Analysis) -> None:
 def model_failures(run: Analysis) -> None:
     steps, settings = run.steps, run.settings
     tables = TRENDS, LIFETIMES, POSITIONS, STOPS, CLOCKS, ASSETS, COMPONENT_SHEET, ATTRIBUTES, EFFECTS
-    inputs = ModelInputs(run.fits, *(steps[table] for table in tables))
+    changes = [
+        DeclaredChange(each.component, settings.plant.on_table_clock(each.date) or each.date, each.assets)
+        for each in settings.change
+    ]
+    inputs = ModelInputs(
+        run.fits, *(steps[table] for table in tables), last_signs=run.last_signs, changes=changes
+    )
     given = set_minor_repairs_apart(inputs, settings.fit), settings.fit, settings.trust
     plant = steps.build("Weigh failure models", build_failure_models, *given, settings.costs, steps.executor)
     run.profiles, run.fleet = plant.profiles, plant.fleet

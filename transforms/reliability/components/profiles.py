@@ -255,7 +255,8 @@ class Profile:
     @property
     def fleet_hours(self) -> float:
         """The age that all positions gain in a year, or that one does if none is known."""
-        return self.clock.hours_per_year * max(self.positions, 1) if self.clock.has_calendar else math.nan
+        present = self.positions * (self.model.flaws.present_share if self.model else 1)
+        return self.clock.hours_per_year * max(present, 1) if self.clock.has_calendar else math.nan
 
     @property
     def is_pace_observed(self) -> bool:

@@ -3,7 +3,7 @@
 Each partition is a job in two passes. Between them, what all components teach is gathered in a summary.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import polars as pl
@@ -19,6 +19,8 @@ from transforms.reliability.components.profiles import Profiles
 from transforms.reliability.components.records import gather_records
 from transforms.reliability.components.table import component_tables
 from transforms.reliability.effects.positions import log_life_ratios
+from transforms.reliability.failure_models.declared import DeclaredChange, with_declared_changes
+from transforms.reliability.failure_models.flaw_tables import finish_flaws
 from transforms.reliability.failure_models.histories import partition_histories
 from transforms.reliability.failure_models.partition import ModelJob, model_partition
 from transforms.reliability.failure_models.summary import summarise_plant
@@ -26,6 +28,7 @@ from transforms.reliability.fits.plain_fits import ComponentFits
 from transforms.reliability.fits.settings import FitSettings
 from transforms.reliability.settings import TrustSettings
 from warehouse.tables.failure_models import CUMULATIVE_FAILURES, FAILURE_MODELS
+from warehouse.tables.record_flaws import FLAWED_ORDERS, RECORD_FLAWS
 
 # Past either size, the compiled likelihood saves more time than loading it takes.
 _MANY_COMPONENTS, _MANY_SPANS = 200, 12_000
@@ -35,6 +38,8 @@ _CLEAR_EFFECT = 1.96
 
 @dataclass(frozen=True)
 class ModelInputs:
+    """`last_signs` has each asset's `last_seen_at`, on any order or meter reading."""
+
     fits: Mapping[str, ComponentFits]
     trends: pl.DataFrame
     lifetimes: pl.DataFrame
@@ -46,6 +51,8 @@ class ModelInputs:
     attributes: pl.DataFrame
     effects: pl.DataFrame
     minor_repairs: Mapping[str, MinorRepairs] = field(default_factory=dict, kw_only=True)
+    last_signs: pl.DataFrame | None = field(default=None, kw_only=True)
+    changes: Sequence[DeclaredChange] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -71,10 +78,15 @@ def build_failure_models(
     )
     evidence |= {name: replace(evidence[name], minor=each) for name, each in inputs.minor_repairs.items()}
     records, conflicts = gather_records(evidence, inputs.fits, lifetimes, inputs.sheet, costs)
-    positions, registered = _with_life_ratios(inputs), inputs.register["asset_id"]
-    partitions = list(partition_histories(records, positions, stops, lifetimes, registered, on_alarm))
+    positions, registered = (
+        with_declared_changes(_with_life_ratios(inputs), inputs.changes),
+        inputs.register["asset_id"],
+    )
+    partitions = list(
+        partition_histories(records, positions, stops, lifetimes, registered, on_alarm, inputs.last_signs)
+    )
 
-    summary = summarise_plant(partitions, executor)
+    summary = summarise_plant(partitions, fit, executor)
     is_large = len(records) > _MANY_COMPONENTS or stops.height + positions.height > _MANY_SPANS
     built = executor(model_partition, [ModelJob(each, summary, fit, trust, is_large) for each in partitions])
 
@@ -87,6 +99,8 @@ def build_failure_models(
         component_tables(profiles, {each.name: each.cells for each in records}, costs),
         findings_table(conflicts),
     )
+    flaws = {table: tables.pop(table) for table in (RECORD_FLAWS, FLAWED_ORDERS) if table in tables}
+    tables = merged(tables, finish_flaws(flaws, stops))
     return PlantModels(profiles, fleet), tables | {
         each: finish_table(each, tables[each]) for each in described
     }

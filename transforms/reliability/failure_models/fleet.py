@@ -1,5 +1,7 @@
 """Each position in service as a forecast needs it: its ages, its pace, and what its own history shows."""
 
+from typing import NamedTuple
+
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
@@ -10,9 +12,51 @@ from models.failure.forecast import FORECAST_DRAWS
 from models.failure.residuals import Residuals, expected_failures_by_span
 from models.failure.spans import Spans
 from transforms.reliability.components.life_models import numbers
+from transforms.reliability.failure_models.found_flaws import FoundFlaws
 
 _PERIODS = 6
 _KEPT = ("component", "asset_id", "part", "site", "last_renewed_at", "observed_from", "observed_to")
+
+
+class PositionLessons(NamedTuple):
+    """What the models say of each position, and `presence` is the chance that its asset is still there.
+
+    Where it is likelier than not, the asset left `gone_hours` ago, or an unlogged job came `hidden_hours`
+    after the last stop.
+    """
+
+    life_ratio: Array
+    failures: Array
+    expected: NDArray[np.float32]
+    presence: Array
+    gone_hours: Array
+    hidden_hours: Array
+
+    @classmethod
+    def of_none(cls, count: int) -> "PositionLessons":
+        expected = np.zeros((count, FORECAST_DRAWS), np.float32)
+        return cls(
+            np.ones(count), np.zeros(count), expected, np.ones(count), np.zeros(count), np.zeros(count)
+        )
+
+    def fill(self, flaws: FoundFlaws, expected: Array) -> None:
+        """In place, for the positions of the components that were weighed."""
+        weighing, gone, hidden = (
+            flaws.weighing,
+            flaws.by_position("is_gone"),
+            flaws.by_position("has_hidden_job", is_open=True),
+        )
+        found = (
+            weighing.life_ratio * flaws.present_life_ratio,
+            weighing.spans.by_position(weighing.spans.failed),
+            expected,
+            np.maximum(1 - gone, 0),
+            flaws.by_position("gone_hours") * (gone > 0.5) / np.maximum(gone, 0.5),
+            flaws.by_position("hidden_hours", is_open=True) * (hidden > 0.5) / np.maximum(hidden, 0.5),
+        )
+        is_placed = weighing.place >= 0
+        for own, values in zip(self, found, strict=True):
+            np.asarray(own)[weighing.place[is_placed]] = values[is_placed]
 
 
 def in_order_of_risk(draws: ProcessDraws, present: Spans, year_hours: Array) -> ProcessDraws:

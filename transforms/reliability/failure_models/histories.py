@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import cached_property
 from itertools import pairwise
 
@@ -9,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from models.arrays import Array, Flags, Indices, floats
-from models.failure.events import EventHistory, Events, event_history
+from models.failure.events import EventDates, EventHistory, Events, event_history
 from models.failure.rounds import days_between_rounds
 from models.failure.spans import Spans
 from transforms.common.frames import as_categories, as_text
@@ -19,9 +20,11 @@ from transforms.lifetimes.keys import POSITION_KEY, STOP_KEY
 from transforms.lifetimes.life_data import IS_LISTED
 from transforms.reliability.components.life_models import numbers
 from transforms.reliability.components.records import ComponentRecord
+from transforms.reliability.failure_models.log_start import LogStart, find_log_start, read_from
 
 # A position costs about as much work as this many stops.
 _STOPS_PER_POSITION = 8
+YEAR = timedelta(days=365.2425)
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ class Partition:
     positions: pl.DataFrame
     stops: pl.DataFrame
     listed: pl.DataFrame
+    log_start: LogStart | None = None
 
     @cached_property
     def round_days(self) -> Array:
@@ -53,7 +57,7 @@ class Partition:
         """Life data adds positions of its own. The flags mark those that orders tell of."""
         return self.history.spans.joined(self.listed_spans)
 
-    @property
+    @cached_property
     def events(self) -> Events:
         positions, stops = self.positions, self.stops
         # A handbook's life is in running hours, of which a calendar clock counts too many.
@@ -71,7 +75,16 @@ class Partition:
             self.round_days[number] * 24 * pace * duty,
             position,
             numbers(stops, "exposure_hours") * duty[position],
-            *(stops[name].to_numpy() for name in ("failed", "renews", "is_repair")),
+            stops["failed"].to_numpy(),
+            stops["renews"].to_numpy(),
+            stops["is_repair"].to_numpy(),
+            EventDates(
+                in_years(positions["observed_from"]),
+                in_years(positions["observed_to"]),
+                numbers(positions, "quiet_years"),
+                numbers(positions, "unread_hours") * duty,
+                in_years(stops["stopped_at"]),
+            ),
         )
 
     @property
@@ -105,6 +118,11 @@ class Partition:
         )
 
 
+def in_years(times: pl.Series) -> Array:
+    """Since 1970."""
+    return floats(times.dt.epoch("s").to_numpy() / YEAR.total_seconds())
+
+
 def _indices(column: pl.Series) -> Indices:
     return column.cast(pl.Int64).to_numpy()
 
@@ -116,8 +134,12 @@ def partition_histories(
     lifetimes: pl.DataFrame,
     registered: pl.Series,
     on_alarm: pl.DataFrame,
+    last_signs: pl.DataFrame | None = None,
 ) -> Iterator[Partition]:
-    """`records` are in order of name. A replacement on an alarm ends a life."""
+    """`records` are in order of name. A replacement on an alarm ends a life.
+
+    `last_signs` has each asset's `last_seen_at`, on any order or meter reading.
+    """
     numbered = pl.DataFrame(
         [(each.name, each.basis.name, each.clock.hours_per_year) for each in records],
         {"component": pl.String, "basis": pl.String, "running": pl.Float64},
@@ -136,7 +158,13 @@ def partition_histories(
         )
     )
     events = _events(stops, positions, on_alarm)
-    positions = positions.with_columns(known_from=_known_from(positions, events))
+    positions = positions.with_columns(
+        known_from=_known_from(positions, events),
+        quiet_years=_quiet_years(positions, last_signs),
+        unread_hours=pl.lit(None, pl.Float64),
+    )
+    if log_start := find_log_start(positions, events):
+        positions, events = read_from(log_start.date, positions, events)
     listed = _listed_lives(lifetimes, numbered)
 
     everyone = pl.Series(np.arange(len(records) + 1), dtype=pl.UInt32)
@@ -152,6 +180,7 @@ def partition_histories(
             positions[first_position[start] : first_position[end]].with_columns(number),
             events[first_stop[start] : first_stop[end]].with_columns(position),
             listed[first_listed[start] : first_listed[end]].with_columns(number),
+            log_start,
         )
         start = end
 
@@ -186,6 +215,18 @@ def _known_from(positions: pl.DataFrame, events: pl.DataFrame) -> pl.Series:
         .select(pl.when("is_registered").then(0.0).otherwise(by_others))
         .to_series()
     )
+
+
+def _quiet_years(positions: pl.DataFrame, last_signs: pl.DataFrame | None) -> pl.Series:
+    """It is 0 for a position that is known to have gone, or is taken to have."""
+    seen = positions.select("asset_id", "observed_from", "observed_to", "is_in_service", "silent_hours")
+    if last_signs is None:
+        seen = seen.with_columns(last_seen_at=pl.col("observed_to"))
+    else:
+        seen = seen.join(last_signs, on="asset_id", how="left", maintain_order="left")
+    quiet = (pl.col("observed_to") - pl.max_horizontal("last_seen_at", "observed_from")) / YEAR
+    is_open = pl.col("is_in_service") & (pl.col("silent_hours").fill_null(0) == 0)
+    return seen.select(quiet.clip(0) * is_open).to_series()
 
 
 def _listed_lives(lifetimes: pl.DataFrame, numbered: pl.DataFrame) -> pl.DataFrame:

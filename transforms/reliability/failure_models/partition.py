@@ -7,22 +7,22 @@ import polars as pl
 
 from models.arrays import Array, Flags, floats
 from models.failure.draws import ProcessDraws
-from models.failure.forecast import FORECAST_DRAWS
 from models.failure.model import FailureModel
 from models.life.distribution import Life
 from transforms.common.findings import Finding, findings_table
 from transforms.common.frames import Tables, merged
 from transforms.reliability.components.basis import INFORMED, informed_basis
-from transforms.reliability.components.life_models import numbers
 from transforms.reliability.components.profiles import Profile
 from transforms.reliability.failure_models import fleet
 from transforms.reliability.failure_models.description import describe, repeat_shares
+from transforms.reliability.failure_models.flaw_tables import describe_flaws
+from transforms.reliability.failure_models.found_flaws import FoundFlaws
 from transforms.reliability.failure_models.histories import Partition
 from transforms.reliability.failure_models.practices import PlannedWork
 from transforms.reliability.failure_models.profiling import modelled_profiles, with_todays_figures
 from transforms.reliability.failure_models.stated import stated_model
 from transforms.reliability.failure_models.summary import PlantSummary
-from transforms.reliability.failure_models.weighing import Weighing, has_history
+from transforms.reliability.failure_models.weighing import Weighing, fewest_failures, has_history
 from transforms.reliability.fits.settings import FitSettings
 from transforms.reliability.settings import TrustSettings
 
@@ -46,38 +46,35 @@ class PartitionModels:
 def model_partition(job: ModelJob) -> PartitionModels:
     """A component with enough history is weighed, and any other takes its stated life or a constant rate."""
     partition, records = job.partition, [job.summary.inform(each) for each in job.partition.records]
-    history, (spans, is_ordered) = partition.history, partition.spans
-    is_weighed = has_history(records, spans)
-    is_weighed_position = is_weighed[spans.component]
-    life_ratio = np.ones(len(is_ordered))
-    life_ratio[is_ordered] = numbers(partition.positions, "life_ratio", if_null=1)
-    life_ratio[~is_weighed_position] = 1
-
+    history, (spans, _) = partition.history, partition.spans
+    is_weighed = has_history(records, spans, fewest_failures(job.summary.habits))
     models = {at: stated_model(each, job.trust) for at, each in enumerate(records) if not is_weighed[at]}
     tables: Tables = {}
     central: dict[str, Life] = {}
-    expected = np.zeros((len(is_ordered), FORECAST_DRAWS), np.float32)
-    if len(chosen := np.flatnonzero(is_weighed)):
-        weighing = Weighing(
-            [records[at] for at in chosen],
-            chosen,
-            history,
-            spans.of_components(chosen),
-            life_ratio[is_weighed_position],
-            job.fit,
-            job.is_compiled,
+    learnt = fleet.PositionLessons.of_none(partition.positions.height)
+    if is_weighed.any():
+        weighing = Weighing.of(partition, records, is_weighed, job.fit)
+        weighing, chosen = (
+            replace(weighing, habits=job.summary.habits, is_compiled=job.is_compiled),
+            weighing.chosen,
         )
-        repeats, p_values = repeat_shares(weighing)
-        drift = _calendar_drift(weighing, partition.positions, is_ordered[is_weighed_position])
-        weighed, expected[is_weighed_position] = _ready_to_forecast(weighing, weighing.models(repeats, drift))
+        flaws, (repeats, p_values) = FoundFlaws(weighing), repeat_shares(weighing)
+        drift = _calendar_drift(weighing, partition.positions, weighing.place >= 0)
+        weighed, expected = _ready_to_forecast(weighing, weighing.models(repeats, drift))
+        weighed = [replace(each, flaws=own) for each, own in zip(weighed, flaws.allowed(), strict=True)]
+        learnt.fill(flaws, expected)
         models |= zip(chosen.tolist(), weighed, strict=True)
         central = weighing.informed_lives()
         tables = merged(
             describe(weighing, weighed, repeats, p_values, job.fit.confidence),
+            describe_flaws(flaws),
             _about_rounds(weighing.names, partition.round_days[chosen]),
         )
 
-    profiles, planned = [], PlannedWork(partition.events, partition.positions, partition.stops)
+    # An asset that has gone missed no jobs, and a part that was changed unlogged is that much younger.
+    events = replace(partition.events, exposure=partition.events.exposure - learnt.gone_hours)
+    present = replace(history.present, age=np.maximum(history.present.age - learnt.hidden_hours, 0))
+    profiles, planned = [], PlannedWork(events, partition.positions, partition.stops)
     for at, record in enumerate(records):
         if model := models[at]:
             model = replace(model, caught_share=record.evidence.caught_share)
@@ -89,11 +86,12 @@ def model_partition(job: ModelJob) -> PartitionModels:
         profiles += modelled_profiles(record, model, planned.read(at, model), job.trust)
     states = fleet.position_states(
         partition.positions,
-        history.present,
+        present,
         np.array([bool(model and model.is_periodic) for _, model in sorted(models.items())]),
-        life_ratio=life_ratio[is_ordered],
-        failures=spans.by_position(spans.failed)[is_ordered],
-        expected=expected[is_ordered],
+        life_ratio=learnt.life_ratio,
+        failures=learnt.failures,
+        expected=learnt.expected,
+        presence=learnt.presence,
         since_planned=planned.since_planned,
     )
     return PartitionModels(with_todays_figures(profiles), states.filter("is_in_service"), tables)

@@ -92,7 +92,13 @@ class PlannedWork:
             log = replace(log, start=self._recent_from[positions])
         renews = events.renews[stops] if model and model.is_periodic else ~events.is_repair[stops]
         stated = float(events.interval[component])
-        practice = read_practice(log, renews, None if np.isnan(stated) else stated, model)
+        practice = read_practice(
+            log,
+            renews,
+            None if np.isnan(stated) else stated,
+            model,
+            model.flaws.unlogged_share if model else 0.0,
+        )
         is_unfailed = model is None and log.jobs and log.is_planned.all()
         return PractisedWork(
             practice, books, survivors_model(log.runs(renews), practice) if is_unfailed else None

@@ -11,7 +11,10 @@ from models.failure.shapes import LOG_SHAPES, shape_log_likelihood
 from transforms.common.executors import Executor
 from transforms.reliability.components.records import ComponentRecord
 from transforms.reliability.components.stated_prior import Range
+from transforms.reliability.failure_models.flaw_terms import PlantHabits
+from transforms.reliability.failure_models.habits import learn_habits
 from transforms.reliability.failure_models.histories import Partition
+from transforms.reliability.fits.settings import FitSettings
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,7 @@ class PlantSummary:
     """`pooled_shapes` has, for each member of a shape group, the range that the other members suggest."""
 
     pooled_shapes: Mapping[str, Range]
+    habits: PlantHabits
 
     def inform(self, record: ComponentRecord) -> ComponentRecord:
         basis = record.basis
@@ -28,7 +32,7 @@ class PlantSummary:
         return replace(record, basis=replace(basis, prior=prior))
 
 
-def summarise_plant(partitions: Sequence[Partition], executor: Executor) -> PlantSummary:
+def summarise_plant(partitions: Sequence[Partition], fit: FitSettings, executor: Executor) -> PlantSummary:
     grouped = [each for each in partitions if any(record.basis.prior.group for record in each.records)]
     curves = {name: curve for found in executor(survey_partition, grouped) for name, curve in found.items()}
     groups: dict[str, list[str]] = {}
@@ -40,7 +44,7 @@ def summarise_plant(partitions: Sequence[Partition], executor: Executor) -> Plan
         evidence = np.array([curves.get(member, np.zeros_like(LOG_SHAPES)) for member in members])
         for member, low, high in zip(members, *pooled_shape_ranges(LOG_SHAPES, evidence), strict=True):
             pooled[member] = float(low), float(high)
-    return PlantSummary(pooled)
+    return PlantSummary(pooled, learn_habits(partitions, fit, executor))
 
 
 def survey_partition(partition: Partition) -> dict[str, Array]:

@@ -1,6 +1,6 @@
 """A partition's histories, weighed against every kind of failure model."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,34 +8,45 @@ import polars as pl
 
 from models.arrays import Array, Flags, Indices, floats
 from models.failure.averaging import MANY_FAILURES, Average, average_models
-from models.failure.candidates import Background
+from models.failure.candidates import Background, ChangedPart
 from models.failure.events import EventHistory
+from models.failure.likelihood import HistoryLikelihood
+from models.failure.mending import Mending
 from models.failure.model import STEP, FailureModel, Verdicts
 from models.failure.prior import Prior
 from models.failure.process import FailureProcess
 from models.failure.residuals import Residuals
 from models.failure.shapes import central_weibulls
 from models.failure.spans import Spans
+from models.life.bounds import two_sided_z
 from models.life.distribution import Family, Life
 from transforms.reliability.components.basis import INFORMED
+from transforms.reliability.components.life_models import numbers
 from transforms.reliability.components.records import ComponentRecord
+from transforms.reliability.failure_models.flaw_terms import FlawTerms, PlantHabits
+from transforms.reliability.failure_models.histories import Partition
 from transforms.reliability.failure_models.stated import TRENDING
 from transforms.reliability.fits.plain_fits import SampleFits
 from transforms.reliability.fits.settings import FitSettings
 
-FAILURES_FOR_A_SHAPE = 3
+FAILURES_FOR_A_SHAPE, _TEACHERS_FOR_A_SHAPE = 3, 40
 # Ages count through repairs only where it is this probable that repairs do not renew.
 _SURE = 0.95
 # A family whose best log-likelihood is this far behind has no weight worth working out.
 _RULED_OUT = 10.0
 
 
-def has_history(records: list[ComponentRecord], spans: Spans) -> Flags:
+def fewest_failures(habits: PlantHabits) -> int:
+    """A plant of many components shows what shapes are likely, so that one failure can set the scale."""
+    return 1 if habits.priors.teachers >= _TEACHERS_FOR_A_SHAPE else FAILURES_FOR_A_SHAPE
+
+
+def has_history(records: list[ComponentRecord], spans: Spans, fewest: int = FAILURES_FOR_A_SHAPE) -> Flags:
     """Whether each component has enough history for model averaging.
 
     Failures of unknown age can carry a model where too few of known age left only a constant rate.
     """
-    basis, is_enough = np.array([each.basis.name for each in records]), spans.failures >= FAILURES_FOR_A_SHAPE
+    basis, is_enough = np.array([each.basis.name for each in records]), spans.failures >= fewest
     is_informed = np.isin(basis, INFORMED)
     has_prior = np.array([each.basis.prior.mean_hours is not None for each in records])
     # Failures that all come at the greatest age seen say nothing of the scatter of lives.
@@ -49,18 +60,41 @@ def has_history(records: list[ComponentRecord], spans: Spans) -> Flags:
 
 @dataclass(frozen=True)
 class Weighing:
-    """`records`, `spans` and `history`'s figures by component at `chosen` are for the same components.
+    """`records`, the spans and the partition's figures by component at `chosen` are for the same components.
 
-    `spans` are on a typical position's time scale, and `real_spans` as they were watched.
+    `watched` are the spans as booked, and `place` has the row of each of their positions in the partition, or
+    −1 for life data. `spans` are mended and on a typical position's time scale, and `real_spans` only mended.
     """
 
     records: list[ComponentRecord]
     chosen: Indices
-    history: EventHistory
-    real_spans: Spans
-    life_ratio: Array
+    partition: Partition
+    watched: Spans
+    place: Indices
     fit: FitSettings
-    is_compiled: bool
+    habits: PlantHabits = field(default_factory=PlantHabits)
+    is_compiled: bool = False
+
+    @classmethod
+    def of(
+        cls, partition: Partition, records: list[ComponentRecord], is_wanted: Flags, fit: FitSettings
+    ) -> "Weighing":
+        (spans, is_ordered), chosen = partition.spans, np.flatnonzero(is_wanted)
+        place = np.where(is_ordered, is_ordered.cumsum() - 1, -1)[is_wanted[spans.component]]
+        return cls([records[at] for at in chosen], chosen, partition, spans.of_components(chosen), place, fit)
+
+    @property
+    def history(self) -> EventHistory:
+        return self.partition.history
+
+    def of_positions(self, column: str, otherwise: float) -> Array:
+        return floats(
+            np.append(numbers(self.partition.positions, column, if_null=otherwise), otherwise)[self.place]
+        )
+
+    @cached_property
+    def life_ratio(self) -> Array:
+        return self.of_positions("life_ratio", 1.0)
 
     @cached_property
     def names(self) -> pl.Series:
@@ -71,19 +105,37 @@ class Weighing:
         return np.array([each.basis.name in INFORMED for each in self.records])
 
     @cached_property
+    def terms(self) -> FlawTerms:
+        spans = self.watched if (self.life_ratio == 1).all() else self.watched.scaled(self.life_ratio)
+        fits = (each.life_fits.by_family.get(Family.WEIBULL) for each in self.records)
+        # It only guides searches. Rounded, it is the same whichever solver found it.
+        shape = np.round([float(each.life.shape) if each else np.nan for each in fits], 1).clip(0.1)
+        return FlawTerms(
+            self.names.to_list(), spans, shape, self.of_positions("changed_on", np.nan), self.habits
+        )
+
+    @cached_property
+    def mending(self) -> Mending:
+        return Mending(HistoryLikelihood(self.terms.spans, flaws=self.terms.rates), self.average)
+
+    @property
     def spans(self) -> Spans:
-        return self.real_spans if (self.life_ratio == 1).all() else self.real_spans.scaled(self.life_ratio)
+        return self.mending.spans
+
+    @cached_property
+    def real_spans(self) -> Spans:
+        return self.spans if (self.life_ratio == 1).all() else self.spans.scaled(1 / self.life_ratio)
 
     @cached_property
     def _life_scatter(self) -> Array:
-        spans = self.real_spans
+        spans = self.watched
         variance = spans.total_of_positions(np.log(self.life_ratio) ** 2)
         scatter = np.sqrt(variance / np.maximum(spans.total_of_positions(np.ones(len(spans.copies))), 1))
         return floats(np.where(scatter > 0, scatter, np.nan))[:, None]
 
     @cached_property
     def background(self) -> Background:
-        records, spans, unknown = self.records, self.real_spans, (np.nan, np.nan)
+        records, spans, unknown = self.records, self.watched, (np.nan, np.nan)
         repair = [each.cells.get("repair", "") for each in records]
         stated = floats([each.cells.get("current_interval_hours", np.nan) for each in records])
         today = np.nan_to_num(np.where(np.isnan(stated), self.history.planned_period[self.chosen], stated))
@@ -92,7 +144,7 @@ class Weighing:
         ranges = floats([(*(each.shapes or unknown), *(each.mean_hours or unknown)) for each in priors])
         ranges[~self._is_informed] = np.nan
         return Background.of(
-            self.spans,
+            self.terms.booked_spans,
             Prior.between(*ranges.T),
             horizon=np.maximum(spans.largest(spans.since_renewal + spans.age) + year, STEP**2 * today),
             replaced_share=floats(
@@ -115,16 +167,17 @@ class Weighing:
             for family in self.fit.families
             if family is not Family.WEIBULL
         }
-        fits = (each.life_fits.by_family.get(Family.WEIBULL) for each in self.records)
-        # It only starts the search. Rounded, it is the same whichever solver found it.
-        shape = np.round([float(each.life.shape) if each else np.nan for each in fits], 1).clip(0.1)
+        terms = self.terms
         return average_models(
-            self.spans,
-            self.background,
+            terms.spans,
+            replace(self.background, change_odds=terms.change_odds[:, None]),
             rivals,
-            shape=shape,
+            shape=terms.shape,
             is_compiled=self.is_compiled,
             optional_kinds=self.fit.optional_models,
+            flaws=terms.rates,
+            priors=self.habits.priors,
+            has_declared_change=terms.has_declared_change,
         )
 
     def informed_lives(self) -> dict[str, Life]:
@@ -158,6 +211,18 @@ class Weighing:
         known = np.maximum(self.history.greatest_known_age[self.chosen], spans.largest(spans.age))
         return np.where(is_unguessed, oldest, np.minimum(oldest, known))
 
+    @cached_property
+    def change_probability(self) -> Array:
+        return self.average.weight_of([ChangedPart.trait in each.kind.traits for each in self.average.models])
+
+    def _accounts_for_trend(self) -> Flags:
+        """Whether a flaw that makes trends is allowed for, and leaves none."""
+        is_changed = np.array([ChangedPart.trait in each.kind.traits for each in self.average.models])
+        makes_trend = is_changed[self.average.favoured] | (self.terms.rates.gone > 0)
+        makes_trend |= self.partition.log_start is not None
+        is_level = np.abs(self.residuals.trend_z) < two_sided_z(1 - self.fit.trend_significance)
+        return np.asarray(makes_trend & is_level)
+
     def models(self, repeat_shares: Array, drift: Array) -> list[FailureModel]:
         average, spans = self.average, self.spans
         kinds = [average.models[index].kind for index in average.favoured]
@@ -177,6 +242,9 @@ class Weighing:
         has_more = spans.total(~np.isnan(spans.asset_age)) > 0
         has_more |= self.history.spans.total(~np.isnan(self.history.spans.last_good))[self.chosen] > 0
         dated = self.history.dated_failures[self.chosen]
+        has_more |= np.bincount(self.terms.spans.owner, self.mending.mean("is_other"), spans.components) > 0.5
+        has_more |= self.partition.log_start is not None
+        is_accounted_for = self._accounts_for_trend()
         models = []
         for at, (record, kind) in enumerate(zip(self.records, kinds, strict=True)):
             process, favoured = estimate.process(at), average.models[average.favoured[at]]
@@ -184,11 +252,19 @@ class Weighing:
             is_plain = process == FailureProcess(process.life) and plain_family == kind.name
             is_plain = is_plain and not (repeats[at] or has_more[at] or record.evidence.caught_share)
             verdicts = replace(
-                _verdicts(record, process, spans.failures[at], dated[at] + record.evidence.listed_failures),
+                _verdicts(
+                    record,
+                    process,
+                    spans.failures[at],
+                    dated[at] + record.evidence.listed_failures,
+                    fewest_failures(self.habits),
+                ),
                 is_poor_fit=bool(is_poor[at]),
                 oldest_age=float(oldest[at]),
                 drift=float(drift[at]),
             )
+            if is_accounted_for[at]:
+                verdicts = replace(verdicts, trend=None)
             models.append(
                 FailureModel(
                     kind.name,
@@ -216,7 +292,7 @@ def _is_ruled_out(fits: SampleFits, family: Family) -> bool:
 
 
 def _verdicts(
-    record: ComponentRecord, process: FailureProcess, failures: float, dated_failures: float
+    record: ComponentRecord, process: FailureProcess, failures: float, dated_failures: float, fewest: int
 ) -> Verdicts:
     """Whether the trend is unexplained, and the evidence thin.
 
@@ -233,5 +309,5 @@ def _verdicts(
     rests_on_guessed_ages = (process.is_patched or process.is_periodic) and not is_dated
     return Verdicts(
         trend if trend in TRENDING and not is_explained else None,
-        is_thin=bool(failures < FAILURES_FOR_A_SHAPE or rests_on_guessed_ages) and not has_shape,
+        is_thin=bool(failures < fewest or rests_on_guessed_ages) and not has_shape,
     )

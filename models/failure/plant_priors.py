@@ -1,0 +1,106 @@
+"""Priors learnt from a plant's own components, by empirical Bayes.
+
+Each is found by expectation-maximisation. The usual prior counts as ten components, so a small plant keeps
+it and a large one outweighs it.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import special
+
+from models.arrays import Array, Flags, floats
+from models.failure.candidates import Background, RenewalModel
+from models.failure.seasons import PEAKS
+from models.failure.spans import Spans
+
+_USUAL_WORTH = 10.0
+_ROUNDS = 150
+# However alike most shapes are, the next component may differ. In deviations of the usual prior.
+_NARROWEST = 0.5
+USUAL_PEAK_SHARES = np.full(len(PEAKS), 0.08 / len(PEAKS))
+
+
+@dataclass(frozen=True)
+class PlantPriors:
+    """`odds` multiply the prior weight of each kind of model that has the trait of that name.
+
+    `shapes` has the mean and deviation of ln(shape) for each kin, in units where the usual prior is standard.
+    `teachers` counts the components that they were learnt from.
+    """
+
+    odds: Mapping[str, float] = field(default_factory=dict)
+    shapes: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    teachers: int = 0
+
+    def weight_of(self, kind: RenewalModel) -> float:
+        return kind.prior_weight * float(np.prod([self.odds.get(each, 1.0) for each in kind.traits]))
+
+    def log_shape_odds(self, kind: RenewalModel, at: Array) -> Array:
+        """ln of the plant's prior density of the shape's coordinate, over the usual one."""
+        centre, deviation = self.shapes.get(kind.shape_kin, (0.0, 1.0))
+        return floats((at**2 - ((at - centre) / deviation) ** 2) / 2 - np.log(deviation))
+
+    def admits(self, kind: RenewalModel, spans: Spans, given: Background) -> Flags:
+        """A law that is common in the plant is weighed however few a component's own failures are."""
+        if kind.life_law and self.weight_of(kind) > self.weight_of(RenewalModel()) / 2:
+            return kind.applies(spans, given) | RenewalModel().applies(spans, given) & (len(kind.traits) == 1)
+        return kind.applies(spans, given)
+
+
+def learn_priors(
+    kinds: Sequence[RenewalModel], log_evidence: Array, shape: Array, variance: Array
+) -> PlantPriors:
+    """Arrays are (kind, component), under the usual priors. `shape` and `variance` are of its coordinate.
+
+    A kind that was not weighed for a component has no evidence, and that component says nothing of its odds.
+    """
+    names = sorted({name for kind in kinds for name in kind.traits})
+    has_trait = floats([[name in kind.traits for name in names] for kind in kinds])
+    usual, is_weighed = floats([kind.prior_weight for kind in kinds]), np.isfinite(log_evidence)
+    kins, kin = np.unique([kind.shape_kin for kind in kinds], return_inverse=True)
+    # The likelihood of the shape is the posterior less the usual prior.
+    precision = np.maximum(1 / variance - 1, 0)
+    pull = shape * (precision + 1)
+    log_odds, centres, spreads = np.zeros(len(names)), np.zeros(len(kins)), np.ones(len(kins))
+    for _ in range(_ROUNDS):
+        centre, spread = centres[kin, None], spreads[kin, None]
+        own_variance = 1 / (precision + 1 / spread)
+        own_shape = own_variance * (pull + centre / spread)
+        gain = own_shape**2 / own_variance - centre**2 / spread - pull * shape
+        gain = (gain + np.log(own_variance * (precision + 1) / spread)) / 2
+        weight = usual * np.exp(has_trait @ log_odds)
+        chance = special.softmax(log_evidence + np.log(weight)[:, None] + gain, axis=0)
+        beforehand = is_weighed * weight[:, None] / (weight @ is_weighed)
+        found = chance.sum(axis=1) + _USUAL_WORTH * usual / usual.sum()
+        expected = beforehand.sum(axis=1) + _USUAL_WORTH * weight / weight.sum()
+        # A kind may have two traits, so a whole step could overshoot.
+        log_odds += 0.7 * np.log((found @ has_trait) / (expected @ has_trait))
+        count, first, second = (
+            np.bincount(kin, (chance * each).sum(axis=1))
+            for each in (1, own_shape, own_shape**2 + own_variance)
+        )
+        centres = first / (count + _USUAL_WORTH)
+        spreads = np.maximum((second + _USUAL_WORTH) / (count + _USUAL_WORTH) - centres**2, _NARROWEST**2)
+    return PlantPriors(
+        dict(zip(names, np.exp(log_odds).tolist(), strict=True)),
+        dict(zip(kins.tolist(), zip(centres.tolist(), np.sqrt(spreads).tolist(), strict=True), strict=True)),
+        log_evidence.shape[1],
+    )
+
+
+def learn_peak_shares(log_odds: Array) -> Array:
+    """The share of components whose season has each peak, from their `SeasonEvidence`."""
+    shares = USUAL_PEAK_SHARES
+    for _ in range(_ROUNDS // 5):
+        rivals = np.column_stack([log_odds + np.log(shares / (1 - shares.sum())), np.zeros(len(log_odds))])
+        found = special.softmax(rivals, axis=1).sum(axis=0)[:-1]
+        found = (np.roll(found, -1) + found + np.roll(found, 1)) / 3
+        shares = (found + _USUAL_WORTH * USUAL_PEAK_SHARES) / (len(log_odds) + _USUAL_WORTH)
+    return shares
+
+
+def as_far_as_shown(size: Array, probability: Array) -> Array:
+    """A flaw is allowed for in full once it is likely, and not at all while it is unlikely, with no jump."""
+    return floats(size * np.clip((probability - 0.2) / 0.5, 0, 1))

@@ -1,0 +1,103 @@
+"""Seasons: one yearly harmonic in the logarithm of a component's hazard. Dates are years since 1970."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from models.arrays import Array, Values, floats
+from models.failure.spans import Spans
+
+PEAKS = np.arange(24) / 24
+_AMPLITUDES = np.array([0.15, 0.3, 0.45, 0.6, 0.8, 1.0, 1.3, 1.7])
+_MONTHS, _NODES, _HARMONICS = 12, 8, np.arange(1, 6)
+_SHORTEST_WATCH_YEARS = 2.0
+
+
+@dataclass(frozen=True)
+class Season:
+    """The hazard is multiplied by exp(amplitude × cos(2π (date − peak))), scaled to a yearly mean of 1."""
+
+    amplitude: Values = 0.0
+    peak: Values = 0.0
+
+    @classmethod
+    def stacked(cls, seasons: Sequence["Season"]) -> "Season":
+        return cls(floats([each.amplitude for each in seasons]), floats([each.peak for each in seasons]))
+
+    def mean_factor(self, start: Values, end: Values) -> Array:
+        """Between two dates, by the factor's Fourier series."""
+        middle, factor = (start + end) / 2 - self.peak, 1.0
+        for order in _HARMONICS:
+            size = 2 * special.ive(order, self.amplitude) / special.ive(0, self.amplitude)
+            factor = factor + size * np.cos(2 * np.pi * order * middle) * np.sinc(order * (end - start))
+        return floats(factor)
+
+
+@dataclass(frozen=True)
+class SeasonEvidence:
+    """For each component and each of `PEAKS`: ln of the Bayes factor of a season, and its mean amplitude."""
+
+    log_odds: Array
+    amplitude: Array
+
+    @classmethod
+    def of(cls, spans: Spans, shape: Array) -> "SeasonEvidence":
+        """Failures are set against what a Weibull of this `shape` expects, month by month.
+
+        So parts that wear out just before a yearly shutdown are not taken to be seasonal.
+        """
+        seen, expected = _by_month(spans, shape)
+        phase = (np.arange(_MONTHS) + 0.5) / _MONTHS - PEAKS[:, None, None]
+        log_factor = (_AMPLITUDES[:, None] * np.cos(2 * np.pi * phase)).reshape(-1, _MONTHS)
+        count, share = seen.sum(axis=(1, 2))[:, None], expected.sum(axis=1) + 1e-100
+        level = np.einsum("cm,gm->cg", share / share.sum(axis=1, keepdims=True), np.exp(log_factor))
+        gain = np.einsum("cm,gm->cg", seen.sum(axis=1), log_factor) - count * np.log(level)
+        # Failures come in bursts, as in one storm, so the evidence counts by how well the years agree.
+        fitted = expected * np.exp(log_factor[gain.argmax(axis=1)])[:, None]
+        fitted *= seen.sum(axis=2, keepdims=True) / (fitted.sum(axis=2, keepdims=True) + 1e-100)
+        dispersion = np.maximum(((seen - fitted) ** 2).sum(axis=(1, 2))[:, None] / np.maximum(count, 1), 1)
+        is_judged = (expected > 0).sum(axis=(1, 2)) >= _SHORTEST_WATCH_YEARS * _MONTHS
+        gain = (gain / dispersion * is_judged[:, None]).reshape(len(gain), len(PEAKS), -1)
+        log_odds = special.logsumexp(gain, axis=2) - np.log(len(_AMPLITUDES))
+        return cls(floats(log_odds), floats((special.softmax(gain, axis=2) * _AMPLITUDES).sum(axis=2)))
+
+    def posterior(self, peak_shares: Array) -> tuple[Array, Array, Array]:
+        """The probability of a season, and its amplitude and peak, given the prior share with each peak."""
+        log_odds = self.log_odds + np.log(peak_shares / (1 - peak_shares.sum()))
+        mean = (special.softmax(log_odds, axis=1) * self.amplitude * np.exp(2j * np.pi * PEAKS)).sum(axis=1)
+        return (
+            special.expit(special.logsumexp(log_odds, axis=1)),
+            np.abs(mean),
+            np.angle(mean) / (2 * np.pi) % 1,
+        )
+
+
+def _by_month(spans: Spans, shape: Array) -> tuple[Array, Array]:
+    """Failures seen and expected, the latter up to a factor, as (component, year, month)."""
+    own = spans.only(
+        ~np.isnan(spans.start_date) & (spans.total(~np.isnan(spans.last_good)) == 0)[spans.owner]
+    )
+    first_year = np.floor(1e4 - own.largest(1e4 - own.start_date))[own.owner]
+    years = int((own.end_date - first_year).max(initial=0)) + 1
+
+    def by_month(dates: Array, weights: Array) -> Array:
+        cell = own.owner * years * _MONTHS + np.clip(
+            (dates - first_year) * _MONTHS, 0, years * _MONTHS - 1
+        ).astype(int)
+        return floats(
+            np.bincount(cell, weights, own.components * years * _MONTHS).reshape(-1, years, _MONTHS)
+        )
+
+    shape = shape[own.owner]
+    power = np.where(np.isnan(own.asset_age), shape, 1.0)
+    entered = (own.entry / own.age) ** power
+    gained = (own.age / own.largest(own.age)[own.owner]) ** shape * (1 - entered)
+    expected = by_month(own.end_date, np.zeros(len(gained)))
+    # Equal slices of each span's hazard, staggered so that like spans do not all fall in the same months.
+    stagger = own.start_date * 1e3 % 1
+    for node in range(_NODES):
+        share = (entered + (1 - entered) * (node + stagger) / _NODES) ** (1 / power)
+        expected += by_month(own.start_date + share * (own.end_date - own.start_date), gained)
+    return by_month(own.end_date, floats(own.failed)), expected
