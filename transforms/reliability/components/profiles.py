@@ -198,8 +198,8 @@ class Profile:
 
     @property
     def is_failure_cost_doubted(self) -> bool:
-        """Whether the orders price a failure so far under a planned change that it cannot be the same job."""
-        return self.failure_cost_source == "history" and 2 * known(self.failure_cost) < known(self.pm_cost)
+        """Whether the orders price a failure under its planned change, so that it cannot be the same job."""
+        return self.failure_cost_source == "history" and known(self.failure_cost) < known(self.pm_cost)
 
     @property
     def reason(self) -> str | None:
