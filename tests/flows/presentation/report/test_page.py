@@ -24,7 +24,7 @@ def one(store, query):
 
 def test_it_opens_with_advice_then_data_quality_then_evidence(page):
     assert " ".join(page.sections).split() == [
-        *("decisions", "plant", "advice", "quality", "due", "watch"),
+        *("decisions", "plant", "advice", "books", "quality", "due", "watch"),
         *("renewal", "changes", "outlook", "lives", "pareto"),
         *("systems", "plans", "programs", "rcm", "crews", "nets"),
     ]
