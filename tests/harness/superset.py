@@ -72,7 +72,7 @@ def _process_group(command, **options):
         for ending in (signal.SIGINT, signal.SIGKILL):
             with suppress(ProcessLookupError, subprocess.TimeoutExpired):
                 os.killpg(process.pid, ending)
-                process.wait(30)
+                process.wait(5)
 
 
 @dataclass

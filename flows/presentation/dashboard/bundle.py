@@ -47,7 +47,9 @@ def describe_bundle(plant: PlantSettings, database: DashboardDatabase) -> dict[s
         return document | _VERSION | {"uuid": str(uuid.uuid5(home, json.dumps(document)))}
 
     datasets = {
-        table: identify(describe_dataset(table, PANELS, database.prefix) | {"database_uuid": str(home)})
+        table: identify(
+            describe_dataset(table, PANELS, database.prefix, home.hex[:6]) | {"database_uuid": str(home)}
+        )
         for table in dict.fromkeys((PLANT_ASSETS, *(panel.table for panel in PANELS)))
     }
     charts = [
@@ -74,7 +76,7 @@ def describe_bundle(plant: PlantSettings, database: DashboardDatabase) -> dict[s
     return {
         "metadata": _VERSION | {"type": "Dashboard"},
         "databases/meantime": _VERSION | _describe_connection(name, database, home),
-        **{f"datasets/meantime/{each['table_name']}": each for each in datasets.values()},
+        **{f"datasets/meantime/{table.schema}_{table.name}": each for table, each in datasets.items()},
         **{f"charts/chart_{number}": chart for number, chart in enumerate(charts, 1)},
         "dashboards/meantime": _VERSION | dashboard,
     }

@@ -30,10 +30,11 @@ def select_rows(table: Table, prefix: str) -> str:
     return query
 
 
-def describe_dataset(table: Table, panels: Sequence[Panel], prefix: str) -> Document:
+def describe_dataset(table: Table, panels: Sequence[Panel], prefix: str, suffix: str) -> Document:
     measures = dict.fromkeys(each for panel in panels if panel.table is table for each in panel.measures)
     return {
-        "table_name": f"{table.schema}_{table.name}",
+        # A Superset that keeps its own records in SQLite allows a name only once, over all its connections.
+        "table_name": f"{table.schema}_{table.name}_{suffix}",
         "description": table.grain,
         "schema": prefix + table.schema,
         "sql": select_rows(table, prefix),

@@ -96,7 +96,9 @@ def test_users_text_comes_back_as_it_was_and_enters_no_query():
 def test_two_plants_share_no_identity_and_one_plant_keeps_its_own():
     def identities(database):
         documents = bundle.describe_bundle(PlantSettings(), database).values()
-        return {each[key] for each in documents for key in ("uuid", "database_name") if key in each}
+        return {
+            each[key] for each in documents for key in ("uuid", "database_name", "table_name") if key in each
+        }
 
     assert not identities(MILL) & identities(duckdb_database("/srv/mine/warehouse.duckdb"))
     assert bundle.pack_bundle(PlantSettings(), MILL) == bundle.pack_bundle(PlantSettings(), MILL)

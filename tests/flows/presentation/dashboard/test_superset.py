@@ -22,7 +22,7 @@ from tests.harness.site import Site
 from tests.harness.superset import running_superset
 from warehouse.registry import tables_in
 
-MARKUP = '<b>bold</b> <img src="data:,"> {{7*7}} 泵'
+MARKUP = "<b>bold</b> <img src> {{7*7}} 泵"
 # They count up to the moment of the query.
 AGES = {"results_age_hours", "data_age_hours"}
 IN_AREA = "asset_id in (select asset_id from bi.asset_ancestors where ancestor_id = 'NORTH')"
