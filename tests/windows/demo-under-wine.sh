@@ -6,6 +6,8 @@ set -euo pipefail
 checkout=$(cd "$(dirname "$0")/../.." && pwd)
 mkdir -p "${1:?Name a folder to work in, outside the checkout.}" && cd "$1"
 export WINEPREFIX=$PWD/prefix WINEDEBUG=-all
+# Wine 8 has no complex functions in its C library, so Python takes the one that came with it.
+export WINEDLLOVERRIDES=ucrtbase=n,b
 
 # Windows Python cannot start on a stream that Wine takes for no file or pipe.
 windows() { wine "$@" </dev/null 2>&1 | cat; }
