@@ -20,6 +20,7 @@ from models.failure.candidates import (
 from models.failure.draws import ProcessDraws
 from models.failure.inference import DRAWS as DRAWS
 from models.failure.inference import (
+    ROUGHLY,
     Mode,
     Target,
     equal_draws,
@@ -43,6 +44,8 @@ _OTHER_FAMILY_WEIGHT = 0.12
 _WORTH_SAMPLING, _NEARLY_NORMAL = 0.08, 60
 # A frailty is added to the richer kinds only where it adds this much log evidence to the Weibull.
 _FRAILTY_SHOWN = 1.5
+# Where the plant seldom patches its parts, less sign of it than this z leaves those kinds no weight.
+_HINT = 1.0
 
 
 @dataclass(frozen=True)
@@ -113,9 +116,15 @@ class Average:
 
 class _Contest:
     def __init__(
-        self, likelihood: HistoryLikelihood, given: Background, shape: Array | None, priors: PlantPriors
+        self,
+        likelihood: HistoryLikelihood,
+        given: Background,
+        shape: Array | None,
+        priors: PlantPriors,
+        tolerance: float = 0.05,
     ) -> None:
-        self.likelihood, self.spans, self.given, self.priors = likelihood, likelihood.spans, given, priors
+        self.likelihood, self.spans, self.given = likelihood, likelihood.spans, given
+        self.priors, self._tolerance = priors, tolerance
         guess = (np.log(np.nan if shape is None else shape) - given.log_shape[:, 0]) / np.maximum(
             given.log_shape_deviation[:, 0], 1e-9
         )
@@ -125,7 +134,7 @@ class _Contest:
     def enter(self, kind: RenewalModel, is_wanted: Flags) -> None:
         if len(rows := np.flatnonzero(is_wanted & self.priors.admits(kind, self.spans, self.given))):
             target = Target(kind, self.likelihood, self.given, plant=self.priors)[rows]
-            mode = find_mode(target, start_of(target, self._shape[rows]))
+            mode = find_mode(target, start_of(target, self._shape[rows]), self._tolerance)
             if not self.candidates:
                 self._shape[rows] = mode.at[:, 1]
             self.candidates.append(Candidate(kind, rows, target, mode))
@@ -178,15 +187,12 @@ def average_models(
 
 
 def learn_plant_priors(
-    spans: Spans, given: Background, families: Collection[Family], flaws: FlawRates, known: PlantPriors
+    likelihood: HistoryLikelihood, given: Background, families: Collection[Family], known: PlantPriors
 ) -> PlantPriors:
     """From these components' evidence for each kind under the usual priors, by Laplace's method."""
-    contest = _Contest(
-        HistoryLikelihood(spans, flaws=flaws),
-        given,
-        None,
-        PlantPriors({RandomFailures.name: 1.0, **known.odds}),
-    )
+    # Only the odds that are known to be high are kept: they admit a kind where failures are few.
+    odds = {RandomFailures.name: 1.0} | {name: each for name, each in known.odds.items() if each > 1}
+    spans, contest = likelihood.spans, _Contest(likelihood, given, None, PlantPriors(odds), ROUGHLY)
     _enter_kinds(contest, dict.fromkeys(families, np.ones(spans.components, bool)), ())
     size = len(contest.candidates), spans.components
     evidence, shape, variance = np.full(size, -np.inf), np.zeros(size), np.ones(size)
@@ -206,11 +212,17 @@ def _enter_kinds(
     if RandomFailures.name in contest.priors.odds:
         contest.enter(RandomFailures(), everyone)
     is_open = (spans.failures < MANY_FAILURES) | (given.may_renew[:, 0] == 0)
-    if not is_open.all():
-        is_open |= Residuals.of(contest.estimate(contest.by_laplace.argmax(axis=0)), spans).suggest_more
-    richer = richer_kinds(optional_kinds)
+    richer, hints_at_patching = richer_kinds(optional_kinds), everyone
+    is_rare = {kind: kind.is_patched and contest.priors.is_rare(kind) for kind in richer}
+    if not is_open.all() or any(is_rare.values()):
+        residuals = Residuals.of(contest.estimate(contest.by_laplace.argmax(axis=0)), spans)
+        is_open |= residuals.suggest_more
+        hints_at_patching = (residuals.patching_z > _HINT) | (given.may_renew[:, 0] == 0)
     for kind in (*richer, UnlikeAssets.of(RenewalModel())):
-        contest.enter(kind, is_open | (kind.name in optional_kinds))
+        contest.enter(
+            kind,
+            (is_open & hints_at_patching if is_rare.get(kind) else is_open) | (kind.name in optional_kinds),
+        )
     contest.enter(ChangedPart.of(RenewalModel()), everyone)
     is_frail = _shows_frailty(contest) | (given.may_renew[:, 0] == 0)
     for kind in richer:

@@ -11,7 +11,7 @@ from models.failure.spans import Spans
 OLD_ASSET_HOURS = 50 * 8760.0
 # A failure this soon after the last may be a second order for the same event.
 _REPEAT_HOURS, _REPEAT_SHARE_OF_GAP = 168.0, 0.05
-_OVERRUN, _RARE = 1.1, 0.1
+_OVERRUN, _RARE = 1.2, 0.1
 _ALIKE, _MOST, _FEWEST_FOR_A_TIMETABLE = 1.5, 0.6, 3
 
 

@@ -4,22 +4,20 @@ Each component's evidence is found at a few rates of the flaw. Habits of record 
 rates are then weighed together: some share of the components has the flaw, at about one rate.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from models.arrays import Array, Flags, floats
+from models.arrays import Array
 from models.failure.candidates import RICHER_KINDS, Background, RenewalModel, UnlikeAssets
-from models.failure.inference import Target, find_mode, start_of
+from models.failure.inference import ROUGHLY, Target, find_mode
 from models.failure.likelihood import HistoryLikelihood
 from models.failure.plant_priors import PlantPriors, as_far_as_shown
-from models.failure.readings import FlawRates
-from models.failure.spans import Spans
-from models.failure.timetables import BookedAges
 
 _SHARES_AFFECTED = np.array([0.1, 0.5, 1.0])
+_WORTH_A_LOOK = 0.15
 
 
 class _Flaw(NamedTuple):
@@ -48,47 +46,47 @@ class FlawEstimate:
 
 
 def survey_flaws(
-    spans: Spans, given: Background, priors: PlantPriors, known: FlawRates | None = None
+    likelihood: HistoryLikelihood, given: Background, priors: PlantPriors
 ) -> dict[str, FlawEstimate]:
-    """Each flaw in turn, with the others as far as they are `known`. Every component needs a failure."""
-    booked, count = BookedAges.of(spans), spans.components
-    # Until it is judged, a little departure keeps one lost asset from passing for another flaw.
-    rates = known or FlawRates(booked, np.zeros(count), np.zeros(count), np.full(count, 0.01))
+    """Each flaw in turn, with the others as far as `likelihood` knows them. Every component has failed."""
+    assert likelihood.flaws
+    spans, rates = likelihood.spans, likelihood.flaws
     may_show = {
-        "unlogged": booked.missed_share > 0,
-        "mistyped": booked.jobs > 0,
+        "unlogged": rates.booked.missed > 0,
+        "mistyped": rates.booked.jobs > 0,
         "gone": spans.total(spans.quiet_years) > 0,
     }
-    found = {}
+    common = [each for each in RICHER_KINDS if priors.is_common(each)]
+
+    def weigh(flaw: _Flaw, kinds: list[RenewalModel]) -> FlawEstimate:
+        tried = np.array([0.0, *flaw.rates])
+        evidence = np.full((spans.components, len(tried)), -np.inf)
+        for kind in kinds:
+            if len(chosen := np.flatnonzero(may_show[flaw.name] & priors.admits(kind, spans, given))):
+                rows = chosen.repeat(len(tried))
+                own = spans.of_components(rows)
+                flawed = rates[rows].with_rate(flaw.name, np.tile(tried, len(chosen)))
+                of_flawed = HistoryLikelihood(own, is_compiled=likelihood.is_compiled, flaws=flawed)
+                mode = find_mode(Target(kind, of_flawed, given[rows], plant=priors), tolerance=ROUGHLY)
+                found = (
+                    mode.log_evidence + flawed.log_chance_of_the_rest(own) + np.log(priors.weight_of(kind))
+                )
+                evidence[chosen] = np.logaddexp(evidence[chosen], found.reshape(len(chosen), -1))
+        evidence[~np.isfinite(evidence).all(axis=1)] = 0
+        return _weigh_rates(flaw, evidence[:, 1:] - evidence[:, :1])
+
+    estimates = {}
     for flaw in _FLAWS:
-        found[flaw.name] = _weigh_rates(
-            flaw, _log_odds(flaw, spans, given, priors, rates, may_show[flaw.name])
-        )
-        rates = replace(rates, **{flaw.name: found[flaw.name].rate[:-1]})  # type: ignore[arg-type]
-    return found
-
-
-def _log_odds(
-    flaw: _Flaw, spans: Spans, given: Background, priors: PlantPriors, rates: FlawRates, may_show: Flags
-) -> Array:
-    """(component, rate): the Bayes factor against no such flaw."""
-    tried = np.array([0.0, *flaw.rates])
-    evidence = np.full((spans.components, len(tried)), -np.inf)
-    common = [each for each in RICHER_KINDS if priors.weight_of(each) > priors.weight_of(RenewalModel()) / 2]
-    for kind in (RenewalModel(), *common, *flaw.rivals):
-        if len(chosen := np.flatnonzero(may_show & priors.admits(kind, spans, given))):
-            rows = chosen.repeat(len(tried))
-            own = spans.of_components(rows)
-            flawed = replace(rates[rows], **{flaw.name: np.tile(tried, len(chosen))})  # type: ignore[arg-type]
-            target = Target(kind, HistoryLikelihood(own, flaws=flawed), given[rows], plant=priors)
-            found = find_mode(target, start_of(target)).log_evidence + flawed.log_chance_of_the_rest(own)
-            found = found.reshape(len(chosen), -1) + np.log(priors.weight_of(kind))
-            evidence[chosen] = np.logaddexp(evidence[chosen], found)
-    evidence[~np.isfinite(evidence).all(axis=1)] = 0
-    return floats(evidence[:, 1:] - evidence[:, :1])
+        # One rate and one kind are enough to show that most plants lack the flaw.
+        found = weigh(flaw._replace(rates=flaw.rates[1:2]), [RenewalModel()])
+        if found.probability.max() > _WORTH_A_LOOK:
+            found = weigh(flaw, [RenewalModel(), *common, *flaw.rivals])
+        estimates[flaw.name], rates = found, rates.with_rate(flaw.name, found.rate[:-1])
+    return estimates
 
 
 def _weigh_rates(flaw: _Flaw, log_odds: Array) -> FlawEstimate:
+    """From the Bayes factors (component, rate) against no such flaw."""
     levels = np.arange(len(flaw.rates))
     near = np.exp(-((levels - levels[:, None]) ** 2))
     near /= near.sum(axis=1, keepdims=True)

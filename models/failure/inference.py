@@ -27,6 +27,8 @@ _STEP = 1e-3
 _LONGEST_STEP = 2.0
 _SHORTER_STEPS = np.array([1.0, 0.25, 0.04])
 _MOST_ITERATIONS = 40
+# A tolerance that serves where only the evidence is wanted, and that is summed over a plant.
+ROUGHLY = 0.3
 
 # Coordinates (coordinate, component, trial) to values (component, trial).
 Density = Callable[[Array], Array]

@@ -70,13 +70,17 @@ class _Grid:
             return floats(np.bincount(cell, values * is_used, spans.components * _CELLS).reshape(-1, _CELLS))
 
         longest = spans.largest(spans.age)[spans.owner]
-        age, entry = spans.age / longest, spans.entry / longest
+        with np.errstate(divide="ignore"):
+            log_age, log_entry = np.log(spans.age / longest), np.log(spans.entry / longest)
         self._failures = by_cell(floats(spans.failed))[..., None, None]
-        gained = [by_cell(spans.hazard_ratio * (age**shape - entry**shape)) for shape in _SHAPES]
+        gained = [
+            by_cell(spans.hazard_ratio * (np.exp(each * log_age) - np.exp(each * log_entry)))
+            for each in _SHAPES
+        ]
         self._gained = np.stack(gained, axis=-1)[..., None] + 1e-100
         self._count = self._failures.sum(axis=1, keepdims=True)
         centre, deviation = log_normal_between(*USUAL_SHAPES)
-        log_ages = spans.total(is_used * spans.failed * np.log(age))[:, None, None, None]
+        log_ages = spans.total(is_used * spans.failed * log_age)[:, None, None, None]
         shapes, width = (
             _SHAPES[:, None],
             np.gradient(_LOG_RATIOS) * np.exp(-((_LOG_RATIOS / LIFE_CHANGE) ** 2) / 2),

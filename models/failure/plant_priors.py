@@ -37,6 +37,13 @@ class PlantPriors:
     def weight_of(self, kind: RenewalModel) -> float:
         return kind.prior_weight * float(np.prod([self.odds.get(each, 1.0) for each in kind.traits]))
 
+    def is_common(self, kind: RenewalModel) -> bool:
+        return self.weight_of(kind) > self.weight_of(RenewalModel()) / 2
+
+    def is_rare(self, kind: RenewalModel) -> bool:
+        """Whether the plant has shown it to be far less common than usual."""
+        return self.weight_of(kind) < kind.prior_weight / 4
+
     def log_shape_odds(self, kind: RenewalModel, at: Array) -> Array:
         """ln of the plant's prior density of the shape's coordinate, over the usual one."""
         centre, deviation = self.shapes.get(kind.shape_kin, (0.0, 1.0))
@@ -44,8 +51,8 @@ class PlantPriors:
 
     def admits(self, kind: RenewalModel, spans: Spans, given: Background) -> Flags:
         """A law that is common in the plant is weighed however few a component's own failures are."""
-        if kind.life_law and self.weight_of(kind) > self.weight_of(RenewalModel()) / 2:
-            return kind.applies(spans, given) | RenewalModel().applies(spans, given) & (len(kind.traits) == 1)
+        if kind.life_law and len(kind.traits) == 1 and self.is_common(kind):
+            return RenewalModel().applies(spans, given)
         return kind.applies(spans, given)
 
 

@@ -37,6 +37,9 @@ class FlawRates:
     def __getitem__(self, rows: Indices) -> "FlawRates":
         return FlawRates(*(values[rows] for values in vars(self).values()))
 
+    def with_rate(self, name: str, rate: Array) -> "FlawRates":
+        return FlawRates(**vars(self) | {name: rate})
+
     @property
     def has_any(self) -> bool:
         return bool(self.mistyped.any() or self.unlogged.any() or self.gone.any())

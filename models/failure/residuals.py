@@ -1,6 +1,7 @@
 """Checks of a fitted process by its martingale residuals: failures observed, less those that it expects."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -93,6 +94,12 @@ class Residuals:
         """The score test of a trend with the exposure, beyond what the model explains."""
         return self._score_z(self.spans.end - self.spans.age)
 
+    @cached_property
+    def patching_z(self) -> Array:
+        """The clearer of the score tests of the time since renewal, and of the first life."""
+        since = self.spans.since_renewal
+        return floats(np.maximum(np.abs(self._score_z(since)), np.abs(self._score_z(since > 0))))
+
     @property
     def suggest_more(self) -> Flags:
         """Whether the shape, the time since renewal, the first life or the positions show any departure."""
@@ -102,8 +109,7 @@ class Residuals:
         overdispersion = excess / np.sqrt(2 * spans.total_of_positions(expected**2) + 1e-9)
         return np.asarray(
             (self.distance * np.sqrt(spans.failures) > 1.1)
-            | (np.abs(self._score_z(spans.since_renewal)) > _NOTABLE_Z)
-            | (np.abs(self._score_z(spans.since_renewal > 0)) > _NOTABLE_Z)
+            | (self.patching_z > _NOTABLE_Z)
             | (overdispersion > _NOTABLE_Z)
             | (spans.total(~np.isnan(spans.last_good)) > 0)
         )

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from models.arrays import Array, Values, floats
+from models.arrays import Array, Indices, Values, floats
 from models.failure.spans import Spans
 
 PEAKS = np.arange(24) / 24
 _AMPLITUDES = np.array([0.15, 0.3, 0.45, 0.6, 0.8, 1.0, 1.3, 1.7])
 _MONTHS, _NODES, _HARMONICS = 12, 8, np.arange(1, 6)
-_SHORTEST_WATCH_YEARS = 2.0
+_ENOUGH_NODES, _SHORTEST_WATCH_YEARS = 6000, 2.0
 
 
 @dataclass(frozen=True)
@@ -80,24 +80,23 @@ def _by_month(spans: Spans, shape: Array) -> tuple[Array, Array]:
         ~np.isnan(spans.start_date) & (spans.total(~np.isnan(spans.last_good)) == 0)[spans.owner]
     )
     first_year = np.floor(1e4 - own.largest(1e4 - own.start_date))[own.owner]
-    years = int((own.end_date - first_year).max(initial=0)) + 1
+    months = _MONTHS * (int((own.end_date - first_year).max(initial=0)) + 1)
 
-    def by_month(dates: Array, weights: Array) -> Array:
-        cell = own.owner * years * _MONTHS + np.clip(
-            (dates - first_year) * _MONTHS, 0, years * _MONTHS - 1
-        ).astype(int)
-        return floats(
-            np.bincount(cell, weights, own.components * years * _MONTHS).reshape(-1, years, _MONTHS)
-        )
+    def by_month(rows: Indices | slice, dates: Array, weights: Array) -> Array:
+        month = np.clip((dates - first_year[rows]) * _MONTHS, 0, months - 1).astype(int)
+        sums = np.bincount(own.owner[rows] * months + month, weights, own.components * months)
+        return floats(sums.reshape(own.components, -1, _MONTHS))
 
     shape = shape[own.owner]
     power = np.where(np.isnan(own.asset_age), shape, 1.0)
     entered = (own.entry / own.age) ** power
     gained = (own.age / own.largest(own.age)[own.owner]) ** shape * (1 - entered)
-    expected = by_month(own.end_date, np.zeros(len(gained)))
     # Equal slices of each span's hazard, staggered so that like spans do not all fall in the same months.
-    stagger = own.start_date * 1e3 % 1
-    for node in range(_NODES):
-        share = (entered + (1 - entered) * (node + stagger) / _NODES) ** (1 / power)
-        expected += by_month(own.start_date + share * (own.end_date - own.start_date), gained)
-    return by_month(own.end_date, floats(own.failed)), expected
+    nodes = np.clip(_ENOUGH_NODES // np.bincount(own.owner)[own.owner], 1, _NODES)
+    rows = np.repeat(np.arange(len(nodes)), nodes)
+    place = (np.arange(len(rows)) - (nodes.cumsum() - nodes)[rows] + own.start_date[rows] * 1e3 % 1) / nodes[
+        rows
+    ]
+    share = (entered[rows] + (1 - entered[rows]) * place) ** (1 / power[rows])
+    dates = own.start_date[rows] + share * (own.end_date - own.start_date)[rows]
+    return by_month(slice(None), own.end_date, floats(own.failed)), by_month(rows, dates, gained[rows])

@@ -14,22 +14,26 @@ _USUAL_SCATTER, _LEAST_SCATTER, _MOST_SCATTER = 0.05, 0.004, 0.1
 _FEWEST_JOBS, _LEAST_ON_TIME = 2, 0.7
 # A job may be put off, however faithfully the timetable has been kept so far.
 _LEAST_MISSED = 0.05
+# The plant's share of missed turns counts as this many of a component's own.
+_USUAL_WORTH = 20.0
 
 
 @dataclass(frozen=True)
 class BookedAges:
     """For each component: the `age`, NaN if it has none, and the `scatter` of ln(age) about it.
 
-    Each multiple of the age is a turn. `jobs` were booked on one, and `missed_share` of turns show no job.
+    Each multiple of the age is a turn. `jobs` were booked on one, and `missed` turns show no job.
+    `missed_share` is the chance of that, for which the plant's other components count too.
     """
 
     age: Array
     scatter: Array
     jobs: Array
+    missed: Array
     missed_share: Array
 
     @classmethod
-    def of(cls, spans: Spans) -> "BookedAges":
+    def of(cls, spans: Spans, usual_missed_share: float = 0.0) -> "BookedAges":
         is_new = starts_new(spans)
         jobs = spans.only(is_new & spans.replaced)
         log_age, owner = np.log(jobs.age * jobs.time_scale), jobs.owner
@@ -46,11 +50,16 @@ class BookedAges:
         on_time = jobs.total(np.abs(np.log(turns / np.maximum(turns.round(), 1))) < 3 * scatter[owner])
         is_kept = (near >= _FEWEST_JOBS) & (scatter <= _MOST_SCATTER)
         is_kept &= on_time >= _LEAST_ON_TIME * jobs.total(np.ones(len(owner)))
-        reached = spans.age * spans.time_scale * np.exp(-centre[spans.owner])
-        passed = np.where(spans.replaced, reached.round() - 1, reached // (1 + 2 * scatter[spans.owner]))
-        missed = spans.total(np.maximum(passed, 0) * (is_new & (spans.failed | spans.replaced)))
-        share = np.where(is_kept, missed / np.maximum(missed + on_time, 1), 0.0)
-        return cls(np.where(is_kept, np.exp(centre), np.nan), scatter, on_time * is_kept, share)
+        age = np.where(is_kept, np.exp(centre), np.nan)
+        missed, turns = _count_turns(spans, age, scatter)
+        share = (missed + _USUAL_WORTH * usual_missed_share) / (turns + _USUAL_WORTH)
+        return cls(age, scatter, on_time * is_kept, missed, share)
+
+    @staticmethod
+    def usual_missed_share(spans: Spans) -> float:
+        own = BookedAges.of(spans)
+        missed, turns = _count_turns(spans, own.age, own.scatter)
+        return float(missed.sum() / max(turns.sum(), 1))
 
     def __getitem__(self, rows: Indices) -> "BookedAges":
         return BookedAges(*(values[rows] for values in vars(self).values()))
@@ -77,6 +86,19 @@ class BookedAges:
         turn, z, _ = self._at_turn(turns)
         missed = np.maximum(self.missed_share, _LEAST_MISSED)
         return floats((turn - 1) * np.log(missed) + np.log(missed + (1 - missed) * special.ndtr(-z)))
+
+
+def _count_turns(spans: Spans, age: Array, scatter: Array) -> tuple[Array, Array]:
+    """The turns that were missed, and all turns, up to each position's last stop, which shows it was there.
+
+    The job that is the last stop is left out, since a missed turn in its place would not have been counted.
+    """
+    reached, is_closed = spans.age * spans.time_scale / age[spans.owner], spans.failed | spans.replaced
+    passed = np.where(spans.replaced, reached.round() - 1, reached // (1 + 2 * scatter[spans.owner]))
+    is_counted = starts_new(spans) & is_closed & ~np.isnan(reached)
+    is_followed = np.append(is_closed[1:] & (np.diff(spans.position) == 0), False)[: len(is_closed)]
+    missed = spans.total(np.where(is_counted, np.maximum(passed, 0), 0))
+    return missed, missed + spans.total(is_counted & spans.replaced & is_followed)
 
 
 def starts_new(spans: Spans) -> Flags:

@@ -86,8 +86,8 @@ def build_failure_models(
         partition_histories(records, positions, stops, lifetimes, registered, on_alarm, inputs.last_signs)
     )
 
-    summary = summarise_plant(partitions, fit, executor)
     is_large = len(records) > _MANY_COMPONENTS or stops.height + positions.height > _MANY_SPANS
+    summary = summarise_plant(partitions, fit, is_large, executor)
     built = executor(model_partition, [ModelJob(each, summary, fit, trust, is_large) for each in partitions])
 
     profiles = Profiles(profile for each in built for profile in each.profiles)

@@ -37,6 +37,7 @@ class PlantHabits:
     priors: PlantPriors = field(default_factory=PlantPriors)
     flaws: Mapping[str, Mapping[str | None, FlawShare]] = field(default_factory=dict)
     peak_shares: Array = field(default_factory=USUAL_PEAK_SHARES.copy)
+    missed_share: float = 0.0
 
     def flaw(self, name: str, component: str) -> FlawShare:
         found = self.flaws.get(name, {})
@@ -64,7 +65,7 @@ class FlawTerms:
             [self.habits.flaw(flaw, name).rate for name in self.names]
             for flaw in ("mistyped", "unlogged", "gone")
         )
-        return FlawRates(BookedAges.of(self.booked_spans), *map(floats, rates))
+        return FlawRates(BookedAges.of(self.booked_spans, self.habits.missed_share), *map(floats, rates))
 
     @cached_property
     def season_evidence(self) -> SeasonEvidence:

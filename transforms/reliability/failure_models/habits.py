@@ -12,11 +12,13 @@ import numpy as np
 
 from models.arrays import Array, floats
 from models.failure.averaging import learn_plant_priors
-from models.failure.candidates import Background
+from models.failure.candidates import RICHER_KINDS, Background
 from models.failure.flaw_survey import survey_flaws
+from models.failure.likelihood import HistoryLikelihood
 from models.failure.plant_priors import learn_peak_shares
 from models.failure.readings import FlawRates
 from models.failure.spans import Spans
+from models.failure.timetables import BookedAges
 from models.life.distribution import Family
 from transforms.common.executors import Executor
 from transforms.reliability.components.records import ComponentRecord
@@ -37,7 +39,9 @@ class _Sample(NamedTuple):
     shape: Array
 
 
-def learn_habits(partitions: Sequence[Partition], fit: FitSettings, executor: Executor) -> PlantHabits:
+def learn_habits(
+    partitions: Sequence[Partition], fit: FitSettings, is_compiled: bool, executor: Executor
+) -> PlantHabits:
     shares = _shares_to_sample([record for each in partitions for record in each.records])
     jobs = [
         (each, shares, fit) for each in partitions if any(record.name in shares for record in each.records)
@@ -50,34 +54,42 @@ def learn_habits(partitions: Sequence[Partition], fit: FitSettings, executor: Ex
     )
     given = Background(*map(np.concatenate, zip(*(vars(each.given).values() for each in parts), strict=True)))
     shape = np.concatenate([each.shape for each in parts])
+    habits = PlantHabits(missed_share=BookedAges.usual_missed_share(spans))
     terms = FlawTerms(
-        names, spans, shape, np.full(len(spans.component), np.nan), PlantHabits(), weighs_every_change=True
+        names, spans, shape, np.full(len(spans.component), np.nan), habits, weighs_every_change=True
     )
-    terms = _with_flaws(terms, given, None)
+    survey = _Survey(given, [each for each in fit.families if each is not Family.WEIBULL], is_compiled)
+    # Until it is judged, a little departure keeps one lost asset from passing for another flaw.
+    terms = survey.with_flaws(terms, terms.rates.with_rate("gone", np.full(len(names), 0.01)))
     if len(names) >= _FEWEST_TEACHERS:
-        terms = _with_priors(terms, given, fit)
+        terms = survey.with_priors(terms)
         # A flaw and an odd kind of life can pass for each other, so both are judged again.
-        if any(each[None].probability > 0.5 for each in terms.habits.flaws.values()):
-            terms = _with_priors(_with_flaws(terms, given, terms.rates), given, fit)
+        is_flawed = any(each[None].probability > 0.5 for each in terms.habits.flaws.values())
+        if is_flawed and any(map(terms.habits.priors.is_common, RICHER_KINDS)):
+            terms = survey.with_priors(survey.with_flaws(terms, terms.rates))
     return terms.habits
 
 
-def _with_flaws(terms: FlawTerms, given: Background, known: FlawRates | None) -> FlawTerms:
-    flaws = {
-        flaw: dict(zip([*terms.names, None], map(FlawShare, found.rate, found.probability), strict=True))
-        for flaw, found in survey_flaws(terms.booked_spans, given, terms.habits.priors, known).items()
-    }
-    return replace(terms, habits=replace(terms.habits, flaws=flaws))
+class _Survey(NamedTuple):
+    given: Background
+    families: list[Family]
+    is_compiled: bool
 
+    def with_flaws(self, terms: FlawTerms, known: FlawRates) -> FlawTerms:
+        likelihood = HistoryLikelihood(terms.booked_spans, is_compiled=self.is_compiled, flaws=known)
+        flaws = {
+            flaw: dict(zip([*terms.names, None], map(FlawShare, found.rate, found.probability), strict=True))
+            for flaw, found in survey_flaws(likelihood, self.given, terms.habits.priors).items()
+        }
+        return replace(terms, habits=replace(terms.habits, flaws=flaws))
 
-def _with_priors(terms: FlawTerms, given: Background, fit: FitSettings) -> FlawTerms:
-    terms = replace(
-        terms, habits=replace(terms.habits, peak_shares=learn_peak_shares(terms.season_evidence.log_odds))
-    )
-    given = replace(given, change_odds=terms.change_odds[:, None])
-    families = [each for each in fit.families if each is not Family.WEIBULL]
-    priors = learn_plant_priors(terms.spans, given, families, terms.rates, terms.habits.priors)
-    return replace(terms, habits=replace(terms.habits, priors=priors))
+    def with_priors(self, terms: FlawTerms) -> FlawTerms:
+        habits = replace(terms.habits, peak_shares=learn_peak_shares(terms.season_evidence.log_odds))
+        terms = replace(terms, habits=habits)
+        likelihood = HistoryLikelihood(terms.spans, is_compiled=self.is_compiled, flaws=terms.rates)
+        given = replace(self.given, change_odds=terms.change_odds[:, None])
+        priors = learn_plant_priors(likelihood, given, self.families, habits.priors)
+        return replace(terms, habits=replace(habits, priors=priors))
 
 
 def _shares_to_sample(records: list[ComponentRecord]) -> dict[str, float]:

@@ -32,7 +32,9 @@ class PlantSummary:
         return replace(record, basis=replace(basis, prior=prior))
 
 
-def summarise_plant(partitions: Sequence[Partition], fit: FitSettings, executor: Executor) -> PlantSummary:
+def summarise_plant(
+    partitions: Sequence[Partition], fit: FitSettings, is_compiled: bool, executor: Executor
+) -> PlantSummary:
     grouped = [each for each in partitions if any(record.basis.prior.group for record in each.records)]
     curves = {name: curve for found in executor(survey_partition, grouped) for name, curve in found.items()}
     groups: dict[str, list[str]] = {}
@@ -44,7 +46,7 @@ def summarise_plant(partitions: Sequence[Partition], fit: FitSettings, executor:
         evidence = np.array([curves.get(member, np.zeros_like(LOG_SHAPES)) for member in members])
         for member, low, high in zip(members, *pooled_shape_ranges(LOG_SHAPES, evidence), strict=True):
             pooled[member] = float(low), float(high)
-    return PlantSummary(pooled, learn_habits(partitions, fit, executor))
+    return PlantSummary(pooled, learn_habits(partitions, fit, is_compiled, executor))
 
 
 def survey_partition(partition: Partition) -> dict[str, Array]:
