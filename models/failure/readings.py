@@ -9,7 +9,6 @@ A doubtful span's likelihood is a weighted sum over its readings, each of which 
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +18,9 @@ from models.arrays import Array, Flags, Indices, floats
 from models.failure.spans import Spans
 from models.failure.timetables import BookedAges, starts_new
 
-# An asset that has gone left within one of these shares of its silence. Long lives make the late ones rare.
-_DEPARTURES = np.array([0.0, 0.1, 0.28, 0.58, 1.0])
+# When an asset left is integrated by Gauss-Legendre quadrature, with nodes crowded early in its silence.
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+_DEPARTURES = list(zip((_NODES + 1) ** 2 / 4, _WEIGHTS * (_NODES + 1) / 2, strict=True))
 _NEGLIGIBLE = 1e-3
 
 
@@ -210,10 +210,10 @@ def _as_gone(spans: Spans, own: FlawRates, turn: Array) -> list[_Reading]:
     # After a turn or two with no job, it had all but surely left.
     reach = np.fmin(age - seen, turn / (1 - booked.missed_share))
     none, readings = np.zeros(len(row)), []
-    for low, high in pairwise(_DEPARTURES):
-        left = seen + reach * (low + high) / 2
+    for share, width in _DEPARTURES:
+        left = seen + reach * share
         unrecorded = booked.log_chance_of_no_job(left / turn) - booked.log_chance_of_no_job(age / turn)
-        log_weight = np.log(rate * reach * (high - low) / pace) + rate * (age - left) / pace
+        log_weight = np.log(rate * reach * width / pace) + rate * (age - left) / pace
         readings.append(
             _Reading(row, log_weight + np.nan_to_num(unrecorded), left, none, none > 0, none == 0)
         )

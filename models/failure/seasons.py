@@ -94,9 +94,8 @@ def _by_month(spans: Spans, shape: Array) -> tuple[Array, Array]:
     # Equal slices of each span's hazard, staggered so that like spans do not all fall in the same months.
     nodes = np.clip(_ENOUGH_NODES // np.bincount(own.owner)[own.owner], 1, _NODES)
     rows = np.repeat(np.arange(len(nodes)), nodes)
-    place = (np.arange(len(rows)) - (nodes.cumsum() - nodes)[rows] + own.start_date[rows] * 1e3 % 1) / nodes[
-        rows
-    ]
+    stagger = (np.arange(len(nodes)) - np.searchsorted(own.owner, own.owner) + 1) * (np.sqrt(5) - 1) / 2 % 1
+    place = (np.arange(len(rows)) - (nodes.cumsum() - nodes - stagger)[rows]) / nodes[rows]
     share = (entered[rows] + (1 - entered[rows]) * place) ** (1 / power[rows])
     dates = own.start_date[rows] + share * (own.end_date - own.start_date)[rows]
     return by_month(slice(None), own.end_date, floats(own.failed)), by_month(rows, dates, gained[rows])
