@@ -233,7 +233,7 @@ class FailureFreePeriod(LifeLaw):
 class TwoModes(LifeLaw):
     """Competing risks: failures at random, with this mean time between them, and a Weibull wear-out.
 
-    Beforehand, the wear-out's shape is above 1.5, and the mean is typically twice its scale.
+    Beforehand, the wear-out's shape lies between 1.5 and 12, and the mean is typically twice its scale.
     """
 
     mean: Values
@@ -243,7 +243,7 @@ class TwoModes(LifeLaw):
     words = "two failure modes under one name, one random and one that wears out"
     remark = (
         "Beside wearing out, it fails at random once in about {random_mode_hours} ({random_mode_lower_hours} "
-        "to {random_mode_upper_hours}), and no interval prevents that."
+        "to {random_mode_upper_hours}), and no interval prevents that. results.record_flaws has its share."
     )
     doubtful_remark = "It seems to have a random mode and a wear-out mode, but that may yet be chance."
     prior_weight = 0.06
@@ -259,7 +259,7 @@ class TwoModes(LifeLaw):
     @classmethod
     def of_coordinates(cls, at: Array, life: Life, typical: Array, earliest: Array) -> tuple[Life, Self]:
         """Together the modes keep the plain life's cumulative hazard at the typical age."""
-        spread, log_ratio = 1 / (1.5 + life.shape), 0.7 + at[0]
+        spread, log_ratio = 1 / 12 + (1 / 1.5 - 1 / 12) / (1 + life.shape / 1.1), 0.7 + at[0]
         location = np.log(typical) - _log_age_in_scales(life.z_at(typical), spread, log_ratio)
         return Life(life.family, location, spread), cls(np.exp(np.clip(location + log_ratio, -300, 300)))
 

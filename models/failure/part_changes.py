@@ -3,12 +3,13 @@
 The scan weighs every date at once, over a grid of Weibull lives whose level integrates out.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
 from models.arrays import Array, floats
+from models.failure.clock import HOURS_PER_YEAR
 from models.failure.prior import USUAL_SHAPES, log_normal_between
 from models.failure.spans import Spans
 
@@ -34,6 +35,22 @@ class ChangeScan:
 
 
 def scan_for_changes(spans: Spans) -> ChangeScan:
+    """A change gets no credit where the time since renewal sorts the lives clearly better than the date does.
+
+    That is a new fleet settling down, or one that is only patched.
+    """
+    scan = _scan(spans)
+    if len(rows := np.flatnonzero(scan.log_odds > 0)):
+        own = spans.of_components(rows)
+        since = 1 + own.since_renewal / HOURS_PER_YEAR + 0 * own.start_date
+        by_age = _scan(replace(own, start_date=since, end_date=since + own.age / HOURS_PER_YEAR))
+        lost = scan.log_odds[rows] * np.clip((by_age.log_odds - scan.log_odds[rows] - 1) / 3, 0, 1)
+        scan.log_odds[rows] -= lost
+        scan.log_search[rows] -= lost
+    return scan
+
+
+def _scan(spans: Spans) -> ChangeScan:
     is_dated = ~np.isnan(spans.start_date)
     if not is_dated.any():
         never = np.full(spans.components, -np.inf)
@@ -59,7 +76,7 @@ def scan_for_changes(spans: Spans) -> ChangeScan:
     ]
     log_odds = np.where(first < 1e4, changed - grid.by_shares(np.zeros_like(share)), -np.inf)
     own = np.where(np.isnan(spans.asset_age), old_share.ravel()[cell], 1.0) * is_dated
-    return ChangeScan(own, floats(dates), log_odds, floats(changed - grid.by_shares(old_share)))
+    return ChangeScan(own, floats(dates), log_odds, np.clip(changed - grid.by_shares(old_share), -5, 0))
 
 
 class _Grid:

@@ -11,14 +11,16 @@ import numpy as np
 from scipy import special
 
 from models.arrays import Array, Flags, floats
-from models.failure.candidates import Background, RenewalModel
+from models.failure.candidates import Background, ChangedPart, RenewalModel
 from models.failure.seasons import PEAKS
 from models.failure.spans import Spans
 
 _USUAL_WORTH = 10.0
 _ROUNDS = 150
 # However alike most shapes are, the next component may differ. In deviations of the usual prior.
-_NARROWEST = 0.5
+_NARROWEST, _FURTHEST = 0.5, 4.0
+# A small change of part looks like none, so a few large ones would seem to show that most parts had changed.
+_MOST_CHANGE_ODDS = 4.0
 USUAL_PEAK_SHARES = np.full(len(PEAKS), 0.08 / len(PEAKS))
 
 
@@ -69,8 +71,11 @@ def learn_priors(
     kins, kin = np.unique([kind.shape_kin for kind in kinds], return_inverse=True)
     # The likelihood of the shape is the posterior less the usual prior.
     precision = np.maximum(1 / variance - 1, 0)
-    pull = shape * (precision + 1)
+    # One that is nearly flat would seem to rise for ever, so none may point far outside the usual prior.
+    pull = np.clip(shape * (precision + 1), -_FURTHEST * precision, _FURTHEST * precision)
+    shape = pull / (precision + 1)
     log_odds, centres, spreads = np.zeros(len(names)), np.zeros(len(kins)), np.ones(len(kins))
+    most = np.where(np.array(names) == ChangedPart.trait, np.log(_MOST_CHANGE_ODDS), np.inf)
     for _ in range(_ROUNDS):
         centre, spread = centres[kin, None], spreads[kin, None]
         own_variance = 1 / (precision + 1 / spread)
@@ -84,6 +89,7 @@ def learn_priors(
         expected = beforehand.sum(axis=1) + _USUAL_WORTH * weight / weight.sum()
         # A kind may have two traits, so a whole step could overshoot.
         log_odds += 0.7 * np.log((found @ has_trait) / (expected @ has_trait))
+        log_odds = np.minimum(log_odds, most)
         count, first, second = (
             np.bincount(kin, (chance * each).sum(axis=1))
             for each in (1, own_shape, own_shape**2 + own_variance)

@@ -11,9 +11,9 @@ from models.failure.spans import Spans
 # Jobs within this much of ln(age) are taken to be aimed at that age.
 _NEAR = 0.2
 _USUAL_SCATTER, _LEAST_SCATTER, _MOST_SCATTER = 0.05, 0.004, 0.1
-_FEWEST_JOBS, _LEAST_ON_TIME = 2, 0.7
+_FEWEST_JOBS, _LEAST_ON_TIME, _LEAST_ON_FIRST_TURN = 2, 0.7, 0.5
 # A job may be put off, however faithfully the timetable has been kept so far.
-_LEAST_MISSED = 0.05
+_LEAST_MISSED, _MOST_MISSED = 0.05, 0.55
 # The plant's share of missed turns counts as this many of a component's own.
 _USUAL_WORTH = 20.0
 
@@ -49,9 +49,14 @@ class BookedAges:
         turns = np.exp(log_age - centre[owner])
         on_time = jobs.total(np.abs(np.log(turns / np.maximum(turns.round(), 1))) < 3 * scatter[owner])
         is_kept = (near >= _FEWEST_JOBS) & (scatter <= _MOST_SCATTER)
-        is_kept &= on_time >= _LEAST_ON_TIME * jobs.total(np.ones(len(owner)))
+        # Where all work waits for a regular visit, jobs and failures alike fall on many of its multiples.
+        count = jobs.total(np.ones(len(owner)))
+        is_kept &= (on_time >= _LEAST_ON_TIME * count) & (near >= _LEAST_ON_FIRST_TURN * count)
         age = np.where(is_kept, np.exp(centre), np.nan)
         missed, turns = _count_turns(spans, age, scatter)
+        # A timetable that is mostly missed is no timetable, but a few jobs that happened to be alike.
+        is_kept &= missed <= _MOST_MISSED * turns + 2
+        age, missed, turns = np.where(is_kept, age, np.nan), missed * is_kept, turns * is_kept
         share = (missed + _USUAL_WORTH * usual_missed_share) / (turns + _USUAL_WORTH)
         return cls(age, scatter, on_time * is_kept, missed, share)
 

@@ -160,7 +160,10 @@ def _orders_of(found: FoundFlaws, flaw: FoundFlaw, rows: Indices) -> pl.DataFram
 
 
 def finish_flaws(tables: Tables, stops: pl.DataFrame) -> Tables:
-    """The whole plant's flaws, with their order numbers, and one finding for each kind."""
+    """The whole plant's flaws, with their order numbers, and one finding for each kind.
+
+    Two modes have a finding already, as every law of life has.
+    """
     flaws, orders = (tables.get(table, frame_of(table)) for table in (RECORD_FLAWS, FLAWED_ORDERS))
     if orders.height:
         is_listed = pl.col("stopped_at").is_in(orders["stopped_at"].implode())
@@ -170,7 +173,12 @@ def finish_flaws(tables: Tables, stops: pl.DataFrame) -> Tables:
         )
     flaws = finish_table(RECORD_FLAWS, flaws)
     orders = conform(FLAWED_ORDERS, orders).sort("component", "flaw", *STOP_KEY)
-    findings = (_finding(str(flaw), own) for (flaw,), own in flaws.partition_by("flaw", as_dict=True).items())
+    findings = (
+        _finding(str(flaw), own)
+        for (flaw,), own in flaws.filter(pl.col("flaw") != "two_modes")
+        .partition_by("flaw", as_dict=True)
+        .items()
+    )
     return {RECORD_FLAWS: flaws, FLAWED_ORDERS: orders, **findings_table(findings)}
 
 

@@ -125,5 +125,5 @@ class FlawTerms:
         is_wanted = scan.log_odds > (
             -np.inf if self.weighs_every_change else np.log(_LEAST_ODDS / beforehand)
         )
-        found = np.where(is_wanted, np.exp(np.clip(scan.log_search, -5, 0)), 0.0)
+        found = np.where(is_wanted, np.exp(scan.log_search), 0.0)
         return floats(np.where(self.has_declared_change, _DECLARED_ODDS / beforehand, found))

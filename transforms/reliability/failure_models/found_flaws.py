@@ -15,6 +15,8 @@ from models.failure.seasons import Season
 from models.failure.spans import Spans
 from transforms.reliability.failure_models.weighing import Weighing
 
+_LEAST_SHARE = 0.1
+
 
 class FoundFlaw(NamedTuple):
     """`shown_by` is the chance that each span shows it. The rest is by component, with dates in years."""
@@ -112,6 +114,8 @@ class FoundFlaws:
                 hazard = np.exp(process.take(own).log_hazard(spans.age[rows, None]))
                 is_random[rows] = 1 / (floats(law.mean)[own] * hazard)[:, 0]
         probability = average.weight_of([each.kind.life_law is TwoModes for each in average.models])
+        # A mode that accounts for hardly a failure is not worth a name of its own.
+        probability *= spans.total(spans.failed * (is_random < 0.5)) > _LEAST_SHARE * spans.failures
         return FoundFlaw(
             "two_modes", probability, spans.total(is_random) / np.maximum(spans.failures, 1), is_random
         )

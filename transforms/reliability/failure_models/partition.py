@@ -47,7 +47,7 @@ def model_partition(job: ModelJob) -> PartitionModels:
     """A component with enough history is weighed, and any other takes its stated life or a constant rate."""
     partition, records = job.partition, [job.summary.inform(each) for each in job.partition.records]
     history, (spans, _) = partition.history, partition.spans
-    is_weighed = has_history(records, spans, fewest_failures(job.summary.habits))
+    is_weighed = has_history(records, spans, fewest_failures(records, job.summary.habits))
     models = {at: stated_model(each, job.trust) for at, each in enumerate(records) if not is_weighed[at]}
     tables: Tables = {}
     central: dict[str, Life] = {}

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from models.arrays import Array, Flags, Indices, floats
+from models.arrays import Array, Flags, Indices, Values, floats
 from models.failure.averaging import MANY_FAILURES, Average, average_models
 from models.failure.candidates import Background, ChangedPart
 from models.failure.events import EventHistory
@@ -36,12 +36,18 @@ _SURE = 0.95
 _RULED_OUT = 10.0
 
 
-def fewest_failures(habits: PlantHabits) -> int:
-    """A plant of many components shows what shapes are likely, so that one failure can set the scale."""
-    return 1 if habits.priors.teachers >= _TEACHERS_FOR_A_SHAPE else FAILURES_FOR_A_SHAPE
+def fewest_failures(records: list[ComponentRecord], habits: PlantHabits) -> Array:
+    """A plant of many components shows what shapes are likely, so that one failure can set the scale.
+
+    That is not enough to move an interval under which parts hardly fail, since all would rest on the shape.
+    """
+    is_taught = habits.priors.teachers >= _TEACHERS_FOR_A_SHAPE
+    return floats(
+        [1 if is_taught and not each.evidence.replacements else FAILURES_FOR_A_SHAPE for each in records]
+    )
 
 
-def has_history(records: list[ComponentRecord], spans: Spans, fewest: int = FAILURES_FOR_A_SHAPE) -> Flags:
+def has_history(records: list[ComponentRecord], spans: Spans, fewest: Values = FAILURES_FOR_A_SHAPE) -> Flags:
     """Whether each component has enough history for model averaging.
 
     Failures of unknown age can carry a model where too few of known age left only a constant rate.
@@ -245,6 +251,7 @@ class Weighing:
         has_more |= np.bincount(self.terms.spans.owner, self.mending.mean("is_other"), spans.components) > 0.5
         has_more |= self.partition.log_start is not None
         is_accounted_for = self._accounts_for_trend()
+        is_few = (self.watched.failures < fewest_failures(self.records, self.habits)) | (spans.failures < 1)
         models = []
         for at, (record, kind) in enumerate(zip(self.records, kinds, strict=True)):
             process, favoured = estimate.process(at), average.models[average.favoured[at]]
@@ -252,13 +259,7 @@ class Weighing:
             is_plain = process == FailureProcess(process.life) and plain_family == kind.name
             is_plain = is_plain and not (repeats[at] or has_more[at] or record.evidence.caught_share)
             verdicts = replace(
-                _verdicts(
-                    record,
-                    process,
-                    spans.failures[at],
-                    dated[at] + record.evidence.listed_failures,
-                    fewest_failures(self.habits),
-                ),
+                _verdicts(record, process, bool(is_few[at]), dated[at] + record.evidence.listed_failures),
                 is_poor_fit=bool(is_poor[at]),
                 oldest_age=float(oldest[at]),
                 drift=float(drift[at]),
@@ -292,7 +293,7 @@ def _is_ruled_out(fits: SampleFits, family: Family) -> bool:
 
 
 def _verdicts(
-    record: ComponentRecord, process: FailureProcess, failures: float, dated_failures: float, fewest: int
+    record: ComponentRecord, process: FailureProcess, is_few: bool, dated_failures: float
 ) -> Verdicts:
     """Whether the trend is unexplained, and the evidence thin.
 
@@ -309,5 +310,5 @@ def _verdicts(
     rests_on_guessed_ages = (process.is_patched or process.is_periodic) and not is_dated
     return Verdicts(
         trend if trend in TRENDING and not is_explained else None,
-        is_thin=bool(failures < fewest or rests_on_guessed_ages) and not has_shape,
+        is_thin=bool(is_few or rests_on_guessed_ages) and not has_shape,
     )
