@@ -22,6 +22,7 @@ from transforms.inputs.sources.source import Source
 from transforms.inputs.text.settings import TextSettings
 from transforms.plant.settings import KpiSettings
 from transforms.reliability.components.costs import CostSettings
+from transforms.reliability.economics import BudgetSettings, EconomicsSettings
 from transforms.reliability.fits.settings import FitSettings
 from transforms.reliability.settings import TrustSettings
 from transforms.studies.crews.settings import CrewStudySettings
@@ -43,6 +44,8 @@ class Configuration(Settings):
     costs: CostSettings = CostSettings()
     intervals: IntervalSettings = IntervalSettings()
     trust: TrustSettings = TrustSettings()
+    economics: EconomicsSettings = EconomicsSettings()
+    budget: BudgetSettings = BudgetSettings()
     watch_list: WatchListSettings = WatchListSettings()
     spares: StockSettings = StockSettings()
     change: tuple[ChangeSettings, ...] = ()
