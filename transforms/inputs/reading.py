@@ -44,6 +44,7 @@ from transforms.inputs.values.ages import (
 from transforms.inputs.values.attributes import read_attributes
 from transforms.inputs.values.conventions import Conventions
 from transforms.inputs.values.conversion import Conversion
+from transforms.inputs.values.intervals import read_interval_units
 from transforms.inputs.values.number_columns import convert_numbers
 from transforms.inputs.values.rejected import rejected_rows
 from transforms.inputs.values.row_units import apply_row_units
@@ -140,7 +141,11 @@ def _read_table(file: str, raw: RawExport, source: Source, precedent: Precedent)
     codes = event_codes(records, layout, source)
     findings += separate_part_lines(file, records, layout, source)
     blank_open_bounds(records, layout)
-    converted_layout, age_unit = apply_row_units(records, layout, source)
+    converted_layout, age_unit = (
+        read_interval_units(file, records, layout, source)
+        if source.kind == "pm_schedule"
+        else apply_row_units(records, layout, source)
+    )
     conversion = Conversion(
         file, source, converted_layout, records, conventions=Conventions(precedent.conventions)
     )

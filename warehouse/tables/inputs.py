@@ -17,6 +17,7 @@ from warehouse.tables.common import (
     PART,
     SCENARIO,
     SITE,
+    UNITS_OF_USE,
 )
 
 WORK_TYPE = text(
@@ -32,7 +33,13 @@ OPERATING_HOURS_PER_YEAR = number(
     "operating_hours_per_year", "Running time in a year of 8,760 hours.", "hours", above=0, at_most=8784
 )
 ATTRIBUTES_AS_READ = text("attributes", "The row's values of its source's `attributes`, as a JSON object.")
-FILLED_BY_READER = (AGE_UNIT, ATTRIBUTES_AS_READ, FILE, LINE)
+CALENDAR_UNITS = ("days", "weeks", "months", "years")
+INTERVAL_UNIT = text(
+    "interval_unit",
+    "The unit that the line states. Hours are running hours, and the other times are by the calendar.",
+    *("hours", *CALENDAR_UNITS, *UNITS_OF_USE),
+)
+FILLED_BY_READER = (AGE_UNIT, INTERVAL_UNIT, ATTRIBUTES_AS_READ, FILE, LINE)
 
 WORK_ORDERS = Table(
     "core",
@@ -138,6 +145,36 @@ CONDITION_READINGS = Table(
 )
 # Not the table's key, which would have millions of rows sorted at every step.
 READING_IDENTITY = ("asset_id", "part", "quantity", "read_at")
+
+PM_ID = text("pm_id", "The line's number in the CMMS.")
+PM_TASK = text("task", "What the line does.", "replace", "inspect", "test", "service")
+
+PM_SCHEDULE = Table(
+    "core",
+    "pm_schedule",
+    "One row per line of the PM schedule: a task that an asset gets at an interval.",
+    (),
+    (
+        PM_ID.required(),
+        ASSET_ID,
+        PART,
+        PM_TASK,
+        text("description", "The line's free text."),
+        hours(
+            "interval",
+            "The stated interval: in hours, unless `interval_unit` is one of use.",
+            is_positive=True,
+        ).required(),
+        INTERVAL_UNIT,
+        money("cost", "What one visit costs.", at_least=0),
+        flag("is_statutory", "Whether the law or an insurer sets the interval."),
+        flag("is_active", "Whether the line raises work; yes if empty."),
+        replace(SITE, meaning="The site under which the CMMS keeps the line."),
+        text("plan_id", "The maintenance plan whose cycle the line follows, where lines share plans."),
+        FILE,
+        LINE,
+    ),
+)
 
 LIFE_DATA = Table(
     "core",
@@ -296,4 +333,5 @@ INPUTS_BY_KIND = {
     "components": COMPONENT_SHEET,
     "failure_modes": FAILURE_MODE_SHEET,
     "labels": LABELS,
+    "pm_schedule": PM_SCHEDULE,
 }

@@ -35,6 +35,21 @@ class Preset(Settings):
     statuses: dict[str, list[str]]
     register_columns: dict[str, list[str | list[str]]] = Field(default_factory=dict)
     register_fallback_columns: dict[str, list[str]] = Field(default_factory=dict)
+    schedule_marks: list[str] = Field(default_factory=list)
+    schedule_columns: dict[str, list[str | list[str]]] = Field(default_factory=dict)
+    schedule_fallback_columns: dict[str, list[str]] = Field(default_factory=dict)
+    schedule_unit_columns: dict[str, list[str]] = Field(default_factory=dict)
+
+    def for_schedule(self) -> "Preset":
+        return Preset(
+            title=f"the PM schedule that goes with {self.title}",
+            marks=self.schedule_marks,
+            columns=self.schedule_columns,
+            fallback_columns=self.schedule_fallback_columns,
+            unit_columns=self.schedule_unit_columns,
+            work_types={},
+            statuses={},
+        )
 
     def for_register(self) -> "Preset":
         return Preset(

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from transforms.common.settings import Settings, as_list, suggestion
 from transforms.inputs.sources.preset import Preset, preset_name, presets
-from transforms.inputs.sources.units import check_unit
+from transforms.inputs.sources.units import check_unit, use_unit
 from transforms.inputs.sources.words import code_key
 from warehouse.registry import Column, Table, Type
 from warehouse.tables.inputs import ATTRIBUTES_AS_READ, FILLED_BY_READER, INPUTS_BY_KIND
@@ -73,6 +73,7 @@ class Source(Settings):
     attributes: dict[str, str] = Field(default_factory=dict)
     work_types: dict[str, Texts] = Field(default_factory=dict)
     statuses: dict[str, Texts] = Field(default_factory=dict)
+    tasks: dict[str, Texts] = Field(default_factory=dict)
     outcomes: dict[str, Texts] = Field(default_factory=dict)
     end_codes: dict[str, str] = Field(default_factory=dict)
     placeholders: dict[str, Texts] = Field(default_factory=dict)
@@ -106,14 +107,18 @@ class Source(Settings):
     def cmms(self) -> Preset | None:
         if not self.preset:
             return None
-        return presets()[self.preset].for_register() if self.kind == "assets" else presets()[self.preset]
+        whole = presets()[self.preset]
+        if self.kind == "pm_schedule":
+            return whole.for_schedule()
+        return whole.for_register() if self.kind == "assets" else whole
 
     def own_codes(self, name: str) -> dict[str, list[str]]:
         """The plant's own codes for each of our words in a column."""
         if self.kind == "labels":
             # Elsewhere it marks an empty cell. In a label it says that the text states nothing.
             return {"none": ["none", "None", "NONE"]} if name in FIELDS else {}
-        return {"work_type": self.work_types, "status": self.statuses, "failed": self.outcomes}.get(name, {})
+        codes = {"work_type": self.work_types, "status": self.statuses, "failed": self.outcomes}
+        return (codes | {"task": self.tasks}).get(name, {})
 
     def preset_codes(self, name: str) -> dict[str, list[str]]:
         cmms = self.cmms
@@ -166,7 +171,7 @@ class Source(Settings):
     def _names_suit_the_kind(self) -> Self:
         what = f"a column of {self.kind}"
         _refuse_unknown("columns", self.columns, self.mappable, what)
-        if self.cmms and not (self.kind in _NAME_ASSETS and self.cmms.columns):
+        if self.cmms and not (self.kind in (*_NAME_ASSETS, "pm_schedule") and self.cmms.columns):
             raise ValueError(f"preset: it reads work_orders, not {self.kind}. Remove it, and give `columns`.")
         if self.hierarchy_separator and self.kind not in _NAME_ASSETS:
             raise ValueError(f"hierarchy_separator: it is for assets or work_orders, not {self.kind}.")
@@ -186,6 +191,8 @@ class Source(Settings):
         _refuse_unknown("fill_down", self.fill_down or [], self.mappable, what)
         _refuse_unknown("order_totals", self.order_totals or [], ADDITIVE, "a column that is summed")
         for name, unit in self.units.items():
+            if self.kind == "pm_schedule" and use_unit(unit):
+                continue
             try:
                 check_unit(name, unit)
             except ValueError as error:
@@ -200,6 +207,7 @@ class Source(Settings):
         self._check_codes("work_types", "work_type")
         self._check_codes("statuses", "status")
         self._check_codes("outcomes", "failed")
+        self._check_codes("tasks", "task")
         return self
 
     @model_validator(mode="after")

@@ -54,6 +54,15 @@ EVERYDAY_WORDS: dict[str, Vocabulary] = {
         cancelled="canceled,cancel,void,voided,deleted,rejected,storniert,dlfl",
     ),
     "is_increment": YES_OR_NO | vocabulary({"true": listed("increments"), "false": listed("totals")}),
+    "task": _everyday(
+        replace="replacement,renew,renewal,change,overhaul,discard,restore,restoration",
+        inspect="inspection,insp,check,examine,examination,monitor,condition monitoring",
+        test="function test,functional test,proof test,failure finding,calibrate,calibration",
+        service="servicing,lubricate,lubrication,lube,grease,clean,cleaning,adjust,adjustment",
+    ),
+    "is_active": YES_OR_NO
+    | vocabulary({"true": ["active", "aktiv"], "false": ["inactive", "inaktiv", "draft"]}),
+    "is_statutory": YES_OR_NO | vocabulary({"true": ["statutory", "legal", "regulatory"]}),
     "repair": _everyday(
         as_new="as good as new,good as new,perfect,renewal",
         as_old="as bad as old,bad as old,minimal",
