@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from scipy import special
 
+from models.failure.candidates import ChangedPart
 from transforms.common.wording import age, counted, every, share
 from transforms.decisions.appraisal import Appraisal
 from transforms.decisions.recommendation import CHANGES_POLICY
@@ -12,7 +13,7 @@ from transforms.decisions.uncertainty import source_of_doubt
 from transforms.reliability.components.profiles import Decision, Profile
 from transforms.reliability.settings import TrustSettings
 
-_SURPRISE = 0.01
+_SURPRISE, _WORTH_SAYING = 0.01, 0.05
 
 
 def list_caveats(
@@ -20,6 +21,7 @@ def list_caveats(
 ) -> Iterator[str | None]:
     model, today = profile.model, profile.todays_interval_hours
     yield from _about_practice(profile)
+    yield from _about_records(profile)
     if profile.basis == "handbook" and profile.failures and profile.mtbf_hours:
         expected = profile.exposure_hours / profile.mtbf_hours
         if special.gammainc(profile.failures, expected) < _SURPRISE:
@@ -95,3 +97,21 @@ def _overhaul_convention(profile: Profile) -> str:
         f"new. It compares overhauling with repairs alone up to an age of {horizon}, with nothing paid to "
         "replace it then."
     )
+
+
+def _about_records(profile: Profile) -> Iterator[str]:
+    """Where the advice rests on more than the component's orders as they were booked."""
+    if (model := profile.model) is None:
+        return
+    flaws = model.flaws
+    if profile.basis == "history" and profile.failures < 3 and not model.verdicts.is_thin:
+        yield "With so few failures, its shape comes mostly from the plant's other components."
+    sizes = {
+        "planned jobs booked as breakdowns": flaws.mistyped_share,
+        "planned jobs never booked": flaws.unlogged_share,
+        "positions whose assets seem to have gone": 1 - flaws.present_share,
+    }
+    if found := [f"{share(size)} of {what}" for what, size in sizes.items() if size > _WORTH_SAYING]:
+        yield f"It allows for {' and '.join(found)}."
+    if model.name.endswith(ChangedPart.trait):
+        yield "Its part seems to have changed, and the figures are for the kind that is fitted now."

@@ -154,7 +154,8 @@ def _remaining_cause(row: Row) -> str:
     if row["as_of"] != row["earlier_as_of"]:
         return "More time has passed without a failure."
     return (
-        "Its stops and settings are as before: its meters, its register entries or Meantime itself changed."
+        "Its stops and settings are as before: its meters, its register entries, the other components that "
+        "it learns from or Meantime itself changed."
     )
 
 

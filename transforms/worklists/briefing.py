@@ -11,6 +11,7 @@ from transforms.common.findings import sentences
 from transforms.common.frames import Row, Tables, frame_of
 from transforms.common.wording import about, age, chance, counted, rounded, share
 from transforms.reliability.components.profiles import Profiles
+from transforms.worklists.mending import records_to_mend
 from transforms.worklists.position_names import list_positions
 from warehouse.registry import Table
 from warehouse.tables.decisions import ACTION_LIST, COST_RATIOS
@@ -19,6 +20,7 @@ from warehouse.tables.forecasts import POSITION_FORECASTS
 from warehouse.tables.lifetimes import POSITIONS
 from warehouse.tables.plant import PLANT_ASSETS
 from warehouse.tables.rcm import PARETO
+from warehouse.tables.record_flaws import RECORD_FLAWS
 from warehouse.tables.worklists import (
     ASSUMED_COST_RATIO,
     BRIEFING,
@@ -31,7 +33,7 @@ from warehouse.tables.worklists import (
 
 BRIEFING_SOURCES = (
     *(ACTION_LIST, FAILURE_MODELS, PARETO, POSITIONS, POSITION_FORECASTS, PLANT_ASSETS),
-    *(DUE_LIST, WATCH_LIST, MISSING_INPUTS, SPARES, CHANGE_EFFECTS),
+    *(DUE_LIST, WATCH_LIST, MISSING_INPUTS, SPARES, CHANGE_EFFECTS, RECORD_FLAWS),
 )
 _NAMED, _MOST_OF_A_KIND, _SOON_DAYS = 3, 2, 30
 _ROWS, _MOST_CHANGES = 7, 5
@@ -71,6 +73,7 @@ def write_briefing(results: Results, profiles: Profiles, as_of: datetime | None,
         *_watch_points(results[WATCH_LIST], results[POSITION_FORECASTS], assets),
         *_peer_points(results[WATCH_LIST], assets),
         *_trend_points(results[ACTION_LIST], profiles),
+        *(BriefingPoint("records", *each) for each in records_to_mend(results[RECORD_FLAWS])),
         *_early_failures(results[FAILURE_MODELS], profiles),
         *_unnamed_parts(results[POSITIONS], profiles),
         *_spares_points(results[SPARES]),

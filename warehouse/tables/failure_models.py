@@ -9,8 +9,8 @@ from warehouse.tables.common import COMPONENT, MU, REASON, SCALE_HOURS, SHAPE, S
 MODEL = text(
     "model",
     "The kind of failure model: a family of life such as `weibull`, or "
-    f"{''.join(f'`{law.name}`, ' for law in LAWS)}`minimal_repair`, `imperfect_repair` or `first_life`, "
-    "alone or with `unlike_assets`.",
+    f"{''.join(f'`{law.name}`, ' for law in LAWS)}`random_failures`, `minimal_repair`, "
+    "`imperfect_repair` or `first_life`, alone or with `unlike_assets` or `changed_part`.",
 )
 
 

@@ -28,7 +28,7 @@ BRIEFING = Table(
             "topic",
             "What the point is about.",
             *("due", "change", "renewal", "watch", "peers", "trend", "early_failures", "parts", "spares"),
-            *("inputs", "pareto", "no_renewal"),
+            *("inputs", "pareto", "no_renewal", "records"),
         ).required(),
         text("subject", "The component or the list that it concerns.").required(),
         text("headline", "What to do, or what was found.").required(),

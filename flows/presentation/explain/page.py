@@ -31,6 +31,7 @@ from warehouse.tables.effects import EFFECTS
 from warehouse.tables.failure_models import FAILURE_MODELS
 from warehouse.tables.inputs import WORK_ORDERS
 from warehouse.tables.lifetimes import STOPS
+from warehouse.tables.record_flaws import RECORD_FLAWS
 
 _MOST_TRACKS, _MOST_EFFECTS, _MOST_ORDERS = 40, 30, 200
 
@@ -78,6 +79,8 @@ def _advice(reader: Reader, component: str) -> Iterator[Block]:
 
 def _evidence(reader: Reader, component: str) -> Iterator[Block]:
     yield Note(reader.one(FAILURE_MODELS, component=component, is_favoured=True).get("reason"))
+    for flaw in reader.top(RECORD_FLAWS, len(RECORD_FLAWS["flaw"].allowed), "flaw", component=component).rows:
+        yield Note(f"{flaw['reason']} {flaw['remedy']}")
     if charts := lives.all_charts(reader, reader.one(ACTION_LIST, component=component)):
         yield Beside(charts)
 
