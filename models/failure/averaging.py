@@ -31,7 +31,7 @@ from models.failure.inference import (
     start_of,
 )
 from models.failure.likelihood import HistoryLikelihood
-from models.failure.plant_priors import PlantPriors, learn_priors
+from models.failure.plant_priors import PlantPriors, count_learnt, learn_priors
 from models.failure.process import FailureProcess
 from models.failure.readings import FlawRates
 from models.failure.residuals import Residuals
@@ -195,10 +195,12 @@ def learn_plant_priors(
     spans, contest = likelihood.spans, _Contest(likelihood, given, None, PlantPriors(odds), ROUGHLY)
     _enter_kinds(contest, dict.fromkeys(families, np.ones(spans.components, bool)), ())
     size = len(contest.candidates), spans.components
-    evidence, shape, variance = np.full(size, -np.inf), np.zeros(size), np.ones(size)
+    evidence, shape, variance = np.full(size, -np.inf), np.zeros((*size, 2)), np.ones((*size, 2))
     for at, each in enumerate(contest.candidates):
         evidence[at, each.rows] = each.mode.log_evidence
-        shape[at, each.rows], variance[at, each.rows] = each.mode.at[:, 1], each.mode.variance[:, 1]
+        count = count_learnt(each.kind)
+        shape[at, each.rows, :count] = each.mode.at[:, 1 : 1 + count]
+        variance[at, each.rows, :count] = each.mode.variance[:, 1 : 1 + count]
     return learn_priors([each.kind for each in contest.candidates], evidence, shape, variance)
 
 

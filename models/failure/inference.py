@@ -58,7 +58,7 @@ class Target:
             value = self.likelihood(process)
             if self.has_prior:
                 value = value + self.kind.log_prior(at, process, self.given)
-                value += self.plant.log_shape_odds(self.kind, at[1]) * self.given.may_be_any_family
+                value += self.plant.log_shape_odds(self.kind, at) * self.given.may_be_any_family
                 value -= self.given.quick_failure_penalty(process)
         return np.where(np.isfinite(value), value, -1e300)
 

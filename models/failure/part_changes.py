@@ -18,6 +18,9 @@ LIFE_CHANGE, SHAPE_CHANGE = 0.8, 0.25
 _CELLS = 48
 _SHAPES = np.geomspace(0.6, 7.0, 8)
 _LOG_RATIOS = np.array([-1.6, -1.15, -0.8, -0.52, -0.3, -0.12, 0.12, 0.3, 0.52, 0.8, 1.15, 1.6])
+# Priors of those ratios. A slight change is no change, and if it counted, no history could speak against one.
+_AS_FITTED = np.gradient(_LOG_RATIOS) * np.exp(-((_LOG_RATIOS / LIFE_CHANGE) ** 2) / 2)
+_MATERIAL = _AS_FITTED * np.expm1(-((_LOG_RATIOS / 0.45) ** 2)) ** 2
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,8 @@ class ChangeScan:
     """`old_share` is each span's chance of holding a part from before the change. The rest is by component.
 
     `date` has rows for the median and the 5% and 95% points. `log_odds` is the Bayes factor of a change, and
-    `log_search` what must come off the evidence of a fit to `old_share`, since the data chose the date.
+    `log_search` corrects the evidence of a fit to `old_share`, since the data chose the date
+    and only a material change counts.
     """
 
     old_share: Array
@@ -65,7 +69,7 @@ def _scan(spans: Spans) -> ChangeScan:
     grid = _Grid(spans, cell, is_dated & np.isnan(spans.asset_age))
 
     share = np.clip((edges - first[:, None]) / (last - first)[:, None], 0, 1)
-    prior = share * (1 - share) + 1e-300
+    prior = (share * (1 - share)) ** 2 + 1e-300
     by_date = grid.by_date() + np.log(prior / prior.sum(axis=1, keepdims=True))
     changed = special.logsumexp(by_date, axis=1)
     reached = np.exp(by_date - changed[:, None]).cumsum(axis=1)
@@ -76,7 +80,7 @@ def _scan(spans: Spans) -> ChangeScan:
     ]
     log_odds = np.where(first < 1e4, changed - grid.by_shares(np.zeros_like(share)), -np.inf)
     own = np.where(np.isnan(spans.asset_age), old_share.ravel()[cell], 1.0) * is_dated
-    return ChangeScan(own, floats(dates), log_odds, np.clip(changed - grid.by_shares(old_share), -5, 0))
+    return ChangeScan(own, floats(dates), log_odds, np.clip(changed - grid.by_shares(old_share), -30, 1))
 
 
 class _Grid:
@@ -98,16 +102,18 @@ class _Grid:
         self._count = self._failures.sum(axis=1, keepdims=True)
         centre, deviation = log_normal_between(*USUAL_SHAPES)
         log_ages = spans.total(is_used * spans.failed * log_age)[:, None, None, None]
-        shapes, width = (
-            _SHAPES[:, None],
-            np.gradient(_LOG_RATIOS) * np.exp(-((_LOG_RATIOS / LIFE_CHANGE) ** 2) / 2),
-        )
-        self._rest = (self._count - 1) * np.log(shapes) + shapes * log_ages + np.log(width / width.sum())
+        shapes = _SHAPES[:, None]
+        self._rest = (self._count - 1) * np.log(shapes) + shapes * log_ages
         self._rest -= ((np.log(shapes) - centre) / deviation) ** 2 / 2
         self._log_hazard_ratio = -shapes * _LOG_RATIOS
 
-    def _evidence(self, old_failures: Array, gained: Array) -> Array:
-        values = self._rest + old_failures * self._log_hazard_ratio - self._count * np.log(gained)
+    def _evidence(self, old_failures: Array, gained: Array, prior: Array) -> Array:
+        values = (
+            self._rest
+            + np.log(prior / prior.sum())
+            + old_failures * self._log_hazard_ratio
+            - self._count * np.log(gained)
+        )
         peak = values.max(axis=(2, 3), keepdims=True)
         return floats(np.log(np.exp(values - peak).sum(axis=(2, 3))) + peak[..., 0, 0])
 
@@ -115,9 +121,10 @@ class _Grid:
         """With the change at the start of each cell."""
         failures, old = (each.cumsum(axis=1) - each for each in (self._failures, self._gained))
         new = self._gained[:, ::-1].cumsum(axis=1)[:, ::-1]
-        return self._evidence(failures, new + np.maximum(old, 0) * np.exp(self._log_hazard_ratio))
+        return self._evidence(failures, new + np.maximum(old, 0) * np.exp(self._log_hazard_ratio), _MATERIAL)
 
     def by_shares(self, old_share: Array) -> Array:
         old = old_share[..., None, None]
         sums = old * self._failures, self._gained * np.exp(old * self._log_hazard_ratio)
-        return self._evidence(*(each.sum(axis=1, keepdims=True) for each in sums))[:, 0]
+        failures, gained = (each.sum(axis=1, keepdims=True) for each in sums)
+        return self._evidence(failures, gained, _AS_FITTED)[:, 0]

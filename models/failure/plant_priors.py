@@ -16,11 +16,11 @@ from models.failure.seasons import PEAKS
 from models.failure.spans import Spans
 
 _USUAL_WORTH = 10.0
-_ROUNDS = 150
+_ROUNDS = 100
 # However alike most shapes are, the next component may differ. In deviations of the usual prior.
 _NARROWEST, _FURTHEST = 0.5, 4.0
-# A small change of part looks like none, so a few large ones would seem to show that most parts had changed.
-_MOST_CHANGE_ODDS = 4.0
+# Other drifts pass for a change of part, and must not make one the rule for components that show nothing.
+_MOST_CHANGE_ODDS = 6.0
 USUAL_PEAK_SHARES = np.full(len(PEAKS), 0.08 / len(PEAKS))
 
 
@@ -28,12 +28,13 @@ USUAL_PEAK_SHARES = np.full(len(PEAKS), 0.08 / len(PEAKS))
 class PlantPriors:
     """`odds` multiply the prior weight of each kind of model that has the trait of that name.
 
-    `shapes` has the mean and deviation of ln(shape) for each kin, in units where the usual prior is standard.
+    `shapes` has, for each kin, rows of the means and deviations of its ln(shape) and of its law's first
+    parameter, in units where the usual prior is standard.
     `teachers` counts the components that they were learnt from.
     """
 
     odds: Mapping[str, float] = field(default_factory=dict)
-    shapes: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    shapes: Mapping[str, Array] = field(default_factory=dict)
     teachers: int = 0
 
     def weight_of(self, kind: RenewalModel) -> float:
@@ -47,21 +48,30 @@ class PlantPriors:
         return self.weight_of(kind) < kind.prior_weight / 4
 
     def log_shape_odds(self, kind: RenewalModel, at: Array) -> Array:
-        """ln of the plant's prior density of the shape's coordinate, over the usual one."""
-        centre, deviation = self.shapes.get(kind.shape_kin, (0.0, 1.0))
-        return floats((at**2 - ((at - centre) / deviation) ** 2) / 2 - np.log(deviation))
+        """ln of the plant's prior density of these coordinates, over the usual one."""
+        log_odds = np.zeros_like(at[0])
+        if (learnt := self.shapes.get(kind.shape_kin)) is not None:
+            for own, centre, deviation in zip(at[1 : 1 + count_learnt(kind)], *learnt, strict=False):
+                log_odds = log_odds + (own**2 - ((own - centre) / deviation) ** 2) / 2 - np.log(deviation)
+        return log_odds
 
     def admits(self, kind: RenewalModel, spans: Spans, given: Background) -> Flags:
-        """A law that is common in the plant is weighed however few a component's own failures are."""
-        if kind.life_law and len(kind.traits) == 1 and self.is_common(kind):
+        """A law that is commoner here than usual is weighed however few a component's own failures are."""
+        if kind.life_law and len(kind.traits) == 1 and self.odds.get(kind.name, 0) > 1:
             return RenewalModel().applies(spans, given)
         return kind.applies(spans, given)
+
+
+def count_learnt(kind: RenewalModel) -> int:
+    """How many of its coordinates, after the level, get their prior from the plant."""
+    return 2 if kind.life_law else 1
 
 
 def learn_priors(
     kinds: Sequence[RenewalModel], log_evidence: Array, shape: Array, variance: Array
 ) -> PlantPriors:
-    """Arrays are (kind, component), under the usual priors. `shape` and `variance` are of its coordinate.
+    """Under the usual priors: the evidence as (kind, component), and the posterior means and variances of the
+    two coordinates of `PlantPriors.shapes`, along a further axis.
 
     A kind that was not weighed for a component has no evidence, and that component says nothing of its odds.
     """
@@ -69,19 +79,20 @@ def learn_priors(
     has_trait = floats([[name in kind.traits for name in names] for kind in kinds])
     usual, is_weighed = floats([kind.prior_weight for kind in kinds]), np.isfinite(log_evidence)
     kins, kin = np.unique([kind.shape_kin for kind in kinds], return_inverse=True)
+    of_kin = np.arange(len(kins))[:, None] == kin
     # The likelihood of the shape is the posterior less the usual prior.
     precision = np.maximum(1 / variance - 1, 0)
     # One that is nearly flat would seem to rise for ever, so none may point far outside the usual prior.
     pull = np.clip(shape * (precision + 1), -_FURTHEST * precision, _FURTHEST * precision)
     shape = pull / (precision + 1)
-    log_odds, centres, spreads = np.zeros(len(names)), np.zeros(len(kins)), np.ones(len(kins))
+    log_odds, centres, spreads = np.zeros(len(names)), np.zeros((len(kins), 2)), np.ones((len(kins), 2))
     most = np.where(np.array(names) == ChangedPart.trait, np.log(_MOST_CHANGE_ODDS), np.inf)
     for _ in range(_ROUNDS):
         centre, spread = centres[kin, None], spreads[kin, None]
         own_variance = 1 / (precision + 1 / spread)
         own_shape = own_variance * (pull + centre / spread)
         gain = own_shape**2 / own_variance - centre**2 / spread - pull * shape
-        gain = (gain + np.log(own_variance * (precision + 1) / spread)) / 2
+        gain = (gain + np.log(own_variance * (precision + 1) / spread)).sum(axis=2) / 2
         weight = usual * np.exp(has_trait @ log_odds)
         chance = special.softmax(log_evidence + np.log(weight)[:, None] + gain, axis=0)
         beforehand = is_weighed * weight[:, None] / (weight @ is_weighed)
@@ -90,15 +101,15 @@ def learn_priors(
         # A kind may have two traits, so a whole step could overshoot.
         log_odds += 0.7 * np.log((found @ has_trait) / (expected @ has_trait))
         log_odds = np.minimum(log_odds, most)
+        lent = chance[..., None] * (precision > 0)
         count, first, second = (
-            np.bincount(kin, (chance * each).sum(axis=1))
-            for each in (1, own_shape, own_shape**2 + own_variance)
+            of_kin @ (lent * each).sum(axis=1) for each in (1, own_shape, own_shape**2 + own_variance)
         )
         centres = first / (count + _USUAL_WORTH)
         spreads = np.maximum((second + _USUAL_WORTH) / (count + _USUAL_WORTH) - centres**2, _NARROWEST**2)
     return PlantPriors(
         dict(zip(names, np.exp(log_odds).tolist(), strict=True)),
-        dict(zip(kins.tolist(), zip(centres.tolist(), np.sqrt(spreads).tolist(), strict=True), strict=True)),
+        dict(zip(kins.tolist(), np.stack([centres, np.sqrt(spreads)], axis=1), strict=True)),
         log_evidence.shape[1],
     )
 
