@@ -27,6 +27,9 @@ def propose_columns(draft: SourceDraft) -> None:
             (draft.tables.setdefault(table, {}) if table else draft.keys)[key] = _mapped(fit.matches[name])
             if role.column and role.column.unit == "hours":
                 propose_unit(draft, role.column)
+        elif name in fit.near_misses and role.column and not survey.has(name):
+            note = f"'{fit.near_misses[name].heading}' is not read. If it holds {name}, remove the #."
+            draft.set("columns", name, Proposal(fit.near_misses[name].address, note, True, is_open=True))
         elif role.column and survey.has(name):
             draft.set("columns", name, Proposal([], "Its values do not suit its heading."))
     _propose_fallbacks(draft)

@@ -36,7 +36,9 @@ class Match(NamedTuple):
 
 @dataclass(eq=False)
 class TableFit:
-    """`score` and `margin` are those of the kind. `options` has the columns that each role might have had."""
+    """`score` and `margin` are those of the kind. `options` has the columns that each role might have had,
+    and `near_misses` the unread one that an important role failed to get by a thin margin.
+    """
 
     survey: Survey
     source: Source
@@ -45,6 +47,7 @@ class TableFit:
     matches: dict[str, Match] = field(default_factory=dict)
     set_aside: list[Field] = field(default_factory=list)
     options: dict[str, list[Field]] = field(default_factory=dict)
+    near_misses: dict[str, Field] = field(default_factory=dict)
     end_codes: dict[str, str] = field(default_factory=dict)
     named_asset: str | None = None
     score: float = 0

@@ -32,29 +32,19 @@ def _add_clocks(fit: TableFit) -> None:
     }
     clocks = [each for each in fit.free if _is_clock(each)] if days else []
     ends = [each for each in clocks if each.says("end", "restore", "close")]
-    ends = ends or [
-        each for each in clocks[1:2] if each.says("start", "stop") and clocks[0].says("start", "stop")
-    ]
+    ends = ends or clocks[1:2] * all(each.says("start", "stop") for each in clocks[:2])
     for is_its_clock in (_is_named_alike, _is_beside):
         for name, day in list(days.items()):
-            own = [
-                each
-                for each in clocks
-                if (each in ends) == (name == "finished_at") or is_its_clock is _is_named_alike
-            ]
-            if clock := next((each for each in own if is_its_clock(each, day)), None):
+            own = [each for each in clocks if (each in ends) == (name == "finished_at")]
+            tried = clocks if is_its_clock is _is_named_alike else own
+            if clock := next((each for each in tried if is_its_clock(each, day)), None):
                 fit.matches[name].fields.append(clock)
                 clocks.remove(clock)
                 del days[name]
-    name, starts = (
-        "read_at" if "read_at" in fit.matches else "occurred_at",
-        [each for each in clocks if each not in ends],
-    )
-    if name in days and starts:
-        is_plain = len(starts) == 1 and starts[0].says("when", "start")
-        fit.amend(
-            name, [days[name], starts[0]], f"'{starts[0].heading}' is its time of day", is_marked=not is_plain
-        )
+    starts = [each for each in clocks if each not in ends]
+    for name in days.keys() & {"occurred_at", "read_at"} if starts else ():
+        is_marked = bool(starts[1:]) or not starts[0].says("when", "start")
+        fit.amend(name, [days[name], starts[0]], f"'{starts[0].heading}' is its time", is_marked=is_marked)
     end = next((each for each in ends if each in clocks), None)
     if end and fit.fields("occurred_at")[1:] and "finished_at" not in fit.matches:
         fit.matches["finished_at"] = Match([fit.fields("occurred_at")[0], end], reason="the same day's end")
@@ -68,10 +58,8 @@ def _is_clock(field: Field) -> bool:
 
 
 def _is_named_alike(clock: Field, day: Field) -> bool:
-    own, its = (
-        {term for term in each.terms if not term & {"when"} and term != {"filler"}} for each in (clock, day)
-    )
-    return own == its
+    differing = set(clock.terms) ^ set(day.terms)
+    return all("when" in term or term == {"filler"} for term in differing)
 
 
 def _is_beside(clock: Field, day: Field) -> bool:
@@ -83,32 +71,22 @@ def _sum_cost_parts(fit: TableFit) -> None:
     if len(fit.fields("cost")) != 1 or fit.kind != "work_orders":
         return
     role, fields = fit.declared.roles["cost"], [*fit.fields("cost"), *fit.free]
-    parts = [
-        each
-        for each in fields
-        if each.says("labour", "supplies") and each.names(role) and values.suits(each, role)
-    ]
-    if parts[1:] and parts[0] is fields[0]:
-        parts.sort(key=lambda each: each.position)
-        fit.matches["cost"] = Match(
-            parts, reason="no column is the total, so these are added up", is_marked=True
-        )
+    costs = [each for each in fields if each.names(role) and values.suits(each, role)]
+    parts = [each for each in fit.survey.fields if each in costs and each.says("labour", "supplies")]
+    if parts[1:] and fields[0] in parts:
+        fit.amend("cost", parts, "no column is the total, so these are added up")
 
 
 def _place_rotables(fit: TableFit) -> None:
     """Where units take turns in their places, the place is the asset and the unit its serial."""
     units, date = fit.first("asset_id"), fit.first("occurred_at")
     places = [
-        each
-        for each in fit.survey.fields
-        if each is not units and each.says("functional_location") and not each.says("text")
+        each for each in fit.survey.fields if each.says("functional_location") and not each.says("text")
     ]
-    if (
-        units
-        and date
-        and places
-        and units_move(*(each.cells.gather(date.times.arg_sort()) for each in (places[0], units)))
-    ):
+    if not (units and date and places) or units is places[0]:
+        return
+    in_order = date.times.arg_sort()
+    if units_move(places[0].cells.gather(in_order), units.cells.gather(in_order)):
         fit.amend("asset_id", places[:1], f"the units of '{units.heading}' take turns in these places")
         fit.matches["serial_id"] = Match([units])
 
@@ -116,22 +94,14 @@ def _place_rotables(fit: TableFit) -> None:
 def _place_kinds(fit: TableFit) -> None:
     """Where the asset column holds kinds, such as "Inverter", adds the column that says which one."""
     kinds = fit.first("asset_id")
-    if (
-        kinds is None
-        or kinds.key == "assetid"
-        or fit.has_row_per_asset
-        or values.kinds_of_hardware(kinds) < HALF
-    ):
+    if kinds is None or kinds.says("id") or fit.has_row_per_asset or values.kinds_of_hardware(kinds) < HALF:
         return
     others = [each for each in (*fit.fields("site"), *fit.free) if each.filled_share >= NEARLY_ALL]
-    others = [
-        each for each in others if 1 < each.distinct < len(each.filled) and not each.says("person", "office")
-    ]
-    places = (
-        each
-        for each in others
-        if each.says("site", "place") or each.key.endswith("id") or values.tags(each) >= MOSTLY
+    others = [each for each in others if 1 < each.distinct < len(each.filled)]
+    named = (
+        each for each in others if each.says("site", "place") or each.key.endswith("id") or values.tags(each)
     )
+    places = (each for each in named if not each.says("person", "office"))
     reason = f"'{kinds.heading}' holds kinds of equipment"
     if (place := next(places, None)) is None:
         fit.amend("asset_id", [kinds], f"{reason}, and each is taken for one machine")
@@ -153,9 +123,8 @@ def _join_site(fit: TableFit, name: str) -> None:
     shared = [each for each in places if each.share_varying_in(ids.cells) > FEW * FEW]
     # Assets are numbered within an owner or from 1, while they may move between places.
     is_short = ids.share_matching(r"^\D*0*\d{0,2}\D*$|^\p{L}{1,3}-\d{3}\p{L}?$") >= NEARLY_ALL
-    for place in (
-        [] if ids.says("vehicle", "serial") else sorted(shared, key=lambda each: not each.says("site"))[:1]
-    ):
+    shared = [] if ids.says("vehicle", "serial") else sorted(shared, key=lambda each: not each.says("site"))
+    for place in shared[:1]:
         told = f"the same '{ids.heading}' occurs under several values of '{place.heading}'"
         if is_short or place.says("site"):
             advice = f"so the two are joined. If it is one and the same, keep only '{ids.heading}'"
@@ -167,6 +136,4 @@ def _join_site(fit: TableFit, name: str) -> None:
 
 def _is_place(field: Field) -> bool:
     is_named = field.says("site", "place", "item") and field.says_only("site", "place", "item", "id", "name")
-    return (
-        is_named and field.filled_share >= MOSTLY and values.repeats(field) >= FEW * (len(field.cells) > 10)
-    )
+    return is_named and field.filled_share >= MOSTLY and field.distinct <= max(HALF * len(field.cells), 10)

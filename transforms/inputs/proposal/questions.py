@@ -16,7 +16,7 @@ from transforms.inputs.roles.kinds import kinds
 # Given a question and a test of the answer, returns an answer that passes, or "" to leave the guess.
 Ask = Callable[[str, Callable[[str], bool]], str]
 
-_ROWS_SHOWN, _COLUMNS_SHOWN, _CELL_WIDTH = 4, 6, 20
+_ROWS_SHOWN, _COLUMNS_SHOWN, _CELL_WIDTH = 4, 6, 16
 
 
 @dataclass
@@ -68,25 +68,17 @@ class Answers:
 def pins_from_flags(group: list[Survey], answers: Answers) -> Pins:
     survey, columns = group[0], {}
 
-    def headings_in(answer: str) -> list[str]:
-        return (
-            []
-            if answer.lower() == NO_KIND
-            else [answer]
-            if survey.has(answer)
-            else re.split(r"\s*\+\s*", answer)
-        )
+    def split(answer: str) -> list[str]:
+        joined = [answer] if survey.has(answer) else re.split(r"\s*\+\s*", answer)
+        return [] if answer.lower() == NO_KIND else joined
 
     for name in dict.fromkeys(name for kind in kinds().values() for name in kind.roles):
-        if answer := answers.flag(
-            group, f"columns.{name}", lambda each: all(map(survey.has, headings_in(each)))
-        ):
-            for heading in [each for each in headings_in(answer) if not survey.has(each)]:
+        key = f"columns.{name}"
+        if answer := answers.flag(group, key, lambda each: all(map(survey.has, split(each)))):
+            for heading in [each for each in split(answer) if not survey.has(each)]:
                 advice = suggestion(heading, survey.layout.headings)
-                raise ConfigurationError(
-                    f"--answer columns.{name}: {survey.name} has no '{heading}'. {advice}"
-                )
-            columns[name] = [survey.field(each) for each in headings_in(answer)]
+                raise ConfigurationError(f"--answer {key}: {survey.name} has no '{heading}'. {advice}")
+            columns[name] = [survey.field(each) for each in split(answer)]
     return Pins(answers.choose(group, "kind", None, (*kinds(), NO_KIND)) or None, columns)
 
 
@@ -100,7 +92,8 @@ def ask_about_reading(fit: TableFit, pins: Pins, answers: Answers) -> Pins:
         if kind := answers.choose([fit.survey], "kind", question, (*kinds(), NO_KIND)):
             return pins._replace(kind=kind)
     for name, role in () if fit.refusal else fit.declared.roles.items():
-        is_close = name in fit.lacking or (name in fit.matches and fit.matches[name].margin < CLEAR)
+        match = fit.matches.get(name)
+        is_close = match.margin < CLEAR if match else name in (*fit.lacking, *fit.near_misses)
         is_asked = is_close and name not in pins.columns and (role.is_vital or role.is_important)
         if is_asked and (fields := _ask_column(fit, name, answers)) is not None:
             return pins._replace(columns={**pins.columns, name: fields})
@@ -111,19 +104,16 @@ def _ask_column(fit: TableFit, name: str, answers: Answers) -> list[Field] | Non
     guess, survey = fit.fields(name), fit.survey
     others = [each for each in fit.options.get(name, []) or fit.free if [each] != guess]
     rivals = [*filter(None, [guess]), *([each] for each in others[:_ROWS_SHOWN])]
-    choices: dict[str, list[Field]] = {str(at): each for at, each in enumerate(rivals, 1)} | {NO_KIND: []}
-    listing = "".join(
-        f"\n  {at}  {' + '.join(each.address for each in choices[at])}" for at in list(choices)[:-1]
-    )
+    choices = {str(at): each for at, each in enumerate(rivals, 1)}
+    listing = "".join(f"  {at}  {' + '.join(each.address for each in one)}\n" for at, one in choices.items())
     shown = sample_rows(list(dict.fromkeys(each for fields in rivals for each in fields)))
-    question = f"Which column gives {name}?\n{shown}{listing}\nType a number, another heading, or none."
+    question = f"Which column gives {name}?\n{shown}{listing}Type a number, another heading, or none."
     question += " Our guess is 1." * bool(guess)
+    choices[NO_KIND] = []
     answer = answers.answer(
-        [survey], f"columns.{name}", question, lambda each: each.lower() in choices or survey.has(each)
+        [survey], f"columns.{name}", question, lambda it: it.lower() in choices or survey.has(it)
     )
-    return (
-        (choices[answer.lower()] if answer.lower() in choices else [survey.field(answer)]) if answer else None
-    )
+    return choices.get(answer.lower()) if answer.lower() in ("", *choices) else [survey.field(answer)]
 
 
 def _describe(fit: TableFit) -> str:
@@ -133,11 +123,7 @@ def _describe(fit: TableFit) -> str:
 
 
 def sample_rows(fields: list[Field]) -> str:
-    columns = [
-        [each.address, *each.cells.head(_ROWS_SHOWN).fill_null("")] for each in fields[:_COLUMNS_SHOWN]
-    ]
-    rows = (
-        ("".join(" ".join(cell.split())[: _CELL_WIDTH - 2].ljust(_CELL_WIDTH) for cell in row))
-        for row in zip(*columns, strict=True)
-    )
-    return "".join(f"    {row.rstrip()}\n" for row in rows)
+    columns = [[each.address, *each.cells.head(_ROWS_SHOWN).fill_null("")] for each in fields]
+    tidy = [[" ".join(cell.split())[:_CELL_WIDTH] for cell in column] for column in columns[:_COLUMNS_SHOWN]]
+    even = [[cell.ljust(max(map(len, column))) for cell in column] for column in tidy]
+    return "".join(f"    {'  '.join(row).rstrip()}\n" for row in zip(*even, strict=True))

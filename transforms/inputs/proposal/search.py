@@ -42,17 +42,16 @@ class Search:
     def __init__(self, fit: TableFit) -> None:
         self.fit = fit
         self._outside = None if "asset_id" in fit.matches else asset_outside_table(fit)
+        self._settled = {name: match.fields[0] for name, match in fit.matches.items() if match.fields}
         self._roles = {name: role for name, role in fit.declared.roles.items() if name not in fit.matches}
         free = [each for each in fit.survey.fields if each not in fit.taken + fit.set_aside]
         self._options = {name: self._likely_columns(role, free) for name, role in self._roles.items()}
         anchors = [name for name, role in self._roles.items() if role.anchor]
         choices = itertools.product(*([*self._options[name][:_ANCHORS_TRIED], None] for name in anchors))
-        self._anchorings = [
-            {name: field for name, field in zip(anchors, choice, strict=True) if field} for choice in choices
-        ]
-        self._readings = [reading for each in self._anchorings for reading in self._complete(each)]
+        anchorings = ({name: one for name, one in zip(anchors, each, strict=True) if one} for each in choices)
+        self._readings = [reading for each in anchorings for reading in self._complete(each)]
         self._best = max(self._readings, key=lambda reading: reading.total)
-        fit.options = {name: [*fields] for name, fields in self._options.items()}
+        fit.options = self._options
         fit.matches |= {name: self._match(name, field) for name, field in self._best.columns.items()}
         if self._outside and "asset_id" not in fit.matches:
             fit.named_asset, fit.matches["asset_id"] = self._outside
@@ -68,10 +67,7 @@ class Search:
 
     def _context(self, anchors: Choice) -> dict[str, object]:
         fit = self.fit
-        settled = {
-            name: each for name in fit.matches.keys() - self._roles.keys() if (each := fit.first(name))
-        }
-        named = {fit.declared.roles[name].anchor: each for name, each in (settled | anchors).items()}
+        named = {fit.declared.roles[name].anchor: each for name, each in (self._settled | anchors).items()}
         return {"table": fit.survey, "others": fit.others, "asset": fit.survey.whole, **named}
 
     def _score(self, name: str, field: Field, anchors: Choice | None) -> float:
@@ -83,14 +79,11 @@ class Search:
         floor, scores = _POOREST if role.anchor else 0, {}
         for field in free:
             headed = field.heading_evidence(role)
-            is_possible = role.evidence["base"] + weigh(headed, role.evidence) + rest > floor
+            is_possible = role.evidence["base"] + weigh(headed, role.evidence) + rest > floor - CLEAR
             if is_possible and (suits(field, role) if field.distinct else "own_name" in headed):
                 scores[field] = self._score(role.name, field, None)
-        return [
-            each
-            for each in sorted(scores, key=lambda each: -scores[each])
-            if scores[each] > floor - 2 * CLEAR
-        ]
+        likely = [each for each in scores if scores[each] > floor - 2 * CLEAR]
+        return sorted(likely, key=lambda each: -scores[each])
 
     def _complete(self, anchors: Choice, name: str = "", banned: Collection[Field] = ()) -> Iterator[Reading]:
         """The best reading with these anchors, in which the role `name` has none of the banned columns."""
@@ -104,9 +97,8 @@ class Search:
             for field in self._options[each]:
                 if field not in anchors.values() and not (each == name and field in banned):
                     gains[row, fields.index(field)] = max(self._score(each, field, anchors), 0)
-        pairs = [
-            pair for pair in zip(*linear_sum_assignment(gains, maximize=True), strict=True) if gains[pair]
-        ]
+        assigned = zip(*linear_sum_assignment(gains, maximize=True), strict=True)
+        pairs = [pair for pair in assigned if gains[pair]]
         columns = anchors | {names[row]: fields[at] for row, at in pairs}
         filled = {*columns, *self.fit.declared.roles.keys() - self._roles.keys()}
         if self._outside and "asset_id" not in filled:
@@ -120,21 +112,22 @@ class Search:
         is_headed = not degrees.keys().isdisjoint(NAMING)
         is_named = is_headed or any(degrees.get(each, 0) >= HALF for each in _OF_FILES)
         strong = [each for each in PIECES if degrees.get(each, 0) * role.evidence.get(each, 0) >= HALF]
-        reason = f"chosen on this evidence: {', '.join(strong).replace('_', ' ')}" * (
-            bool(strong) and not is_headed
-        )
+        named = ", ".join(strong).replace("_", " ")
+        reason = f"chosen on this evidence: {named}" if strong and not is_headed else ""
         score = weigh(degrees, role.evidence)
         return Match([field], score, reason, is_named=is_named, is_marked=role.is_vital and not is_named)
 
     def measure_margins(self) -> None:
         """Gives each chosen column its margin over the best reading that does without it in that role."""
         anchors = {name: field for name, field in self._best.columns.items() if self._roles[name].anchor}
+        free = self.fit.free
+        for name, role in self._roles.items():
+            options = self._options[name] if role.is_important and name not in self.fit.matches else []
+            near = [each for each in options if each in free and self._score(name, each, anchors) > -CLEAR]
+            self.fit.near_misses |= {name: near[0]} if near else {}
         for name, field in self._best.columns.items():
-            if (match := self.fit.matches.get(name)) is None:
-                continue
-            alike = [
-                each for each in self._options[name] if each is field or self._is_alike(name, field, each)
-            ]
+            match = self.fit.matches[name]
+            alike = [field, *(each for each in self._options[name] if self._is_alike(name, field, each))]
             readings = self._readings if name in anchors else self._complete(anchors, name, alike)
             rivals = [each for each in readings if each.columns.get(name) not in alike]
             total, columns = max(rivals, key=lambda each: each.total, default=Reading(-math.inf, {}))
@@ -145,10 +138,8 @@ class Search:
         """An asset's number and its name tell the same, and so does a date that is read in another role."""
         if self._roles[name].holds == "time":
             return self.fit.is_named(name) and other in self.fit.taken
-        is_label = self._roles[name].holds in ("id", "code") and other.distinct == field.distinct < len(
-            field.filled
-        )
-        return is_label and not field.share_varying_in(other.cells)
+        is_as_fine = other.distinct == field.distinct < len(field.filled)
+        return self._roles[name].holds != "number" and is_as_fine and not field.share_varying_in(other.cells)
 
 
 def weigh(degrees: Mapping[str, float], weights: Weights) -> float:

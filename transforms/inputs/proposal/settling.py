@@ -73,24 +73,22 @@ def _reassign(
     draft: SourceDraft, answers: Answers, codes: list[Code], meaning: str, otherwise: str, is_asked: bool
 ) -> list[Code]:
     """The codes with `meaning` given to those that the user picks; empty if there is no answer."""
-    key, phrase = (
-        ("replacements", "leave the part as good as new")
-        if meaning == "replacement"
-        else ("failures", "are failures")
-    )
+    key = "replacements" if meaning == "replacement" else "failures"
+    phrase = "leave the part as good as new" if meaning == "replacement" else "are failures"
     shown = {str(at): code for at, code in enumerate(codes[:_MOST_CODES], 1)}
     guessed = [at for at, code in shown.items() if code.meaning == meaning]
     listing = "".join(f"\n  {at:>2}  {code.code[:60]} ({code.rows:,})" for at, code in shown.items())
     offer = f", or yes for our guess: {' '.join(guessed)}" if guessed else ""
     question = f"Which codes {phrase}?{listing}\nType their numbers, or none{offer}."
-    named = {code_key(code.code): code for code in codes}
+    named = {code_key(code.code): [code] for code in codes}
+    listed = {at: [code] for at, code in shown.items()} | {"none": []}
+    listed |= {word: [shown[at] for at in guessed] for word in ("yes", "y")}
     # A flag is written without the list at hand, so there a number is first of all a code.
-    known = shown | named if answers.flag(draft.surveys, key) else named | shown
+    known = listed | named if answers.flag(draft.surveys, key) else named | listed
 
     def pick(answer: str) -> list[Code | None]:
-        if answer.lower() in ("yes", "none") and (answer.lower() == "none" or "yes" not in named):
-            return [shown[at] for at in guessed if answer.lower() == "yes"]
-        return [known.get(code_key(each)) for each in re.split(r"\s*[,;]\s*|(?<=\d) +(?=\d)", answer)]
+        keys = map(code_key, re.split(r"\s*[,;]\s*|(?<=\d) +(?=\d)", answer))
+        return [code for each in keys for code in known.get(each, [None])]
 
     answer = answers.answer(
         draft.surveys, key, question if is_asked and codes else None, lambda each: None not in pick(each)
@@ -106,15 +104,9 @@ def _reassign(
 
 def _ask_units(draft: SourceDraft, answers: Answers) -> None:
     units = draft.tables.get("units", {})
-    for name in [
-        each
-        for each in ("duration", "reading", "downtime_hours", "occurred_at")
-        if each in units or (each != "occurred_at" and each in draft.fit.matches)
-    ]:
-        heading = draft.tables["columns"][name].value
-        question = f"What is the unit of '{heading}'?" if name in units and units[name].is_doubtful else None
-        if answer := answers.choose(
-            draft.surveys, f"units.{name}", question, (*UNITS_OF_TIME, *UNITS_OF_USE * (name in AGES))
-        ):
+    for name in [each for each in ("duration", "reading", "downtime_hours", "occurred_at") if each in units]:
+        heading, choices = draft.tables["columns"][name].value, UNITS_OF_TIME + UNITS_OF_USE * (name in AGES)
+        question = f"What is the unit of '{heading}'?" if units[name].is_doubtful else None
+        if answer := answers.choose(draft.surveys, f"units.{name}", question, choices):
             for each in [name, *(age for age in AGES if name in AGES and age in units)]:
                 draft.set("units", each, Proposal(answer, _CONFIRMED))

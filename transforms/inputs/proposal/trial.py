@@ -16,7 +16,6 @@ _TOLD = ("unknown_status", "repeated_heading")
 # Without one of these a row still says what failed and when.
 _DISPENSABLE = ("finished_at", "started_at", "updated_at", "downtime_hours", "labour_hours", "cost", "due_at")
 _MOST_REJECTED = PlantSettings().max_rejected_share
-_MOST_LOST_TO_A_GUESS = 0.02
 
 
 def try_draft(draft: SourceDraft) -> list[pl.DataFrame]:
@@ -50,10 +49,10 @@ def _share_rejected(reading: Reading, pattern: str = "") -> float:
 
 
 def _costly_column(draft: SourceDraft, readings: list[Reading]) -> str | None:
-    """An optional column that gets too many rows rejected. The limit is lower for one that was guessed."""
+    """An optional column that gets too many rows rejected. One that was guessed may cost no row."""
     fit = draft.fit
     for name in _DISPENSABLE if "occurred_at" in fit.matches else ():
-        limit = _MOST_REJECTED if fit.is_named(name) else _MOST_LOST_TO_A_GUESS
+        limit = _MOST_REJECTED * (fit.support(name) == 1)
         if name in fit.matches and any(_share_rejected(each, f"^{name} ") > limit for each in readings):
             return name
     return None

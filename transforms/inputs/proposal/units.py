@@ -6,7 +6,7 @@ from transforms.inputs.proposal.draft import Proposal, SourceDraft
 from transforms.inputs.proposal.evidence.relations import unit_between
 from transforms.inputs.proposal.field import MOSTLY, NEARLY_ALL, Field
 from transforms.inputs.proposal.fit import TableFit
-from transforms.inputs.sources.units import AGES, time_unit, unit_among_words, use_among_words, use_unit
+from transforms.inputs.sources.units import AGES, time_unit, unit_among_words, use_unit
 from transforms.inputs.values.times import join_date_and_time, read_times
 from warehouse.registry import Column
 from warehouse.tables.common import UNITS_OF_USE
@@ -21,7 +21,7 @@ def propose_unit(draft: SourceDraft, column: Column) -> None:
     if not stated and (units := _unit_column(field, name, fit)):
         draft.set("unit_columns", name, Proposal(units.address, "Each row has its own unit."))
     elif stated or not field.distinct or field.share_matching(r":|\d ?[a-df-zA-DF-Z]") >= NEARLY_ALL:
-        if stated not in (None, "hours"):
+        if stated and {stated, unit_among_words(field.heading) or stated} != {"hours"}:
             draft.set("units", name, Proposal(str(stated), "As the file states."))
     elif name == "downtime_hours" and (unit := _unit_from_times(field, fit)):
         draft.set("units", name, Proposal(unit, "It agrees with the time from start to finish."))
@@ -41,11 +41,9 @@ def propose_unit(draft: SourceDraft, column: Column) -> None:
 
 def _stated_unit(field: Field, name: str, fit: TableFit) -> str | None:
     layout = fit.survey.layout
-    stated = layout.stated_unit(field.position) or unit_among_words(field.heading)
-    if name in AGES:
-        stated = stated or layout.stated_use(name, field.position) or use_among_words(field.heading)
     said = [unit for unit in (*UNITS_OF_TIME, *(UNITS_OF_USE if name in AGES else ())) if field.says(unit)]
-    return stated or (said[0] if len(said) == 1 else None)
+    stated = layout.stated_unit(field.position) or layout.stated_use(name, field.position)
+    return stated or (said[0] if len(said) == 1 else unit_among_words(field.heading))
 
 
 def _unit_column(field: Field, name: str, fit: TableFit) -> Field | None:

@@ -2,7 +2,9 @@
 
 import re
 import textwrap
+import tomllib
 from datetime import date
+from importlib.resources import files
 
 from transforms.inputs.proposal.draft import Code, Proposal, SourceDraft, Value
 from transforms.inputs.sources.source import FLAG_BY_OUTCOME
@@ -13,17 +15,12 @@ MARK = "CHECK"
 _WIDTH = 110
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _ALLOWED = {column.name: column.allowed for column in WORK_ORDERS.columns}
-_WORDS_AND_HELP = {
-    "work_types": (
-        _ALLOWED["work_type"],
-        "A failure is unplanned work on a fault, and a replacement is planned work that leaves the part as "
-        "good as new. Move each code to where it belongs. One that is not listed rejects its row, unless a "
-        "preset knows it.",
-    ),
-    "statuses": (_ALLOWED["status"], "Planned and cancelled orders are not history."),
-    "outcomes": (tuple(FLAG_BY_OUTCOME), "A suspended life ended without failure, or is still running."),
+_WORDS = {
+    "work_types": _ALLOWED["work_type"],
+    "statuses": _ALLOWED["status"],
+    "outcomes": (*FLAG_BY_OUTCOME,),
 }
-
+_PASSAGES: dict[str, str] = tomllib.loads(files(__package__).joinpath("passages.toml").read_text("utf-8"))
 _PLANT = {
     "currency": Proposal("EUR", is_open=True),
     "timezone": Proposal("Europe/Berlin", is_open=True),
@@ -31,41 +28,13 @@ _PLANT = {
         date(2020, 1, 1), "From when the history is complete; by default, the first order.", is_open=True
     ),
 }
-_UNCONFIRMED = "Each run repeats these guesses. Once you have checked one, take it out of this list."
-_WILD = "a run gives no advice until you have checked each of these, and taken it out of this list."
-_TEXT = '[text]\njoin_compounds = true  # "gear box" and "gearbox" are one part.\n'
-_TEMPLATE = """\
-# Put your exports in this folder, and describe each as below. Or delete this file, and run
-# `meantime init DIR FILE...` to have it written for you.
-#
-# [[source]]
-# kind = "work_orders"
-# files = "exports/*.csv"
-# columns = { asset_id = "Equipment", work_type = "Type", occurred_at = "Reported" }
-# work_types = { failure = ["CM"], replacement = ["OVERHAUL"], other = ["PM"] }
-"""
-_WHOLE_COSTS = """\
-# The best interval needs the cost of a failure, lost production included, and of a planned change.
-# [costs]
-# failure_cost = 10000
-# pm_cost = 1000
-"""
-_ADDED_COSTS = """\
-# The orders' own costs are used, and outrank a whole cost under [costs]. They seldom include lost production,
-# which the keys below add. To overrule the orders, give whole costs in a components sheet.
-# [costs]
-# production_loss_per_hour = 500
-# mttr_hours = 8  # The downtime of a failure, where the orders show none.
-# pm_hours = 4  # The downtime of a planned change, where the orders show none.
-"""
-_PLANNED_COST = "# pm_cost = 1000  # The whole cost of a planned change, since no order is a replacement.\n"
 
 
 def configuration_text(plant: str, drafts: list[SourceDraft]) -> str:
     opening = f"# Written by `meantime init`. It marked what it is unsure of with {MARK}.\n" if drafts else ""
     used = [draft for draft in drafts if draft.is_usable]
-    sources = ["\n".join(_source_lines(draft)) + "\n" for draft in drafts] or [_TEMPLATE]
-    text = _TEXT * any("read_text" in draft.keys for draft in used)
+    sources = ["\n".join(_source_lines(draft)) + "\n" for draft in drafts] or [_PASSAGES["template"]]
+    text = _PASSAGES["text"] * any("read_text" in draft.keys for draft in used)
     return "\n".join(filter(None, [opening, _plant_text(plant, used), *sources, text, _costs_text(used)]))
 
 
@@ -80,8 +49,9 @@ def _costs_text(drafts: list[SourceDraft]) -> str:
     """Only keys that would take effect with these sources."""
     costed = [draft for draft in drafts if "cost" in draft.fit.matches]
     if not costed:
-        return _WHOLE_COSTS
-    return _ADDED_COSTS + ("" if any(draft.holds("replacement") for draft in costed) else _PLANNED_COST)
+        return _PASSAGES["whole_costs"]
+    is_priced = any(draft.holds("replacement") for draft in costed)
+    return _PASSAGES["added_costs"] + ("" if is_priced else _PASSAGES["planned_cost"])
 
 
 def _literal(value: Value) -> str:
@@ -120,9 +90,11 @@ def _source_lines(draft: SourceDraft) -> list[str]:
     notes = [*notes, *(f"{MARK}: {trouble}" for trouble in draft.troubles)]
     lines = ["[[source]]", *(line for name, choice in draft.keys.items() for line in _setting(name, choice))]
     if guesses := [key for key in draft.unconfirmed if key not in draft.wild_guesses]:
-        lines += _setting("unconfirmed", Proposal(guesses, _UNCONFIRMED))
+        lines += _setting("unconfirmed", Proposal(guesses, _PASSAGES["unconfirmed"]))
     if draft.wild_guesses:
-        lines += _setting("wild_guesses", Proposal(draft.wild_guesses, _WILD, is_doubtful=True))
+        lines += _setting(
+            "wild_guesses", Proposal(draft.wild_guesses, _PASSAGES["wild_guesses"], is_doubtful=True)
+        )
     for table, choices in draft.tables.items():
         lines += ["", f"[source.{table}]"] if choices else []
         lines += [line for name, choice in choices.items() for line in _setting(name, choice)]
@@ -136,9 +108,8 @@ def _source_lines(draft: SourceDraft) -> list[str]:
 
 
 def _code_lines(table: str, codes: list[Code]) -> list[str]:
-    words, help_text = _WORDS_AND_HELP[table]
-    lines = [*_comment(help_text), f"[source.{table}]"]
-    for word in words:
+    lines = [*_comment(_PASSAGES[table]), f"[source.{table}]"]
+    for word in _WORDS[table]:
         entries = [
             line
             for code in codes

@@ -41,7 +41,8 @@ class Heading:
         names = (self.terms, *map(self.lexicon.terms, names_in_heading(self.heading)))
         is_contradicted, rank = min((_grade(terms, role) for terms in names), key=_order)
         found = dict.fromkeys(GRADES[rank : rank + 1], 1.0)
-        is_outnamed = not found.keys() & {"named", "hinted"} and names_some_role(self.terms)
+        rivals = role.kind if found else None
+        is_outnamed = not found.keys() & {"named", "hinted"} and names_some_role(self.terms, rivals)
         return found | {"contradicted": is_contradicted, "named_otherwise": is_outnamed}
 
     def names(self, role: Role, grades: tuple[str, ...] = NAMING) -> bool:
@@ -77,6 +78,8 @@ def _left_over(terms: Terms, pattern: str) -> Terms | None:
 
 
 @lru_cache(maxsize=5_000)
-def names_some_role(terms: Terms) -> bool:
+def names_some_role(terms: Terms, of_kind: str | None = None) -> bool:
     roles = (role for kind in kinds().values() for role in kind.roles.values() if role.named)
-    return any(GRADES[_grade(terms, role)[1] :][:1] == ("named",) for role in roles)
+    return any(
+        GRADES[_grade(terms, role)[1] :][:1] == ("named",) for role in roles if of_kind in (None, role.kind)
+    )

@@ -28,7 +28,8 @@ def squash(text: str) -> str:
 
 def words_in(text: str) -> list[str]:
     """Lower-case words without accents, also from `camelCase` and `snake_case`."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
+    spaced = re.sub("[$€£]", " cost ", spaced)
     spaced = re.sub(r"#|\b[Nn][°º]", " nr ", unicodedata.normalize("NFC", spaced))
     return [word for part in re.split(r"[\W_]+", spaced) if (word := squash(part))]
 

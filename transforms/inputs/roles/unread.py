@@ -50,7 +50,13 @@ def _likely_role(heading: Heading, layout: Layout, source: Source) -> Role | Non
     settled = {*layout.positions, *source.columns}
     for role in roles.values():
         # A group's size is worth a word on a mere hint, since without it most units are lost.
-        grades = GRADES if role.name == "count" else NAMING
+        grades = (
+            GRADES
+            if role.name == "count"
+            else (*NAMING, "hinted")
+            if role.holds == "number" and role.column
+            else NAMING
+        )
         if role.is_important and role.name not in settled and heading.names(role, grades):
             return role
     if source.kind != "work_orders" or heading.says(*_CLERICAL) or not heading.says("date"):

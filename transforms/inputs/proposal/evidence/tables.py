@@ -36,6 +36,11 @@ def speaks_of_equipment(fit: TableFit) -> float:
     return is_headed or any(each.share_saying("technical") >= FEW for each in fit.survey.fields)
 
 
+def names_no_equipment(fit: TableFit) -> float:
+    is_unit = any(each.says("unit", "serial") for each in fit.fields("asset_id"))
+    return not (speaks_of_equipment(fit) or fit.is_named("asset_id") or is_unit)
+
+
 def speaks_of_other_things(fit: TableFit) -> float:
     """How far words of people or trade outweigh those of equipment."""
     fields, title = fit.survey.fields, fit.survey.concepts

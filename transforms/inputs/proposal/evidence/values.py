@@ -174,6 +174,10 @@ def fractions(field: Field) -> float:
     return share_true((field.numbers % 1 != 0) | (field.numbers < 0)) > 0
 
 
+def starts_at_zero(field: Field) -> float:
+    return field.share_among({"0"}) > 0 and not field.is_flag
+
+
 def open_ends(field: Field) -> float:
     return field.share_matching(OPEN_END) > 0
 
