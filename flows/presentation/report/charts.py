@@ -1,6 +1,5 @@
-"""What a chart shows. Its title, key and axis names are HTML, so users' text never reaches matplotlib."""
+"""What a chart shows. Its title, key and axis names are HTML, so users' text never reaches the drawing."""
 
-import logging
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,9 +9,6 @@ from numpy.typing import ArrayLike
 
 from flows.presentation.report.blocks import Block
 from transforms.common.wording import rounded
-
-# Its notes on font caches and unwritable home folders are of no use to whoever runs Meantime.
-logging.getLogger("matplotlib").setLevel(logging.ERROR)
 
 BLUE, ORANGE, GREEN, GREY, INK, PURPLE = "#1f63a8", "#c2570c", "#17734a", "#7b8694", "#1c2530", "#8a4fa3"
 PALETTE = (BLUE, ORANGE, PURPLE, GREY, INK)
@@ -59,16 +55,13 @@ class Chart(Block):
 
 def linear_axis(label: str, low: float, high: float, *, is_share: bool = False) -> Axis:
     """From a round number to a round number. A share stays within 0 and 100%."""
-    from matplotlib.ticker import MaxNLocator  # Loaded only for a page that has a chart.
-
     if high - low <= 1e-9 * abs(high):
         margin = (1e-3 if is_share else abs(high) / 10) or 1
         low, high = max(low - margin, 0), high + margin
     high = min(high, 1) if is_share else high
-    found = MaxNLocator(nbins=6, steps=[1, 2, 5, 10]).tick_values(low, high)
-    # Rounding may leave a spare tick at either end, or a zero that is not quite one.
-    step = float(found[1] - found[0])
-    ticks = [round(at / step) * step for at in found if low - 0.999 * step < at < high + 0.999 * step]
+    step = _round_step((high - low) / 6)
+    # A limit that misses a tick only by rounding needs no further one.
+    ticks = [at * step for at in range(math.floor(low / step + 1e-3), math.ceil(high / step - 1e-3) + 1)]
     write = (lambda tick: f"{100 * tick:.10g}%") if is_share else _short
     margin = (ticks[-1] - ticks[0]) / 40
     return Axis(
@@ -76,13 +69,17 @@ def linear_axis(label: str, low: float, high: float, *, is_share: bool = False) 
     )
 
 
+def _round_step(least: float) -> float:
+    """The smallest of 1, 2 and 5 times a power of ten that is no less."""
+    decade = 10.0 ** math.floor(math.log10(least))
+    return next(digit * decade for digit in (1, 2, 5, 10) if digit * decade >= least)
+
+
 def log_axis(label: str, low: float, high: float) -> Axis:
     """Its positions are natural logarithms."""
-    from matplotlib.ticker import LogLocator
-
     start, end = math.log(low) - 0.2, math.log(high) + 0.2
-    locator = LogLocator(subs=(1, 2, 5) if end - start < 5 else (1,), numticks=1000)
-    values = map(float, locator.tick_values(math.exp(start), math.exp(end)))
+    powers = range(math.floor(start / math.log(10)), math.floor(end / math.log(10)) + 1)
+    values = [digit * 10.0**power for power in powers for digit in ((1, 2, 5) if end - start < 5 else (1,))]
     inside = [value for value in values if start <= math.log(value) <= end]
     if len(inside) < 2:
         inside = [float(f"{value:.2g}") for value in (low, high)]

@@ -1,6 +1,5 @@
 import json
 import math
-import pickle
 import shutil
 import textwrap
 from datetime import datetime, timedelta
@@ -10,14 +9,12 @@ import duckdb
 import pytest
 
 from flows.nightly import run_nightly
-from flows.presentation.report import drawing
 from flows.presentation.report.page import write_report
 from flows.project import open_project
 from warehouse.storage.store import Store
 
 MARKUP = '<b id="x">$a^$ {{7*7}} 泵 &amp;'
 NAMED = json.dumps(MARKUP)
-DRAWN = {}
 
 SETTINGS = f"""
 [plant]
@@ -182,17 +179,7 @@ def store(works, tmp_path):
 
 
 @pytest.fixture
-def rewritten(works, store, tmp_path, monkeypatch):
-    """Drawing takes most of a page's time, so a plot that an earlier test drew is not drawn again."""
-    svg_of = drawing.svg_of
-
-    def remembered(plot):
-        if (key := pickle.dumps(plot)) not in DRAWN:
-            DRAWN[key] = svg_of(plot)
-        return DRAWN[key]
-
-    monkeypatch.setattr(drawing, "svg_of", remembered)
-
+def rewritten(works, store, tmp_path):
     def after(*statements, **plant):
         for statement in statements:
             store.connection.execute(statement)

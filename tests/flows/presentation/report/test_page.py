@@ -196,7 +196,7 @@ def test_a_project_with_no_results_has_no_empty_sections(site, page_of):
     assert "No interval can be advised" in page.text
 
 
-def test_matplotlib_is_loaded_only_for_a_chart():
+def test_the_report_needs_no_matplotlib():
     script = "import sys, flows.presentation.report.page; print('matplotlib' in sys.modules)"
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert printed.stdout.strip() == "False", printed.stderr
