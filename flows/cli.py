@@ -184,6 +184,30 @@ def explain(
 
 
 @app.command()
+def decide(
+    decision: Annotated[str, typer.Argument(metavar="accept|reject|set-interval|exclude")],
+    component: Annotated[str | None, typer.Argument(help="As the action list names it.")] = None,
+    interval: Annotated[str | None, typer.Option(help='To set, such as "6000 h" or "9 months".')] = None,
+    order: Annotated[str | None, typer.Option(metavar="ID", help="The order to exclude.")] = None,
+    asset: Annotated[str | None, typer.Option(metavar="ID", help="The asset to exclude.")] = None,
+    reason: Annotated[str | None, typer.Option(help="Why.")] = None,
+    by: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Who decided; by default your login.")
+    ] = None,
+    date: Annotated[
+        str | None, typer.Option("--date", metavar="DATE", help="When; by default today.")
+    ] = None,
+    review_at: Annotated[str | None, typer.Option(metavar="DATE", help="When to reopen it.")] = None,
+    project: ProjectOption = Path(),
+) -> None:
+    """Record your answer to a piece of advice, or take an order or an asset out of the models."""
+    from flows.commands.decide import Entry, record_decision
+
+    who = by or os.environ.get("USER") or os.environ.get("USERNAME")
+    record_decision(project, Entry(decision, component, asset, order, interval, date, who, reason, review_at))
+
+
+@app.command()
 def backtest(
     folder: Folder = Path(),
     dates: Annotated[

@@ -7,6 +7,7 @@ import polars as pl
 
 from flows.project import Configuration, Project
 from flows.run.steps import Steps
+from transforms.common.frames import Tables
 from transforms.decisions.decide import PlantDecisions
 from transforms.inputs.window import Window
 from transforms.plant.layout import PlantLayout
@@ -17,7 +18,10 @@ from transforms.reliability.fits.plain_fits import ComponentFits
 
 @dataclass
 class Analysis:
-    """`profiles` gain their limits and then their decisions as the stages go on."""
+    """`profiles` gain their limits and then their decisions as the stages go on.
+
+    `booked_lives` are the lives with nothing excluded, for the KPIs, where the engineer has excluded any.
+    """
 
     steps: Steps
     project: Project
@@ -25,6 +29,7 @@ class Analysis:
     stages_done: int = 0
     ledger: pl.DataFrame = field(init=False)
     layout: PlantLayout = field(init=False)
+    booked_lives: Tables | None = None
     last_inspections: pl.DataFrame = field(init=False)
     last_signs: pl.DataFrame | None = None
     fits: Mapping[str, ComponentFits] = field(init=False)

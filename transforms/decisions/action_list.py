@@ -99,7 +99,19 @@ def _action_row(advice: Recommendation, confidence: float) -> Row:
             row |= with_bound_names(ACTION_LIST[name], getattr(outcome, name))
         is_today = advice.candidate_hours == profile.todays_interval_hours and not advice.check_hours
         row["probability_of_saving"] = math.nan if is_today else outcome.probability_of_saving
-    return row | {"advised_saving_per_year": row.get("saving_per_year") if advice.is_change else 0.0}
+    standing = advice.standing
+    proposal = standing.proposal if standing else advice
+    return row | {
+        "advised_saving_per_year": advice.saving_per_year,
+        "decision_status": decision.status,
+        "decided_at": standing and standing.decided_at,
+        "decided_by": standing and standing.decided_by,
+        "extra_cost_per_year": standing and standing.extra_cost_per_year,
+        "proposed_action": proposal.decision.action,
+        "proposed_task": proposal.decision.task,
+        "proposed_interval_hours": proposal.task_hours,
+        "proposed_saving_per_year": proposal.saving_per_year,
+    }
 
 
 def _uncertainty_row(advice: Recommendation, settings: DecisionSettings) -> Row:

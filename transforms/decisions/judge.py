@@ -117,6 +117,15 @@ class Judge:
             is_step=is_step,
         )
 
+    def impose(self, interval: float, *, is_in_force: bool = False) -> Decision:
+        """The decision for an interval that the engineer has fixed, whatever the evidence."""
+        if interval == self._today:
+            return self._keep()
+        if is_in_force:
+            return self._decision("keep", f"Keep replacing at {self._age(interval)}", interval)
+        action = "stop_replacing" if math.isinf(interval) else "change_interval"
+        return self._decision(action, self._change_words(interval), interval)
+
     def _shorten_to_limit(self, decision: Decision) -> tuple[Decision, str]:
         """Today's policy breaks the limit, so it must change whatever that costs."""
         limit = self.profile.limit.age_hours

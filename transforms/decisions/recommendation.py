@@ -2,12 +2,27 @@
 
 import math
 from dataclasses import dataclass
+from datetime import datetime
 
 from transforms.decisions.appraisal import Appraisal
 from transforms.decisions.outcome import ChangeOutcome
 from transforms.reliability.components.profiles import Decision, Profile
 
 CHANGES_POLICY = ("change_interval", "stop_replacing", "change_task")
+
+
+@dataclass(frozen=True)
+class Standing:
+    """The engineer's answer to the `proposal`, which is what the evidence alone advises.
+
+    `is_adopted` says that the answer was to change something, even if it has since been reopened.
+    """
+
+    proposal: "Recommendation"
+    decided_at: datetime | None
+    decided_by: str | None
+    is_adopted: bool
+    extra_cost_per_year: float | None
 
 
 @dataclass(frozen=True)
@@ -28,7 +43,21 @@ class Recommendation:
     task_hours: float | None = None
     check_hours: float | None = None
     is_step: bool = False
+    standing: Standing | None = None
 
     @property
     def is_change(self) -> bool:
         return self.decision.action in CHANGES_POLICY
+
+    @property
+    def is_priced(self) -> bool:
+        """Whether its costs and model can put a price on an interval."""
+        return bool(self.appraisal and self.appraisal.candidate) and not self.profile.is_unreconciled
+
+    @property
+    def saving_per_year(self) -> float:
+        """What following it saves: 0 with no change, and NaN if that is unknown."""
+        if not self.is_change:
+            return 0.0
+        is_known = self.outcome and not self.profile.is_unreconciled
+        return self.outcome.saving_per_year.value if self.outcome and is_known else math.nan

@@ -58,8 +58,13 @@ def forecast_tables(
 ) -> Tables:
     if not plant.profiles.base:
         return {table: frame_of(table) for table in (FORECASTS, POSITION_FORECASTS)}
-    forecast = make_forecast(plant, positions, stops, FORECAST_DAYS, confidence, executor=executor)
-    return {FORECASTS: _component_table(forecast), POSITION_FORECASTS: _position_table(forecast)}
+    held = {
+        each.component: hours
+        for each in plant.profiles.base
+        if (hours := each.held_interval_hours) and hours != each.todays_interval_hours
+    }
+    forecast = make_forecast(plant, positions, stops, FORECAST_DAYS, confidence, held, executor)
+    return {FORECASTS: _component_table(forecast, list(held)), POSITION_FORECASTS: _position_table(forecast)}
 
 
 def make_forecast(
@@ -274,7 +279,7 @@ def _position_table(forecast: Forecast) -> pl.DataFrame:
     return finish_table(POSITION_FORECASTS, positions)
 
 
-def _component_table(forecast: Forecast) -> pl.DataFrame:
+def _component_table(forecast: Forecast, held: list[str]) -> pl.DataFrame:
     planned = pl.col("replacements")
     planned_cost = pl.when(planned > 0).then(planned * pl.col("pm_cost")).otherwise(0.0)
     other_cost = planned_cost + pl.col("minor_repairs") * pl.col("minor_repair_cost")
@@ -289,6 +294,7 @@ def _component_table(forecast: Forecast) -> pl.DataFrame:
         == "long_run",
         "Its failure rate moves in a way that ages do not explain, so recent rates are used.": method
         == "recent_rate",
+        "It follows the interval that was decided, overdue jobs included.": pl.col("component").is_in(held),
         "The bounds rest on an assumed uncertainty in the handbook's life.": pl.col("basis") == "handbook",
         "A failure is too unlikely to show in the bounds.": (pl.col("failures_upper") == 0)
         & (pl.col("failures") > 0),

@@ -143,7 +143,7 @@ def _read_table(file: str, raw: RawExport, source: Source, precedent: Precedent)
     blank_open_bounds(records, layout)
     converted_layout, age_unit = (
         read_interval_units(file, records, layout, source)
-        if source.kind == "pm_schedule"
+        if "interval" in source.mappable
         else apply_row_units(records, layout, source)
     )
     conversion = Conversion(

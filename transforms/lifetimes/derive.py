@@ -55,10 +55,12 @@ def derive_lifetimes(
     window: Window,
     merge_within_hours: float,
     groupings: pl.Series | None = None,
+    left_out: pl.DataFrame | None = None,
 ) -> Tables:
     """Orders may also have a `location`, an `action` and `renews_asset`, as `label_orders` gives them.
 
-    `groupings` are the ids that only group other assets, and so have no positions.
+    `groupings` are the ids that only group other assets, and so have no positions. `left_out` has the
+    `asset_id` and `component` of positions that are excluded.
     """
     unstated = {"location": category(None), "action": category(None), "renews_asset": pl.lit(False)}
     orders = orders.with_columns(value.alias(name) for name, value in unstated.items() if name not in orders)
@@ -66,7 +68,7 @@ def derive_lifetimes(
         history = _without_history(register)
     else:
         groupings = pl.Series(dtype=pl.String) if groupings is None else groupings
-        until = partial(_from_history, orders, register, meters, sheet["component"], window.start)
+        until = partial(_from_history, orders, register, meters, sheet["component"], left_out, window.start)
         history = until(window.end, merge_within_hours, groupings)
         if window.late_work_at:
             history[LIFETIMES] = until(window.late_work_at, merge_within_hours, groupings)[LIFETIMES]
@@ -93,6 +95,7 @@ def _from_history(
     register: pl.DataFrame,
     meters: pl.DataFrame,
     listed_components: pl.Series,
+    left_out: pl.DataFrame | None,
     start: datetime,
     end: datetime,
     merge_within_hours: float,
@@ -112,6 +115,9 @@ def _from_history(
     fleet, silence_findings = silent_assets(dated, fleet, meters)
     equipment = fleet.filter(~pl.col("asset_id").is_in(groupings.implode()))
     positions = build_positions(dated, equipment, listed_components)
+    if left_out is not None and left_out.height:
+        kept = positions.join(left_out, on=["asset_id", "component"], how="anti", maintain_order="left")
+        positions = kept.drop("position").with_row_index("position")
     clock, meter_findings = build_clock(fleet, positions, meters)
     inherited, renewal_findings = renewals_of_parts(dated, positions)
     dated, positions = place_orders(dated, positions)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from warehouse.registry import AS_OF, RUN_ID, Table, flag, hours, integer, money, number, share, text
+from warehouse.registry import AS_OF, RUN_ID, Table, flag, hours, integer, money, number, share, text, time
 from warehouse.tables.common import COMPONENT, REASON, bounded
 from warehouse.tables.components import COMPONENTS, CURRENT_POLICY, INTERVALS, LIMIT_HOURS
 from warehouse.tables.failure_models import MODEL
@@ -65,7 +65,9 @@ ACTION_LIST = Table(
         COMPONENT,
         ACTION.required(),
         text("advice", "The action in plain words.").required(),
-        flag("is_change_advised", "Whether the evidence supports changing today's policy.").required(),
+        flag(
+            "is_change_advised", "Whether today's policy is to change, by the evidence or by a decision."
+        ).required(),
         CURRENT_POLICY,
         INTERVALS["current_interval_hours"],
         hours(
@@ -140,6 +142,18 @@ ACTION_LIST = Table(
         ),
         hours("achieved_interval_hours", "The interval that today's jobs keep to.", is_positive=True),
         share("skipped_share", "The share of that timetable's turns that are passed over."),
+        text(
+            "decision_status",
+            "The engineer's answer. While one stands, the row shows what was decided.",
+            *("open", "accepted", "rejected", "overridden", "reopened"),
+        ),
+        time("decided_at", "When the advice was last answered."),
+        text("decided_by", "Who answered it."),
+        money("extra_cost_per_year", "What an accepted or set interval costs above the best.", at_least=0),
+        replace(ACTION, name="proposed_action", meaning="`action` by the evidence alone."),
+        replace(TASK, name="proposed_task", meaning="`task` by the evidence alone."),
+        hours("proposed_interval_hours", "`advised_interval_hours` by the evidence alone.", is_positive=True),
+        money("proposed_saving_per_year", "`advised_saving_per_year` by the evidence alone."),
     ),
     has_age_unit=True,
 )

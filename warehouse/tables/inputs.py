@@ -324,6 +324,31 @@ LABELS = Table(
     ),
 )
 
+DECISIONS = Table(
+    "core",
+    "decisions",
+    "One row per line of the decisions sheet: an answer to advice, or a record taken out of the models.",
+    (),
+    (
+        text("decision", "What was decided.", "accept", "reject", "set_interval", "exclude").required(),
+        COMPONENT.optional(),
+        replace(ASSET_ID.optional(), meaning="The asset to exclude, or the one that the order is on."),
+        text("work_order_id", "The order to exclude: its number, or else `file:line`."),
+        PM_SCHEDULE["interval"].optional(),
+        INTERVAL_UNIT,
+        time("decided_at", "When it was decided."),
+        text("decided_by", "Who decided it."),
+        text("reason", "Why, in the engineer's words."),
+        time("review_at", "The advice is reopened once the history reaches this date."),
+        text("advised_action", "The action list's `proposed_action` when it was answered."),
+        text("advised_task", "Its `proposed_task` then."),
+        number("advised_interval", "Its `proposed_interval` then, in the component's unit of age.", above=0),
+        money("advised_saving_per_year", "Its `proposed_saving_per_year` then."),
+        FILE,
+        LINE,
+    ),
+)
+
 INPUTS_BY_KIND = {
     "work_orders": WORK_ORDERS,
     "assets": ASSETS,
@@ -333,5 +358,6 @@ INPUTS_BY_KIND = {
     "components": COMPONENT_SHEET,
     "failure_modes": FAILURE_MODE_SHEET,
     "labels": LABELS,
+    "decisions": DECISIONS,
     "pm_schedule": PM_SCHEDULE,
 }

@@ -13,13 +13,14 @@ from transforms.decisions.changes import Earlier, Run, list_changes
 from transforms.decisions.decide import PlantDecisions, decide_plant
 from transforms.decisions.intervals import best_intervals
 from transforms.decisions.reconciliation import reconcile
+from transforms.decisions.register.standing import apply_register
 from transforms.decisions.settings import DecisionSettings
 from transforms.decisions.withholding import withhold_advice
 from transforms.forecasts.failures import forecast_tables
 from transforms.reliability.components.profiles import Profiles
 from warehouse.tables.components import COMPONENTS
 from warehouse.tables.decisions import ACTION_LIST, CHANGES, FINGERPRINTS
-from warehouse.tables.inputs import COMPONENT_SHEET, LIFE_DATA
+from warehouse.tables.inputs import COMPONENT_SHEET, DECISIONS, LIFE_DATA
 from warehouse.tables.lifetimes import POSITIONS, STOPS
 
 
@@ -45,6 +46,7 @@ def advise_on_replacement(run: Analysis) -> None:
         plant = decide_plant(run.profiles, prepare_workshop(run), settings, run.steps.executor)
         guesses = dict.fromkeys(key for source in run.settings.sources for key in source.wild_guesses)
         plant = withhold_advice(plant, list(guesses), settings.trust)
+        plant = apply_register(plant, run.steps[DECISIONS], run.window.end, settings)
         return plant, evidence_tables(plant.recommendations.values(), settings) | findings_table(
             plant.findings
         )

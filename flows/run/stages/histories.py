@@ -2,6 +2,8 @@
 
 from flows.run.analysis import Analysis
 from flows.run.stages.text import label_descriptions
+from transforms.common.frames import Tables
+from transforms.decisions.register.exclusions import ModelledRecords, apply_exclusions
 from transforms.lifetimes.derive import derive_lifetimes
 from transforms.plant.layout import lay_out_plant
 from transforms.reliability.effects.study import find_effects
@@ -13,7 +15,7 @@ from transforms.reliability.fits.trends import assess_trends
 from transforms.worklists.due_list import last_inspections
 from warehouse.tables.effects import EFFECTS
 from warehouse.tables.fits import FITS, TRENDS
-from warehouse.tables.inputs import ASSETS, COMPONENT_SHEET, LIFE_DATA, METERS, WORK_ORDERS
+from warehouse.tables.inputs import ASSETS, COMPONENT_SHEET, DECISIONS, LIFE_DATA, METERS, WORK_ORDERS
 from warehouse.tables.lifetimes import ATTRIBUTES, CLOCKS, LIFETIMES, POSITIONS, STOPS
 
 
@@ -28,8 +30,16 @@ def derive_lives(run: Analysis) -> None:
     known = orders, register, sheet["component"], settings.hierarchy_separator, run.window.end
     layout = run.layout = steps.build("Build the asset tree", lay_out_plant, *known)
     run.last_signs = last_signs_of_life(layout.orders, meters, run.window.end)
-    given = layout.orders, layout.register, meters, life_data, sheet, run.window, settings.plant.merge_within
-    steps.always("Derive lives", derive_lifetimes, *given, layout.locations)
+
+    def derive(records: ModelledRecords) -> Tables:
+        given = records.orders, layout.register, meters, records.life_data, sheet, run.window
+        return derive_lifetimes(*given, settings.plant.merge_within, layout.locations, records.left_out)
+
+    records = ModelledRecords(layout.orders, life_data)
+    if (excluded := steps[DECISIONS].filter(decision="exclude")).height:
+        booked = run.booked_lives = steps.build("Derive lives as booked", lambda: (derive(records), {}))
+        records = steps.build("Apply exclusions", apply_exclusions, excluded, records, booked[POSITIONS])
+    steps.always("Derive lives", derive, records)
 
 
 def fit_lives_and_trends(run: Analysis) -> None:

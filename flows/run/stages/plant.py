@@ -8,8 +8,9 @@ from warehouse.tables.lifetimes import CLOCKS, LIFETIMES, POSITIONS, STOPS
 def measure_plant(run: Analysis) -> None:
     steps, settings = run.steps, run.settings
     if run.layout.assets.height:
-        lives = {table: steps[table] for table in (POSITIONS, STOPS, LIFETIMES, CLOCKS)}
+        lives = run.booked_lives or {table: steps[table] for table in (POSITIONS, STOPS, LIFETIMES, CLOCKS)}
         given = run.layout, run.ledger, lives, run.window, settings.plant, settings.kpis
         steps.aside("Total the plant's KPIs", build_star, *given)
     # Both hold the orders, which are the largest thing in memory.
     del run.layout, run.ledger
+    run.booked_lives = None

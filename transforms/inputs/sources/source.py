@@ -191,7 +191,7 @@ class Source(Settings):
         _refuse_unknown("fill_down", self.fill_down or [], self.mappable, what)
         _refuse_unknown("order_totals", self.order_totals or [], ADDITIVE, "a column that is summed")
         for name, unit in self.units.items():
-            if self.kind == "pm_schedule" and use_unit(unit):
+            if name == "interval" and use_unit(unit):
                 continue
             try:
                 check_unit(name, unit)

@@ -63,6 +63,12 @@ EVERYDAY_WORDS: dict[str, Vocabulary] = {
     "is_active": YES_OR_NO
     | vocabulary({"true": ["active", "aktiv"], "false": ["inactive", "inaktiv", "draft"]}),
     "is_statutory": YES_OR_NO | vocabulary({"true": ["statutory", "legal", "regulatory"]}),
+    "decision": _everyday(
+        accept="accepted,approve,approved,agree,agreed",
+        reject="rejected,decline,declined,refuse,refused",
+        set_interval="set,override,overridden",
+        exclude="excluded,ignore,ignored",
+    ),
     "repair": _everyday(
         as_new="as good as new,good as new,perfect,renewal",
         as_old="as bad as old,bad as old,minimal",

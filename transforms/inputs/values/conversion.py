@@ -91,7 +91,7 @@ class Conversion:
         parts = [self.records.cells[position] for position in positions]
         if self.layout.is_sheet and column.type not in NUMERIC:
             parts = [as_shown(part) for part in parts]
-        if self.source.kind == "components" and column.type is Type.TEXT:
+        if self.source.kind in ("components", "decisions") and column.type is Type.TEXT:
             parts = [part.str.replace(*UNESCAPING) for part in parts]
         if placeholders := self.source.placeholders.get(column.name):
             parts = [without(part, part.is_in(placeholders)) for part in parts]

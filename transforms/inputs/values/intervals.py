@@ -1,4 +1,4 @@
-"""The intervals of a PM schedule, each in the unit that its line states: `18 months`, `500 h`, `weekly`."""
+"""Intervals, each in the unit that its line states: `18 months`, `500 h`, `weekly`."""
 
 import re
 from dataclasses import replace
@@ -20,8 +20,10 @@ def read_interval_units(
     file: str, records: Records, layout: Layout, source: Source
 ) -> tuple[Layout, dict[str, pl.Series]]:
     """Rewrites each interval for the reader of numbers, and gives the unit that it was stated in."""
+    if "interval" not in layout.positions and "interval" not in source.defaults:
+        return layout, {}
     if "interval" not in layout.positions:
-        unit = _split_interval(str(source.defaults["interval"]), source.units.get("interval"))[1]
+        unit = split_interval(str(source.defaults["interval"]), source.units.get("interval"))[1]
         return layout, {"interval_unit": pl.repeat(unit, len(records.line), dtype=pl.String, eager=True)}
     at, beside = layout.positions["interval"][0], layout.unit_columns.get("interval")
     heading = layout.headings[at]
@@ -31,7 +33,7 @@ def read_interval_units(
         cells.clear(len(cells)) if beside is None else blanks_as_null(records.cells[beside], keeps_na=False)
     )
     pairs = list(zip(cells, stated, strict=True))
-    read = {pair: _split_interval(pair[0], pair[1] or usual) for pair in set(pairs) if pair[0]}
+    read = {pair: split_interval(pair[0], pair[1] or usual) for pair in set(pairs) if pair[0]}
     if read and beside is None and not any(unit for _, unit in read.values()):
         raise ConfigurationError(
             f"{file}: the intervals under '{heading}' have no unit that is known, such as "
@@ -46,7 +48,7 @@ def read_interval_units(
     return replace(layout, units=others), {"interval_unit": pl.Series(units, dtype=pl.String)}
 
 
-def _split_interval(cell: str, usual: str | None) -> tuple[str, str | None]:
+def split_interval(cell: str, usual: str | None) -> tuple[str, str | None]:
     """The cell as the reader of numbers takes it, and its unit. One with no known unit cannot be read."""
     words = [word for word in fold_word(cell).split() if word not in meanings("interval_fillers")]
     text = " ".join(words)

@@ -26,6 +26,8 @@ from warehouse.tables.common import BASE_SCENARIO
 TODAYS_INTERVAL = pl.coalesce("current_interval_hours", "implied_interval_hours")
 
 _WITH_LOSS_ADDED = ("rates", "history")
+# The standings in which the engineer, and not the estimate, fixes the interval.
+HELD = ("accepted", "overridden")
 
 Key = tuple[str, str]
 
@@ -45,7 +47,7 @@ class Decision:
     """A component's row of the action list. `interval_hours` is the age of replacement that then holds.
 
     `objection` is why the evidence settles nothing, as the end of a sentence, and `remedy` the input that
-    would help. `obstacle` is the same as a code.
+    would help. `obstacle` is the same as a code. `status` is its standing with the engineer.
     """
 
     action: str
@@ -55,6 +57,7 @@ class Decision:
     objection: str | None = None
     remedy: str | None = None
     obstacle: str | None = None
+    status: str = "open"
 
 
 @dataclass(frozen=True)
@@ -231,6 +234,11 @@ class Profile:
     def todays_interval_hours(self) -> float:
         """Stated, else the one that the orders keep to, and infinite where there is no timetable."""
         return self.practice.interval
+
+    @property
+    def held_interval_hours(self) -> float | None:
+        """The interval that the engineer has accepted or set, if any."""
+        return self.decision.interval_hours if self.decision and self.decision.status in HELD else None
 
     @property
     def is_replaced_irregularly(self) -> bool:

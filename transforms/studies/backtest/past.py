@@ -11,6 +11,7 @@ from warehouse.tables.inputs import (
     ASSETS,
     COMPONENT_SHEET,
     CONDITION_READINGS,
+    DECISIONS,
     LIFE_DATA,
     METERS,
     WORK_ORDERS,
@@ -78,4 +79,5 @@ def known_on(inputs: Tables, date: datetime) -> Tables:
         ),
         LIFE_DATA: frame_of(LIFE_DATA),
         COMPONENT_SHEET: inputs[COMPONENT_SHEET],
+        DECISIONS: inputs.get(DECISIONS, frame_of(DECISIONS)).filter(decision="exclude"),
     }

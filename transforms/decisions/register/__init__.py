@@ -1,0 +1,1 @@
+"""The register: what the engineer has answered, and what then holds."""
