@@ -31,7 +31,14 @@ from models.failure.inference import (
     start_of,
 )
 from models.failure.likelihood import HistoryLikelihood
-from models.failure.plant_priors import PlantPriors, count_learnt, learn_priors
+from models.failure.plant_priors import (
+    MANY_TEACHERS,
+    PlantPriors,
+    count_learnt,
+    learn_priors,
+    learn_scale,
+    log_scale_of,
+)
 from models.failure.process import FailureProcess
 from models.failure.readings import FlawRates
 from models.failure.residuals import Residuals
@@ -192,7 +199,11 @@ def learn_plant_priors(
     """From these components' evidence for each kind under the usual priors, by Laplace's method."""
     # Only the odds that are known to be high are kept: they admit a kind where failures are few.
     odds = {RandomFailures.name: 1.0} | {name: each for name, each in known.odds.items() if each > 1}
-    spans, contest = likelihood.spans, _Contest(likelihood, given, None, PlantPriors(odds), ROUGHLY)
+    spans, scale = likelihood.spans, known.scale
+    if scale is None and spans.components >= MANY_TEACHERS:
+        plain = Target(RenewalModel(), likelihood, given)
+        scale = learn_scale(log_scale_of(plain.process(normal_draws(find_mode(plain, tolerance=ROUGHLY)))))
+    contest = _Contest(likelihood, given, None, PlantPriors(odds, scale=scale), ROUGHLY)
     _enter_kinds(contest, dict.fromkeys(families, np.ones(spans.components, bool)), ())
     size = len(contest.candidates), spans.components
     evidence, shape, variance = np.full(size, -np.inf), np.zeros((*size, 2)), np.ones((*size, 2))
@@ -201,7 +212,9 @@ def learn_plant_priors(
         count = count_learnt(each.kind)
         shape[at, each.rows, :count] = each.mode.at[:, 1 : 1 + count]
         variance[at, each.rows, :count] = each.mode.variance[:, 1 : 1 + count]
-    return learn_priors([each.kind for each in contest.candidates], evidence, shape, variance)
+    return replace(
+        learn_priors([each.kind for each in contest.candidates], evidence, shape, variance), scale=scale
+    )
 
 
 def _enter_kinds(

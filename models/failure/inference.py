@@ -58,7 +58,9 @@ class Target:
             value = self.likelihood(process)
             if self.has_prior:
                 value = value + self.kind.log_prior(at, process, self.given)
-                value += self.plant.log_shape_odds(self.kind, at) * self.given.may_be_any_family
+                # What the user states of a life comes before what the plant suggests.
+                of_scale = self.plant.log_scale_prior(process) * (self.given.log_mean_precision == 0)
+                value += (self.plant.log_shape_odds(self.kind, at) + of_scale) * self.given.may_be_any_family
                 value -= self.given.quick_failure_penalty(process)
         return np.where(np.isfinite(value), value, -1e300)
 

@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
-from models.arrays import Array, Flags, floats
+from models.arrays import Array, Flags, Values, floats
 from models.failure.candidates import Background, ChangedPart, RenewalModel
+from models.failure.process import FailureProcess
 from models.failure.seasons import PEAKS
 from models.failure.spans import Spans
 
@@ -21,6 +22,10 @@ _ROUNDS = 100
 _NARROWEST, _FURTHEST = 0.5, 4.0
 # Other drifts pass for a change of part, and must not make one the rule for components that show nothing.
 _MOST_CHANGE_ODDS = 6.0
+# Of ln(life) between a plant's components.
+_USUAL_WIDTH, _FREEDOM = 1.5, 4.0
+# So many components show what lives and shapes are likely, even for one with a single failure.
+MANY_TEACHERS = 40
 USUAL_PEAK_SHARES = np.full(len(PEAKS), 0.08 / len(PEAKS))
 
 
@@ -30,12 +35,14 @@ class PlantPriors:
 
     `shapes` has, for each kin, rows of the means and deviations of its ln(shape) and of its law's first
     parameter, in units where the usual prior is standard.
+    `scale` has the centre and width of a Student's t law of ln(characteristic life), if there is one.
     `teachers` counts the components that they were learnt from.
     """
 
     odds: Mapping[str, float] = field(default_factory=dict)
     shapes: Mapping[str, Array] = field(default_factory=dict)
     teachers: int = 0
+    scale: tuple[float, float] | None = None
 
     def weight_of(self, kind: RenewalModel) -> float:
         return kind.prior_weight * float(np.prod([self.odds.get(each, 1.0) for each in kind.traits]))
@@ -55,11 +62,41 @@ class PlantPriors:
                 log_odds = log_odds + (own**2 - ((own - centre) / deviation) ** 2) / 2 - np.log(deviation)
         return log_odds
 
+    def log_scale_prior(self, process: FailureProcess) -> Values:
+        """Its tails are heavy, so a part that is unlike all the others is believed."""
+        return (
+            0.0
+            if self.scale is None
+            else _log_student((log_scale_of(process) - self.scale[0]) / self.scale[1])
+        )
+
     def admits(self, kind: RenewalModel, spans: Spans, given: Background) -> Flags:
         """A law that is commoner here than usual is weighed however few a component's own failures are."""
         if kind.life_law and len(kind.traits) == 1 and self.odds.get(kind.name, 0) > 1:
             return RenewalModel().applies(spans, given)
         return kind.applies(spans, given)
+
+
+def log_scale_of(process: FailureProcess) -> Array:
+    if process.law is None or process.law.keeps_usual_life:
+        return floats(process.life.location)
+    return floats(np.log(process.age_at_hazard(1.0)))
+
+
+def _log_student(z: Array) -> Array:
+    return floats(-(_FREEDOM + 1) / 2 * np.log1p(z**2 / _FREEDOM))
+
+
+def learn_scale(log_scales: Array) -> tuple[float, float]:
+    """From posterior draws (component, draw) under a flat prior."""
+    centre, width = float(np.median(log_scales)), _USUAL_WIDTH
+    for _ in range(_ROUNDS // 5):
+        z = (log_scales - centre) / width
+        weight = special.softmax(_log_student(z), axis=1) * (_FREEDOM + 1) / (_FREEDOM + z**2)
+        centre = float((weight * log_scales).sum() / weight.sum())
+        squares = (weight * (log_scales - centre) ** 2).sum() + _USUAL_WORTH * _USUAL_WIDTH**2
+        width = float(np.sqrt(squares / (len(log_scales) + _USUAL_WORTH)))
+    return centre, width
 
 
 def count_learnt(kind: RenewalModel) -> int:

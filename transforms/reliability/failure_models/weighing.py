@@ -13,6 +13,7 @@ from models.failure.events import EventHistory
 from models.failure.likelihood import HistoryLikelihood
 from models.failure.mending import Mending
 from models.failure.model import STEP, FailureModel, Verdicts
+from models.failure.plant_priors import MANY_TEACHERS
 from models.failure.prior import Prior
 from models.failure.process import FailureProcess
 from models.failure.residuals import Residuals
@@ -29,7 +30,7 @@ from transforms.reliability.failure_models.stated import TRENDING
 from transforms.reliability.fits.plain_fits import SampleFits
 from transforms.reliability.fits.settings import FitSettings
 
-FAILURES_FOR_A_SHAPE, _TEACHERS_FOR_A_SHAPE = 3, 40
+FAILURES_FOR_A_SHAPE = 3
 # Ages count through repairs only where it is this probable that repairs do not renew.
 _SURE = 0.95
 # A family whose best log-likelihood is this far behind has no weight worth working out.
@@ -41,7 +42,7 @@ def fewest_failures(records: list[ComponentRecord], habits: PlantHabits) -> Arra
 
     That is not enough to move an interval under which parts hardly fail, since all would rest on the shape.
     """
-    is_taught = habits.priors.teachers >= _TEACHERS_FOR_A_SHAPE
+    is_taught = habits.priors.teachers >= MANY_TEACHERS
     return floats(
         [1 if is_taught and not each.evidence.replacements else FAILURES_FOR_A_SHAPE for each in records]
     )
