@@ -6,6 +6,7 @@ from dataclasses import fields
 import numpy as np
 
 from models.arrays import Array, floats
+from models.condition.acting import Rehearsal
 from models.failure.draws import ProcessDraws
 from models.maintenance.policy import Rates
 from models.maintenance.price import Posteriors, Price
@@ -53,6 +54,13 @@ def price_rates(
         + minor * column("minor_repair_cost"),
         weights,
     )
+
+
+def price_rehearsal(
+    profile: Profile, rule: Rehearsal, sudden_rate: float = 0.0, draws: int = 1, life_error: float = 0.0
+) -> Price:
+    """A rule for acting on readings, by what it did to the lives that it was rehearsed on."""
+    return price_rates([profile], np.full((1, draws), 1 / draws), rule.rates(sudden_rate, draws, life_error))
 
 
 def posteriors_of(profiles: Sequence[Profile], count: int | None = None) -> Posteriors:
