@@ -25,7 +25,7 @@ def propose_columns(draft: SourceDraft) -> None:
         table, _, key = role.setting.rpartition(".")
         if fit.fields(name) and role.setting:
             (draft.tables.setdefault(table, {}) if table else draft.keys)[key] = _mapped(fit.matches[name])
-            if role.column and role.column.unit == "hours":
+            if role.column and role.column.unit == "hours" and f"{name}_units" not in fit.matches:
                 propose_unit(draft, role.column)
         elif name in fit.near_misses and role.column and not survey.has(name):
             note = f"'{fit.near_misses[name].heading}' is not read. If it holds {name}, remove the #."
@@ -33,6 +33,10 @@ def propose_columns(draft: SourceDraft) -> None:
         elif role.column and survey.has(name):
             draft.set("columns", name, Proposal([], "Its values do not suit its heading."))
     _propose_fallbacks(draft)
+    if strange := [f"'{each.heading}'" for each in fit.free if not all(each.terms) and each.distinct > 1]:
+        draft.troubles.append(
+            f"Not read, since their headings have words that we do not know: {first_few(strange)}."
+        )
     if fit.named_asset:
         match = fit.matches["asset_id"]
         note = f"no column names an asset, so all rows are of the one in its {match.reason}."

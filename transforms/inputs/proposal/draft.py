@@ -15,7 +15,7 @@ Value = str | bool | float | date | list[str]
 _DECISIVE = {
     "columns": ("asset_id", "occurred_at", "duration", "count", "failed", "entry", "last_good", "reading"),
     "defaults": ("work_type", "failed", "asset_id", "last_good"),
-    "units": ("duration", "reading", "occurred_at"),
+    "units": ("duration", "reading", "occurred_at", "interval"),
 }
 
 

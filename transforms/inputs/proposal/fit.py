@@ -37,7 +37,7 @@ class Match(NamedTuple):
 @dataclass(eq=False)
 class TableFit:
     """`score` and `margin` are those of the kind. `options` has the columns that each role might have had,
-    and `near_misses` the unread one that an important role failed to get by a thin margin.
+    and `near_misses` the unread one that a role failed to get by a thin margin.
     """
 
     survey: Survey

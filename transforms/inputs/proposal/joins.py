@@ -1,9 +1,10 @@
 """Roles that take several columns: a date and its clock, a site and an id, the parts of a cost."""
 
 from collections.abc import Collection
+from itertools import permutations
 
 from transforms.inputs.proposal.evidence import values
-from transforms.inputs.proposal.field import CLOCK, FEW, HALF, MOSTLY, NEARLY_ALL, Field
+from transforms.inputs.proposal.field import CLOCK, FEW, HALF, MOSTLY, NEARLY_ALL, Field, share_true
 from transforms.inputs.proposal.fit import Match, TableFit
 from transforms.inputs.sources.hierarchy import units_move
 
@@ -32,7 +33,9 @@ def _add_clocks(fit: TableFit) -> None:
     }
     clocks = [each for each in fit.free if _is_clock(each)] if days else []
     ends = [each for each in clocks if each.says("end", "restore", "close")]
-    ends = ends or clocks[1:2] * all(each.says("start", "stop") for each in clocks[:2])
+    for one, other in () if ends or clocks[2:] else permutations(clocks, 2):
+        # Of just two clocks, the end is the one that is mostly later.
+        ends += [one] * (share_true(one.numbers > other.numbers) >= MOSTLY)
     for is_its_clock in (_is_named_alike, _is_beside):
         for name, day in list(days.items()):
             own = [each for each in clocks if (each in ends) == (name == "finished_at")]
@@ -47,7 +50,11 @@ def _add_clocks(fit: TableFit) -> None:
         fit.amend(name, [days[name], starts[0]], f"'{starts[0].heading}' is its time", is_marked=is_marked)
     end = next((each for each in ends if each in clocks), None)
     if end and fit.fields("occurred_at")[1:] and "finished_at" not in fit.matches:
-        fit.matches["finished_at"] = Match([fit.fields("occurred_at")[0], end], reason="the same day's end")
+        fit.matches["finished_at"] = Match(
+            [fit.fields("occurred_at")[0], end],
+            reason="the same day's end",
+            is_marked=not end.says("end", "restore"),
+        )
 
 
 def _is_clock(field: Field) -> bool:

@@ -122,8 +122,9 @@ class Search:
         anchors = {name: field for name, field in self._best.columns.items() if self._roles[name].anchor}
         free = self.fit.free
         for name, role in self._roles.items():
-            options = self._options[name] if role.is_important and name not in self.fit.matches else []
-            near = [each for each in options if each in free and self._score(name, each, anchors) > -CLEAR]
+            thin = -CLEAR if role.is_important else -CLEAR / 2
+            options = self._options[name] if role.named and name not in self.fit.matches else []
+            near = [each for each in options if each in free and self._score(name, each, anchors) > thin]
             self.fit.near_misses |= {name: near[0]} if near else {}
         for name, field in self._best.columns.items():
             match = self.fit.matches[name]

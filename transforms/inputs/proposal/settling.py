@@ -104,7 +104,7 @@ def _reassign(
 
 def _ask_units(draft: SourceDraft, answers: Answers) -> None:
     units = draft.tables.get("units", {})
-    for name in [each for each in ("duration", "reading", "downtime_hours", "occurred_at") if each in units]:
+    for name in [each for each in units if each not in ("entry", "last_good")]:
         heading, choices = draft.tables["columns"][name].value, UNITS_OF_TIME + UNITS_OF_USE * (name in AGES)
         question = f"What is the unit of '{heading}'?" if units[name].is_doubtful else None
         if answer := answers.choose(draft.surveys, f"units.{name}", question, choices):

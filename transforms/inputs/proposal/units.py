@@ -20,7 +20,7 @@ def propose_unit(draft: SourceDraft, column: Column) -> None:
     stated, unit_of_duration = _stated_unit(field, name, fit), draft.tables.get("units", {}).get("duration")
     if not stated and (units := _unit_column(field, name, fit)):
         draft.set("unit_columns", name, Proposal(units.address, "Each row has its own unit."))
-    elif stated or not field.distinct or field.share_matching(r":|\d ?[a-df-zA-DF-Z]") >= NEARLY_ALL:
+    elif stated or not field.distinct or field.share_matching(r":|[a-df-zA-DF-Z]") >= NEARLY_ALL:
         if stated and {stated, unit_among_words(field.heading) or stated} != {"hours"}:
             draft.set("units", name, Proposal(str(stated), "As the file states."))
     elif name == "downtime_hours" and (unit := _unit_from_times(field, fit)):
@@ -35,7 +35,7 @@ def propose_unit(draft: SourceDraft, column: Column) -> None:
         largest = field.numbers.max()
         note = f"'{field.heading}' names no unit of time, and is taken as hours"
         note += f"; its largest value is {largest:,g}." if isinstance(largest, float) else "."
-        others = "days, years, km or cycles" if name in AGES else "minutes or days"
+        others = "minutes or days" if name.endswith("_hours") else "days, months, km or cycles"
         draft.set("units", name, Proposal("hours", f"{note} Or is it {others}?", is_doubtful=True))
 
 

@@ -87,7 +87,7 @@ OF_COLUMNS = {
     "opens_intervals": ("5,9", "5,", {"age": "9,inf", "heading": "Start"}),
     "earlier_inspections": (["0", *AGES[:-1]], COUNTED),
     "beside_failure_ages": (AGES, AGES, {"as": {"age": "Failures"}}, {}),
-    "beside_opposite_counts": (COUNTED, COUNTED, {"Failed": "0,3,1"}, {}),
+    "beside_opposite_counts": (COUNTED, COUNTED, {"Failed": "0,3,1", "heading": "Suspended"}, {}),
 }
 
 

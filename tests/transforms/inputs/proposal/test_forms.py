@@ -73,6 +73,20 @@ def test_rising_vibration_is_no_meter(propose, header, row, settings):
     assert (source.kind, source.quantities) == ("readings", settings)
 
 
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("PM No.,Equip. Tag,Task Text,Frequency,Unit,Statutory", "Replace bearing,12,MONTHS,no"),
+        ("Plan Nr,Anlage,Beschreibung,Intervall,Letzte Wartung", "Lager tauschen,12 Monate,{day}"),
+        ("pmnum,assetnum,Task,frequency,frequnit,nextdate", "Replace bearing,1,YEARS,{day}"),
+    ],
+)
+def test_a_schedule_is_no_log_of_orders(propose, header, row):
+    proposed = propose(FAILURES, b=table(header, 6, lambda n: f"PM10{n},M{n % 3},{row}"))
+    assert proposed.source("b").kind == "pm_schedule" and "description" in proposed.source("b").columns
+    assert set(proposed.rows("interval", of="b")) == {(8760,)}
+
+
 def test_the_tree_and_planned_jobs_are_proposed(propose):
     ids = [f"K1-{area}-{n}" for area in ("PMP", "FAN") for n in range(3)]
     register = table(

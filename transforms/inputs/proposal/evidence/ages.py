@@ -65,4 +65,5 @@ def beside_opposite_counts(field: Field, age: Field, table: Survey) -> float:
     """Whether it and another column count the failures and the survivors at each age."""
     opposite = ("censored", "intact", "retire") if field.says("failure") else ("failure",)
     others = [each for each in table.fields if each not in (field, age) and each.says(*opposite)]
-    return any(each.is_number and not (each.is_flag and field.is_flag) for each in others)
+    is_told = field.says("failure", "censored", "intact", "retire", "running")
+    return is_told and any(each.is_number and not (each.is_flag and field.is_flag) for each in others)

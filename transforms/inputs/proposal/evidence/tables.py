@@ -96,9 +96,10 @@ def tells_survivors(fit: TableFit) -> float:
 
 
 def unexplained_columns(fit: TableFit) -> float:
-    """With nothing to tell survivors, an age among many other facts is one more fact."""
+    """With nothing to tell survivors, an age is one fact of many; the more so with no word of equipment."""
     unread = [each for each in fit.free if not each.says("condition", "id", "serial", "unit", "item")]
-    return len(unread) / max(len(fit.survey.fields), 1) * (1 - max(tells_survivors(fit), 0))
+    share = len(unread) / max(len(fit.survey.fields), 1) * (1 - max(tells_survivors(fit), 0))
+    return share * (HALF if speaks_of_equipment(fit) else 1)
 
 
 def optional_columns(fit: TableFit) -> float:
