@@ -87,6 +87,12 @@ def test_a_schedule_is_no_log_of_orders(propose, header, row):
     assert set(proposed.rows("interval", of="b")) == {(8760,)}
 
 
+def test_a_sheet_of_decisions_is_no_log_of_orders(propose):
+    sheet = "decision,component,work_order_id,interval,decided_at,reason\nexclude,,W3,,2023-12-01,Hit\n"
+    proposed = propose(FAILURES, b=sheet + "set_interval,fan/belt,,6000 h,2023-12-20,As serviced\n")
+    assert proposed.rows("decision", "interval", of="b") == [("exclude", None), ("set_interval", 6000)]
+
+
 def test_the_tree_and_planned_jobs_are_proposed(propose):
     ids = [f"K1-{area}-{n}" for area in ("PMP", "FAN") for n in range(3)]
     register = table(
