@@ -22,6 +22,7 @@ from transforms.inputs.sources.source import Source
 from transforms.inputs.text.settings import TextSettings
 from transforms.plant.settings import KpiSettings
 from transforms.reliability.components.costs import CostSettings
+from transforms.reliability.condition.settings import ConditionSettings
 from transforms.reliability.economics import BudgetSettings, EconomicsSettings
 from transforms.reliability.fits.settings import FitSettings
 from transforms.reliability.settings import TrustSettings
@@ -49,6 +50,7 @@ class Configuration(Settings):
     watch_list: WatchListSettings = WatchListSettings()
     spares: StockSettings = StockSettings()
     change: tuple[ChangeSettings, ...] = ()
+    condition: tuple[ConditionSettings, ...] = ()
     rcm: RcmSettings | None = None
     system: dict[str, SystemSettings] = Field(default_factory=dict)
     plan: dict[str, PlanSettings] = Field(default_factory=dict)
@@ -77,6 +79,13 @@ class Configuration(Settings):
         for (name, component), count in changes.items():
             if count > 1:
                 raise ValueError(f"two changes to '{component}' are named '{name}'. Rename one.")
+        for (component, quantity), count in Counter(
+            (each.component, each.quantity) for each in self.condition
+        ).items():
+            if count > 1:
+                raise ValueError(
+                    f"two [[condition]] tables are for '{quantity or component}'. Make them one."
+                )
         if len({each.hierarchy_separator for each in self.source} - {None}) > 1:
             raise ValueError(
                 "the sources give different values of hierarchy_separator. A plant has one tree."
@@ -135,7 +144,7 @@ def _fault(error: ErrorDetails) -> str:
     words = error["msg"].removeprefix("Value error, ")
     if error["type"] != "value_error" and not isinstance(error["input"], dict | list):
         words += f", not {error['input']!r}"
-    if error["loc"] in (("source",), ("change",)) and isinstance(error["input"], dict):
+    if error["loc"] in (("source",), ("change",), ("condition",)) and isinstance(error["input"], dict):
         words = f"write [[{where}]], with two brackets"
     return f"{where}: {words}" if where else words
 

@@ -14,7 +14,8 @@ from flows.project import Project, open_project
 from flows.run.analysis import Analysis
 from flows.run.pipeline import advance
 from flows.run.publishing import publish_beside_results
-from flows.run.stages.histories import derive_lives, model_failures
+from flows.run.stages.condition import learn_from_readings
+from flows.run.stages.histories import derive_lives
 from flows.run.steps import Steps, directly
 from transforms.common.frames import Tables
 from transforms.common.plant_settings import moment
@@ -23,12 +24,13 @@ from transforms.common.wording import rounded
 from transforms.errors import ConfigurationError, InputError
 from transforms.inputs.window import Window, find_window
 from transforms.studies.backtest.past import known_on, plan_dates
+from transforms.studies.backtest.remaining import follow_remaining_life
 from transforms.studies.backtest.scores import score_trials
 from transforms.studies.backtest.trial import Trial, run_trial
 from warehouse.storage.connection import WAREHOUSE_NAME
 from warehouse.tables.backtest import BACKTEST_CALIBRATION, BACKTEST_SCORES, BACKTEST_SUMMARY
 from warehouse.tables.inputs import WORK_ORDERS
-from warehouse.tables.lifetimes import STOPS
+from warehouse.tables.lifetimes import POSITIONS, STOPS
 
 _MOST_COMPONENTS = 25
 
@@ -91,8 +93,10 @@ def _trial(
     fit = project.configuration.fit.model_copy(update={"engine": "batched"})
     quick = replace(project, configuration=project.configuration.model_copy(update={"fit": fit}))
     then = Analysis(Steps(directly, known_on(inputs, as_of)), quick, Window(start, as_of))
-    advance(then, through=model_failures)
-    return run_trial(then.plant, then.steps.tables, all_stops, as_of, ahead, fit.confidence)
+    advance(then, through=learn_from_readings)
+    trial = run_trial(then.plant, then.steps.tables, all_stops, as_of, ahead, fit.confidence)
+    followed = follow_remaining_life(then.plant, all_stops, inputs[POSITIONS], as_of, fit.confidence)
+    return replace(trial, followed=followed)
 
 
 def _show(tables: Tables) -> None:
@@ -129,6 +133,11 @@ def _show(tables: Tables) -> None:
         f"The {whole['confidence']:.0%} bounds held {whole['coverage']:.0%} of the counts, and the "
         f"baseline's {whole['baseline_coverage']:.0%}."
     )
+    if (held := whole["remaining_life_coverage"]) is not None:
+        say(
+            f"The bounds on remaining life held {held:.0%}, and "
+            f"{whole['outlived_median_share']:.0%} outlived the median."
+        )
     if unforecast := whole["unforecast_failures"]:
         say(f"{unforecast:,} more failure(s) were at positions that were new or had no life model.")
     say(

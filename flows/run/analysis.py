@@ -35,6 +35,7 @@ class Analysis:
     fits: Mapping[str, ComponentFits] = field(init=False)
     fleet: pl.DataFrame = field(init=False)
     profiles: Profiles = field(init=False)
+    condition_verdicts: pl.DataFrame = field(default_factory=pl.DataFrame)
     advice: PlantDecisions = field(init=False)
 
     @property

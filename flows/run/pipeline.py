@@ -6,7 +6,7 @@ A new study adds its line to `STAGES`.
 from collections.abc import Callable
 
 from flows.run.analysis import Analysis
-from flows.run.stages import crews, decisions, histories, plant, rcm, systems, worklists
+from flows.run.stages import condition, crews, decisions, histories, plant, rcm, systems, worklists
 
 Stage = Callable[[Analysis], None]
 
@@ -15,6 +15,7 @@ STAGES: tuple[Stage, ...] = (
     plant.measure_plant,
     histories.fit_lives_and_trends,
     histories.model_failures,
+    condition.learn_from_readings,
     systems.apply_roles,
     systems.solve_systems,
     rcm.rank_components,
@@ -24,6 +25,7 @@ STAGES: tuple[Stage, ...] = (
     systems.plan_maintenance,
     crews.size_crews,
     decisions.forecast_failures,
+    condition.forecast_remaining_life,
     worklists.draw_up_lists,
     decisions.list_what_changed,
 )

@@ -31,8 +31,8 @@ class Rehearsal:
     def stretched_to(self, mean_life: float) -> "Rehearsal":
         """Where many parts are still running, those that have ended are the short lives."""
         ratio = mean_life / self.life_hours.mean()
-        hours = (ratio * each for each in (self.used_hours, self.life_hours, self.alarm_hours))
-        return Rehearsal(self.setting, self.gap_hours, self.missed, *hours, self.alarm_visits)
+        used, life, alarm = (ratio * each for each in (self.used_hours, self.life_hours, self.alarm_hours))
+        return replace(self, used_hours=used, life_hours=life, alarm_hours=alarm)
 
     def capped_at(self, age_hours: float) -> "Rehearsal":
         """With every part replaced at this age at the latest."""
@@ -98,7 +98,7 @@ class Visits:
         is_alarmed, at = alarm < len(every), np.minimum(alarm, len(every) - 1)
         planned = np.where(is_alarmed, self.age[at] + waits[at], np.inf)
         # The model's chances at each visit are far steadier than a count of the few failures.
-        missed = np.bincount(self.life, self.chance_in_gap * (every < alarm[self.life]), lives)
+        missed = floats(np.bincount(self.life, self.chance_in_gap * (every < alarm[self.life]), lives))
         missed = missed + is_alarmed * chance_in_wait[at]
         has_failed, counts = (planned >= self.ends) & self.is_whole, self.is_whole | is_alarmed
         is_unread = np.bincount(self.life, minlength=lives) == 0
@@ -107,4 +107,5 @@ class Visits:
             missed = floats(has_failed)
         alarmed_at = np.where(is_alarmed, self.age[at], np.nan)
         by_life = missed, np.minimum(planned, self.ends), self.ends, alarmed_at
-        return Rehearsal(setting, self.gap_hours, *(each[counts] for each in by_life), alarm[is_alarmed])
+        missed, used, life, alarmed_at = (each[counts] for each in by_life)
+        return Rehearsal(setting, self.gap_hours, missed, used, life, alarmed_at, alarm[is_alarmed])

@@ -73,7 +73,7 @@ def _wear_direction(features: Array, health: Array, weights: Array) -> Array:
     level = features[:, 1] - features[:, 0] / 2
     level = level - np.average(level, axis=0, weights=weights)
     direction = _solve_ridge(level, health, weights, _LINEAR_RIDGE * np.eye(level.shape[1]))
-    return floats(direction / max(np.linalg.norm(direction), 1e-12))
+    return floats(direction / max(float(np.linalg.norm(direction)), 1e-12))
 
 
 def _main_directions(change: Array) -> Array:

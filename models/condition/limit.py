@@ -109,7 +109,7 @@ class LimitModel:
         known = self.wear if isinstance(self.wear, GammaWear) else replace(self.wear, degrees=np.inf)
         in_gap, in_lead = (known.chance_past(1.0, state, hours) for hours in (gap_hours, lead_hours))
         read = state.level + generator.normal(0, np.sqrt(self.wear.error_variance), len(life))
-        visits = Visits(life, step * gap_hours, in_gap, ends, np.ones(lives, bool), gap_hours, False)
+        visits = Visits(life, floats(step * gap_hours), in_gap, ends, np.ones(lives, bool), gap_hours, False)
         waits = exact + lead_hours
         return [visits.rehearse(level, (read >= level) & (step > 0), waits, in_lead) for level in levels]
 

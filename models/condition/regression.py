@@ -27,7 +27,7 @@ class Covariates(NamedTuple):
 
 
 def _log_density(z: Array) -> Array:
-    return -(z**2) / 2 - np.log(2 * np.pi) / 2
+    return floats(-(z**2) / 2 - np.log(2 * np.pi) / 2)
 
 
 def _mills_ratio(z: Array) -> Array:

@@ -156,7 +156,8 @@ class HealthWatch:
     def usual_values_at_alarm(self, rule: Rehearsal) -> Array:
         """Each quantity's median over the readings that would have set off a replacement."""
         at_alarm = self.fit.paths.values[self._visits_read(rule.gap_hours)[rule.alarm_visits]]
-        return floats(np.ma.filled(np.ma.median(np.ma.masked_invalid(at_alarm), axis=0), np.nan))
+        read = (column[~np.isnan(column)] for column in at_alarm.T)
+        return floats([np.median(each) if len(each) else np.nan for each in read])
 
 
 Watch = LimitWatch | HealthWatch

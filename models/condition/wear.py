@@ -54,7 +54,9 @@ class WienerWear:
         if len(steps.life):
             factor = _cholesky(steps, ratio)
             spans, rises = linalg.cho_solve_banded((factor, True), np.column_stack(steps[1:])).T
-            weight, pull = (np.bincount(steps.life, steps.span * each, count) for each in (spans, rises))
+            weight, pull = floats(
+                [np.bincount(steps.life, steps.span * each, count) for each in (spans, rises)]
+            )
             shift[steps.life], of_drift[steps.life], of_level[steps.life] = rises, spans, factor[0] ** -2
         prior = self.drift_variance + self.mean_variance
         variance = prior / (1 + prior * weight / self.diffusion)

@@ -20,6 +20,7 @@ from transforms.common.partitions import partition_components
 from transforms.common.settings import HOURS_PER_YEAR
 from transforms.decisions.uncertainty import with_bound_names
 from transforms.forecasts.allowances import allow_for_flaws
+from transforms.forecasts.condition import chances_by_condition
 from transforms.forecasts.recent import recent_forecasts
 from transforms.lifetimes.severity import IS_MINOR
 from transforms.reliability.components.life_models import numbers
@@ -105,6 +106,14 @@ def make_forecast(
         events = 1 - rows["repeat_share"][row]
         chances[own] = recent.chances
         totals[:2, row] = recent.failures * events, recent.variance * events**2
+    for row, profile in enumerate(profiles):
+        if profile.condition and sizes[row]:
+            own = slice(starts[row], starts[row] + sizes[row])
+            read = chances_by_condition(profile, fleet[own], years, chances[own], rows["interval"][row])
+            # Only the part now fitted has been read. What follows it stays as ages have it.
+            new, old = read[:, -1], chances[own, -1]
+            totals[:2, row] += (new - old).sum(), (new * (1 - new) - old * (1 - old)).sum()
+            chances[own] = read
     pace = np.nan_to_num(numbers(fleet, "hours_per_year")) * ~fleet["is_gone"].to_numpy()
     pace *= numbers(fleet, "presence")
     hours_ahead = np.bincount(np.repeat(np.arange(rows.height), sizes), pace, rows.height) * years[-1]

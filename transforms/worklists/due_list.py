@@ -10,6 +10,7 @@ from transforms.common.wording import age, every
 from transforms.lifetimes.keys import COMPONENT_POSITION_KEY, POSITION_KEY
 from transforms.lifetimes.severity import IS_MINOR
 from transforms.reliability.components.profiles import Profile, Profiles
+from transforms.worklists.condition_jobs import condition_jobs
 from transforms.worklists.risk import RISK_DAYS, chances_if_left
 from transforms.worklists.timelines import on_plant_clock
 from transforms.worklists.workload import workload
@@ -46,12 +47,14 @@ def due_list(
     rcm_tasks: pl.DataFrame,
     as_of: datetime | None,
     timezone: str | None,
+    corrosion: pl.DataFrame,
 ) -> Tables:
     if as_of is None or fleet.is_empty():
         return {}
     parts = (
         _replacement_jobs(profiles, fleet, stops, as_of),
         _check_jobs(profiles, fleet, inspections, actions, rcm_tasks, as_of),
+        *condition_jobs(profiles, fleet, corrosion, as_of),
     )
     if not (found := [each for each in parts if each is not None]):
         return {}
@@ -184,7 +187,8 @@ def _check_jobs(
     tasks: pl.DataFrame,
     as_of: datetime,
 ) -> pl.DataFrame | None:
-    adopted = actions.filter(action="change_task").drop_nulls("check_calendar_hours")["component"]
+    changed = actions.filter(pl.col("task") != "condition_replacement", action="change_task")
+    adopted = changed.drop_nulls("check_calendar_hours")["component"]
     proof_tests = [
         (each.component, "function_test", each.proof_test_hours, "stated")
         for each in profiles.base

@@ -21,6 +21,12 @@ _SCORES = (
     share("coverage", "The share of forecasts whose bounds held the actual count."),
     share("baseline_coverage", "The same for the baseline's Poisson bounds."),
     text("winner", "Which has the lower error in failures.", "model", "baseline", "tie"),
+    share(
+        "remaining_life_coverage", "The share of parts that failed within the bounds of their remaining life."
+    ),
+    share(
+        "outlived_median_share", "The share that outlived their median remaining life, which should be half."
+    ),
 )
 
 BACKTEST_FORECASTS = Table(

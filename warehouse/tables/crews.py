@@ -146,7 +146,7 @@ CREW_INPUTS = Table(
             "source",
             "Where it came from: the study, `results.fits`, the failure model, the failures that had no "
             "alarm, or the repair shortened.",
-            *("typed", "fit", "component", "history", "repair"),
+            *("typed", "fit", "component", "history", "repair", "readings"),
         ).required(),
         *_DELAY,
         number("calendar_factor", "Calendar hours for each hour of this delay.", above=0).required(),

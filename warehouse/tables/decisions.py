@@ -12,7 +12,7 @@ BASIS = COMPONENTS["basis"]
 CONFIDENCE = share("confidence", "The two-sided level of the bounds.").required()
 ACTION = text(
     "action",
-    "What to do. Only the first three change today's policy; `change_task` adopts what RCM selects.",
+    "What to do. Only the first three change today's policy; `change_task` adopts checks, tests or readings.",
     "change_interval",
     "stop_replacing",
     "change_task",
@@ -30,6 +30,7 @@ TASK = text(
     "on_condition",
     "function_test",
     "redesign",
+    "condition_replacement",
 )
 COST_RATIOS = (2, 3, 5, 10, 20, 50, 100)
 

@@ -9,7 +9,13 @@ WORKLOAD_MONTHS = 12
 ASSUMED_COST_RATIO = 10
 
 _RECURRING_TASK = text(
-    "task", "The job to do.", "age_replacement", "periodic_replacement", "on_condition", "function_test"
+    "task",
+    "The job to do.",
+    "age_replacement",
+    "periodic_replacement",
+    "on_condition",
+    "function_test",
+    "condition_replacement",
 ).required()
 
 

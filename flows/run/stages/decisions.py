@@ -10,11 +10,13 @@ from transforms.common.findings import findings_table
 from transforms.common.frames import Tables
 from transforms.decisions.action_list import action_list, evidence_tables
 from transforms.decisions.changes import Earlier, Run, list_changes
+from transforms.decisions.condition.plant import adopt_condition_rules
 from transforms.decisions.decide import PlantDecisions, decide_plant
 from transforms.decisions.intervals import best_intervals
 from transforms.decisions.reconciliation import reconcile
 from transforms.decisions.register.standing import apply_register
 from transforms.decisions.settings import DecisionSettings
+from transforms.decisions.tasks.settings import RcmSettings
 from transforms.decisions.withholding import withhold_advice
 from transforms.forecasts.failures import forecast_tables
 from transforms.reliability.components.profiles import Profiles
@@ -44,12 +46,14 @@ def advise_on_replacement(run: Analysis) -> None:
 
     def decide() -> tuple[PlantDecisions, Tables]:
         plant = decide_plant(run.profiles, prepare_workshop(run), settings, run.steps.executor)
+        safety = (run.settings.rcm or RcmSettings()).safety_detection
+        plant, of_readings = adopt_condition_rules(plant, run.condition_verdicts, settings, safety)
         guesses = dict.fromkeys(key for source in run.settings.sources for key in source.wild_guesses)
         plant = withhold_advice(plant, list(guesses), settings.trust)
         plant = apply_register(plant, run.steps[DECISIONS], run.window.end, settings)
-        return plant, evidence_tables(plant.recommendations.values(), settings) | findings_table(
-            plant.findings
-        )
+        return plant, of_readings | evidence_tables(
+            plant.recommendations.values(), settings
+        ) | findings_table(plant.findings)
 
     run.advice = run.steps.build("Decide", decide)
     run.profiles = Profiles(run.advice.profiles)

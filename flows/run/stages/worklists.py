@@ -7,6 +7,7 @@ from transforms.worklists.changes import measure_changes
 from transforms.worklists.due_list import due_list
 from transforms.worklists.missing_inputs import missing_inputs
 from transforms.worklists.watch_list import watch_list
+from warehouse.tables.condition import CORROSION
 from warehouse.tables.decisions import ACTION_LIST, COST_SENSITIVITY
 from warehouse.tables.forecasts import FORECASTS, POSITION_FORECASTS
 from warehouse.tables.inputs import ASSETS, COMPONENT_SHEET
@@ -37,7 +38,9 @@ def draw_up_lists(run: Analysis) -> None:
     )
     steps.aside("Rank missing inputs", missing_inputs, profiles, actions, steps[COST_SENSITIVITY], forecasts)
     tasks = run.plant.fleet, stops, run.last_inspections, actions, steps[RCM_TASKS]
-    steps.aside("List what is due", due_list, profiles, *tasks, run.window.end, plant.timezone)
+    steps.aside(
+        "List what is due", due_list, profiles, *tasks, run.window.end, plant.timezone, steps[CORROSION]
+    )
     demand = positions, stops, steps[COMPONENT_SHEET], forecasts
     steps.aside("Size spares", size_spares, run.plant, profiles, *demand, settings.spares)
     if settings.change:

@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from models.arrays import Array, floats
+from models.condition.condition import Condition, WarningTimes
 from models.failure.clock import AgeClock
 from models.failure.model import FailureModel
 from models.life.distribution import Life
@@ -97,6 +98,7 @@ class Profile:
     cost_note: str | None = None
 
     model: FailureModel | None = None
+    condition: Condition | None = None
     keeps_shape: bool = True
     base_practice: Practice | None = None
     books: Books | None = None
@@ -121,6 +123,12 @@ class Profile:
     def life(self) -> Life | None:
         """The model's time to a new part's first failure."""
         return self.model.first_failure if self.model else None
+
+    @cached_property
+    def warning_times(self) -> WarningTimes | None:
+        """How long before a failure its readings call for action."""
+        ratio = self.failure_cost / self.pm_cost if self.failure_cost and self.pm_cost else None
+        return self.condition.measure_warning(ratio) if self.condition else None
 
     @property
     def priced_model(self) -> FailureModel | None:

@@ -6,6 +6,7 @@ import polars as pl
 
 from transforms.common.frames import Tables, conform, finish_table
 from transforms.errors import InputError
+from transforms.studies.backtest.remaining import remaining_life_scores
 from transforms.studies.backtest.trial import Trial, brier
 from warehouse.tables.backtest import (
     BACKTEST_CALIBRATION,
@@ -77,6 +78,8 @@ def score_trials(trials: Sequence[Trial], confidence: float) -> Tables:
     briers = {"brier_score": brier("model"), "baseline_brier_score": brier("baseline")}
     scores = made.group_by("component").agg(**_count_scores())
     scores = scores.join(positions.group_by("component").agg(**briers), on="component", how="left")
+    followed = pl.concat(trial.followed for trial in trials)
+    scores = scores.join(followed.group_by("component").agg(**remaining_life_scores()), "component", "left")
     summary = made.select(
         **_count_scores(),
         first_as_of=pl.min("as_of"),
@@ -85,7 +88,7 @@ def score_trials(trials: Sequence[Trial], confidence: float) -> Tables:
         horizon_days=pl.first("horizon_days"),
         confidence=pl.lit(confidence),
         unforecast_failures=(sum(trial.all_failures for trial in trials) - pl.sum("actual_failures")),
-    ).hstack(positions.select(**briers))
+    ).hstack([*positions.select(**briers), *followed.select(**remaining_life_scores())])
     return {
         BACKTEST_FORECASTS: forecasts,
         BACKTEST_SCORES: finish_table(BACKTEST_SCORES, _with_winner(scores)),

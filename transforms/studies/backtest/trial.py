@@ -1,6 +1,6 @@
 """One past date's forecast, beside the constant-rate baseline and what followed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 import polars as pl
@@ -11,6 +11,7 @@ from transforms.forecasts.failures import make_forecast
 from transforms.lifetimes.keys import POSITION_KEY
 from transforms.reliability.components.life_models import numbers
 from transforms.reliability.failure_models.building import PlantModels
+from transforms.studies.backtest.remaining import FOLLOWED
 from warehouse.tables.backtest import BACKTEST_FORECASTS
 from warehouse.tables.common import BASE_SCENARIO
 from warehouse.tables.components import COMPONENTS
@@ -24,6 +25,7 @@ class Trial:
     forecasts: pl.DataFrame
     positions: pl.DataFrame
     all_failures: int
+    followed: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=FOLLOWED))
 
 
 def brier(forecaster: str) -> pl.Expr:

@@ -123,6 +123,8 @@ def _failure_stages(settings: CrewStudySettings, history: History) -> dict[Stage
     }
     if len(stages) == len(_ALARM_STAGES):
         return _with_sudden(stages, settings, history)
+    if settings.condition_monitoring is not False and (read := _stages_from_readings(history)):
+        return _with_sudden(read | stages, settings, history)
     asks_for_alarms = settings.to_alarm or settings.alarm_to_failure or settings.planned_repair
     if settings.condition_monitoring or (asks_for_alarms and settings.condition_monitoring is None):
         missing = " or ".join(stage for stage in _ALARM_STAGES if stage not in stages)
@@ -131,6 +133,19 @@ def _failure_stages(settings: CrewStudySettings, history: History) -> dict[Stage
             "condition_monitoring = false."
         )
     return _with_sudden({"life": _life(settings, history)}, settings, history)
+
+
+def _stages_from_readings(history: History) -> dict[Stage, Input]:
+    """The alarm is the reading that calls for action."""
+    profile = history.profile
+    if not (profile and profile.condition and (warning := profile.warning_times)):
+        return {}
+    stages: dict[Stage, Input] = {
+        stage: Input(getattr(warning, stage), "readings") for stage in _ALARM_STAGES
+    }
+    if rate := profile.condition.sudden_rate:
+        stages["sudden_failure"] = Input(Life.exponential(1 / rate), "readings")
+    return stages
 
 
 def _life(settings: CrewStudySettings, history: History) -> Input:

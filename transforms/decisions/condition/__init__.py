@@ -1,0 +1,1 @@
+"""Replacing on a reading: the cheapest rule, and whether it beats every other policy."""

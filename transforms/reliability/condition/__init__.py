@@ -1,0 +1,1 @@
+"""From readings and alarm codes to each component's `Condition`."""
