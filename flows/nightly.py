@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import partial
 
@@ -14,11 +14,12 @@ from flows.ingest.rejections import require_few_rejections
 from flows.ingest.staleness import late_files, stale_history
 from flows.presentation.console import say
 from flows.project import Project
+from flows.run import second_process
 from flows.run.analysis import Analysis
 from flows.run.cache import CACHE_NAME, Cache
 from flows.run.clock import utc_now
 from flows.run.pipeline import advance
-from flows.run.publishing import postgres_url, publish
+from flows.run.publishing import postgres_url, publish, write_plant_files
 from flows.run.retries import with_retries
 from flows.run.run_log import enter_failures, recording_failure, run_row
 from flows.run.stages.plant import measure_plant
@@ -38,6 +39,9 @@ from warehouse.tables.lifetimes import CLOCKS
 from warehouse.tables.plant import ASSET_ACTIVITY
 
 Amendment = Callable[[Archive], None]
+
+# A larger plant keeps every core busy, and its views need more memory than the writer may take.
+_MOST_ORDERS_TO_PUBLISH_EARLY = 250_000
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,7 @@ def run_nightly(
     with sole_writer(project.output, on_wait=lambda: runner("Wait for another run to end", lambda: None)):
         started_at, patience = utc_now(), project.configuration.run.patience * 3600
         tell = partial(say, is_error=True)
+        second_process.start_if_needed_before(project.output)
 
         def attempt() -> Outcome:
             with drafting(project.output, patience, tell) as draft, writing(draft.store) as writer:
@@ -71,7 +76,10 @@ def run_nightly(
         with recording_failure(project, started_at):
             if postgres := project.configuration.publish.postgres:
                 postgres_url(postgres)
-            return with_retries(attempt, project.configuration.run, runner)
+            try:
+                return with_retries(attempt, project.configuration.run, runner)
+            finally:
+                second_process.dismiss()
 
 
 def _earlier(draft: Draft, table: Table) -> pl.DataFrame:
@@ -85,17 +93,21 @@ class _Attempt:
     draft: Draft
     writer: Writer
     steps: Steps
+    checks: list[Callable[[], list[Finding]]] = field(default_factory=list)
 
     def make(self, amend: Amendment | None) -> Outcome:
         steps, settings = self.steps, self.project.configuration
+        steps.hand_over = lambda check: self.checks.append(second_process.begin(check, self.project.output))
         steps.runner("Read exports", lambda: self._ingest(amend))
         self.writer.replace(WORK_ORDERS, steps[WORK_ORDERS])
         window = find_window(steps[WORK_ORDERS], settings.plant, date.today())
         steps.add(stale_history(steps[WORK_ORDERS], settings, window, self.started_at))
         analysis = advance(Analysis(steps, self.project, window), through=measure_plant)
         # No study reads the orders themselves, and they are the largest thing in memory.
-        del steps.tables[WORK_ORDERS]
+        orders = steps.tables.pop(WORK_ORDERS).height
         self._write("core", "bi")
+        if orders <= _MOST_ORDERS_TO_PUBLISH_EARLY:
+            self.writer.follow_with(partial(write_plant_files, self.project, self.draft, steps.run_id))
         steps.tables.pop(ASSET_ACTIVITY, None)
         advance(analysis)
         try:
@@ -135,6 +147,7 @@ class _Attempt:
         if draft.stray_log:
             message = "A write-ahead log beside the warehouse did not belong to it, and was set aside here."
             steps.add(findings_table([Finding("warning", "stray_log", draft.stray_log.name, message)]))
+        steps.add(findings_table(finding for check in self.checks for finding in check()))
         steps.tables[FINDINGS] = steps[FINDINGS].sort(FINDINGS.column_names)
         self.writer.finish()  # That lifts its limits, so the rest is written with every core.
         self._write("results", "audit")

@@ -4,12 +4,15 @@ from pathlib import Path
 
 from flows.orchestration.server import AwaitServer, server_for_one_run, until_exit
 from flows.presentation.console import say, with_progress
+from flows.run import second_process
 from flows.run.clock import utc_now
 
 
 def run_project(folder: Path, as_of: str | None, *, use_prefect: bool) -> None:
     began = utc_now()
     root = (folder.parent if folder.is_file() else folder).resolve()
+    if not use_prefect:
+        second_process.start_if_needed_before(root / "output")
     try:
         # No output folder is made for a path that is no project.
         needs_server = use_prefect and (root / "meantime.toml").is_file()

@@ -2,6 +2,7 @@
 
 import pickle
 import socket
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -17,6 +18,8 @@ from transforms.common.executors import Executor, Job, Result
 from transforms.errors import ConfigurationError
 
 _POLL_SECONDS = 5
+# Enough to keep the workers busy. The data of each job under way is held by the flow and the scheduler.
+_JOBS_PER_THREAD = 4
 
 
 @task(cache_policy=NO_CACHE, persist_result=False)
@@ -74,8 +77,14 @@ def on_cluster(settings: DaskSettings) -> Iterator[Executor]:
             raise ServerError(f"The Dask scheduler at {settings.address} does not answer.") from None
         _await_workers(client, settings)
         _require_suitable_workers(client)
-        futures = [runner.submit(remote_job, {"packed": pickle.dumps((work, job))}) for job in jobs]
-        return [result_of(future) for future in futures]
+        most_under_way = _JOBS_PER_THREAD * max(sum(client.nthreads().values()), 1)
+        results: list[Result] = []
+        under_way: deque[Any] = deque()
+        for job in jobs:
+            under_way.append(runner.submit(remote_job, {"packed": pickle.dumps((work, job))}))
+            if len(under_way) >= most_under_way:
+                results.append(result_of(under_way.popleft()))
+        return results + [result_of(future) for future in under_way]
 
     with runner:
         yield executor

@@ -24,6 +24,7 @@ from warehouse.storage.errors import WarehouseError
 from warehouse.storage.parquet import amend_parquet, write_parquet
 from warehouse.tables.audit import RUNS
 from warehouse.tables.bi import RUN_STATUS
+from warehouse.tables.plant import ASSET_MONTHS, ORDERS
 
 # The driver is an extra, so the modules that need it are imported only when it is used.
 if TYPE_CHECKING:
@@ -42,6 +43,12 @@ def postgres_url(settings: PostgresSettings) -> str:
         f"[publish.postgres] needs the environment variable {settings.url_variable}, set to "
         "postgresql://USER:PASSWORD@HOST/DATABASE."
     )
+
+
+def write_plant_files(project: Project, draft: Draft, run_id: int, cursor: duckdb.DuckDBPyConnection) -> None:
+    """The largest Parquet files. They follow from the orders and the lives, and need not wait for results."""
+    wanted = [each for each in (ASSET_MONTHS, ORDERS) if each.schema in project.configuration.publish.parquet]
+    write_parquet(cursor, wanted, draft.folder / "parquet", run_id)
 
 
 def publish(project: Project, draft: Draft) -> None:

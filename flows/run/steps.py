@@ -9,6 +9,7 @@ from typing import ParamSpec, Protocol, TypeVar
 import polars as pl
 
 from flows.run.cache import Cache
+from flows.run.memory import release_freed_memory
 from transforms.common.checks import check_table
 from transforms.common.executors import Executor, in_turn
 from transforms.common.findings import Finding, findings_table
@@ -19,6 +20,9 @@ from warehouse.tables.audit import STEPS
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+
+# On a smaller plant memory is no concern, and taking it from the system again costs time.
+_MANY_ROWS = 300_000
 
 
 class Runner(Protocol):
@@ -33,7 +37,10 @@ def directly(name: str, work: Callable[[], Result], /) -> Result:
 
 @dataclass
 class Steps:
-    """`earlier` reads a table of `results` or `audit` as the last published run left it."""
+    """`earlier` reads a table of `results` or `audit` as the last published run left it.
+
+    `hand_over` takes a check whose findings no step needs, to be done while the steps go on.
+    """
 
     runner: Runner
     tables: Tables
@@ -41,6 +48,7 @@ class Steps:
     earlier: Callable[[Table], pl.DataFrame] = frame_of
     executor: Executor = in_turn
     cache: Cache = field(default_factory=Cache)
+    hand_over: Callable[[Callable[[], list[Finding]]], None] | None = None
 
     def __getitem__(self, table: Table) -> pl.DataFrame:
         return self.tables[table] if table in self.tables else frame_of(table)
@@ -116,6 +124,8 @@ class Steps:
         tables, is_reused = self.runner(name, work)
         row = {"step": name, "is_reused": is_reused, "seconds": round(time.monotonic() - began, 3)}
         self.add(tables | {STEPS: frame_of(STEPS, [row])})
+        if any(frame.height > _MANY_ROWS for frame in self.tables.values()):
+            release_freed_memory()
 
 
 def _run_and_validate(

@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from models.arrays import Array, Values
 from models.failure.draws import ProcessDraws
@@ -70,7 +71,7 @@ def _edge(life: Life, sample: Sample, step: Array, level: float) -> ContourEdge:
 
     for near, far in ((0.0, 2.5), (2.5, 6.0), (6.0, _FARTHEST)):
         if height(far) < 0:
-            return ContourEdge(at(optimize.brentq(height, near, far, xtol=1e-5)), is_cut_off=False)
+            return ContourEdge(at(scipy.optimize.brentq(height, near, far, xtol=1e-5)), is_cut_off=False)
     return ContourEdge(at(_FARTHEST), is_cut_off=True)
 
 
@@ -92,6 +93,6 @@ def rate_limits(life: Life, failures: int) -> dict[str, Life]:
 
     ends = {"lowest mean": 10.0, "highest mean": -10.0}
     return {
-        name: replace(life, location=life.location - optimize.brentq(height, 0, end))
+        name: replace(life, location=life.location - scipy.optimize.brentq(height, 0, end))
         for name, end in ends.items()
     }

@@ -12,7 +12,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from models.arrays import Array, Flags, floats
 from models.planning.peers import burstiness
@@ -201,7 +202,7 @@ def change_effect(history: ChangeHistory, confidence: float) -> ChangeEffect:
             return 0.0
         if excess(_LOG_RATIO_LIMIT) >= 0:
             return np.inf
-        return float(np.exp(optimize.brentq(excess, -_LOG_RATIO_LIMIT, _LOG_RATIO_LIMIT)))
+        return float(np.exp(scipy.optimize.brentq(excess, -_LOG_RATIO_LIMIT, _LOG_RATIO_LIMIT)))
 
     ratio = float(seen / centre)
     lower, upper = (

@@ -26,6 +26,10 @@ class Clock:
     assets: pl.DataFrame
     knots: pl.DataFrame
 
+    def of_assets(self, assets: pl.Series) -> "Clock":
+        """Without the readings of other assets."""
+        return Clock(self.assets, self.knots.filter(pl.col("asset").is_in(assets.unique().implode())))
+
     def age_gained(self, spans: pl.DataFrame, start: str, end: str) -> pl.Series:
         """The age that each span's asset gained between two of the span's time columns."""
         own = self.assets[spans["asset"]]

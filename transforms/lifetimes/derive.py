@@ -3,10 +3,11 @@
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
+from typing import NamedTuple
 
 import polars as pl
 
-from transforms.common.executors import on_threads
+from transforms.common.executors import Executor, LazyJobs, at_once, in_turn
 from transforms.common.findings import Finding, findings_table
 from transforms.common.frames import Tables, category, frame_of, merged
 from transforms.inputs.window import HAPPENED, Window, report_stray_orders
@@ -28,7 +29,7 @@ from transforms.lifetimes.silence import silent_assets
 from transforms.lifetimes.whole_asset import as_part_renewals, renewals_of_parts
 from warehouse.tables.lifetimes import ATTRIBUTES, CLOCKS, LIFETIMES, MONTHLY_TOTALS, POSITIONS, STOPS
 
-# Slices keep the working copies small.
+# Each slice is a job, which keeps the working copies small.
 _POSITIONS_PER_SLICE = 20_000
 _PLACING = ("asset_id", "asset_class", "part", "location", "occurred_at", "work_type", "renews_asset", "file")
 _DETAILS = (
@@ -56,6 +57,7 @@ def derive_lifetimes(
     merge_within_hours: float,
     groupings: pl.Series | None = None,
     left_out: pl.DataFrame | None = None,
+    executor: Executor = in_turn,
 ) -> Tables:
     """Orders may also have a `location`, an `action` and `renews_asset`, as `label_orders` gives them.
 
@@ -69,9 +71,11 @@ def derive_lifetimes(
     else:
         groupings = pl.Series(dtype=pl.String) if groupings is None else groupings
         until = partial(_from_history, orders, register, meters, sheet["component"], left_out, window.start)
-        history = until(window.end, merge_within_hours, groupings)
+        history = until(window.end, merge_within_hours, groupings, executor)
         if window.late_work_at:
-            history[LIFETIMES] = until(window.late_work_at, merge_within_hours, groupings)[LIFETIMES]
+            history[LIFETIMES] = until(window.late_work_at, merge_within_hours, groupings, executor)[
+                LIFETIMES
+            ]
     marked = mark_minor_repairs(history.pop(STOPS), sheet)
     clocks, life_data, unit_findings = in_hours(life_data, history.pop(CLOCKS), sheet)
     return merged(
@@ -100,6 +104,7 @@ def _from_history(
     end: datetime,
     merge_within_hours: float,
     groupings: pl.Series,
+    executor: Executor,
 ) -> Tables:
     is_history = orders.select(HAPPENED & (pl.col("occurred_at") <= end)).to_series()
     # Only what places an order is carried along; `row` finds the rest.
@@ -123,7 +128,7 @@ def _from_history(
     dated, positions = place_orders(dated, positions)
     own = dated.filter("is_event").select("row", "position", is_inherited=False)
     events = pl.concat([own, inherited.with_columns(is_inherited=True)])
-    histories = _histories(orders, events, positions, clock, end, merge_within_hours)
+    histories = _histories(orders, events, positions, clock, end, merge_within_hours, executor)
     tables = histories.tables
     is_same_day, quick_repairs = same_day_repairs(tables[STOPS], histories.stop_notes["is_same_day"])
     stops = tables[STOPS].select(
@@ -160,6 +165,23 @@ def _from_history(
     )
 
 
+class _Slice(NamedTuple):
+    """Consecutive positions and their events. `position` counts from `first`."""
+
+    first: int
+    events: pl.DataFrame
+    positions: pl.DataFrame
+    clock: Clock
+    end: datetime
+    merge_within_hours: float
+
+
+def _derive_slice(job: _Slice) -> PositionHistories:
+    events = as_part_renewals(job.events)
+    found = position_histories(events, job.positions, job.clock, job.end, job.merge_within_hours)
+    return replace(found, stop_notes=found.stop_notes.with_columns(pl.col("position") + job.first))
+
+
 def _histories(
     orders: pl.DataFrame,
     events: pl.DataFrame,
@@ -167,19 +189,20 @@ def _histories(
     clock: Clock,
     end: datetime,
     merge_within_hours: float,
+    executor: Executor,
 ) -> PositionHistories:
     """Each event has its `position`, and its `row` of the orders."""
 
-    def of_slice(first: int) -> PositionHistories:
+    def cut_slice(first: int) -> _Slice:
         own = events.filter(pl.col("position").is_between(first, first + _POSITIONS_PER_SLICE - 1))
         details = orders.select(_DETAILS)[own["row"]].with_columns(
             own["position"] - first, own["is_inherited"]
         )
         some = positions.slice(first, _POSITIONS_PER_SLICE).with_columns(pl.col("position") - first)
-        found = position_histories(as_part_renewals(details), some, clock, end, merge_within_hours)
-        return replace(found, stop_notes=found.stop_notes.with_columns(pl.col("position") + first))
+        return _Slice(first, details, some, clock.of_assets(some["asset"]), end, merge_within_hours)
 
-    slices = on_threads(of_slice, range(0, max(positions.height, 1), _POSITIONS_PER_SLICE))
+    firsts = range(0, max(positions.height, 1), _POSITIONS_PER_SLICE)
+    slices = at_once(executor)(_derive_slice, LazyJobs(cut_slice, firsts))
     return PositionHistories(
         merged(*(each.tables for each in slices)),
         pl.concat(each.stop_notes for each in slices),

@@ -19,9 +19,20 @@ _FILES_AT_ONCE = 2
 def write_parquet(
     connection: duckdb.DuckDBPyConnection, tables: Iterable[Table], folder: Path, run_id: int
 ) -> None:
-    """Each file names its run in its footer, and a manifest counts their rows."""
-    if rows := _write_files(connection, tables, folder, run_id):
-        _write_manifest(folder, {"run_id": run_id, "rows": rows})
+    """Each file names its run in its footer, and a manifest counts their rows.
+
+    A file that an earlier call wrote to this folder for the same run stays as it is.
+    """
+    manifest = folder / _MANIFEST_NAME
+    earlier = json.loads(manifest.read_text()) if manifest.exists() else {}
+    rows = earlier["rows"] if earlier.get("run_id") == run_id else {}
+    rows |= _write_files(connection, [each for each in tables if _file_of(each) not in rows], folder, run_id)
+    if rows:
+        _write_manifest(folder, {"run_id": run_id, "rows": dict(sorted(rows.items()))})
+
+
+def _file_of(table: Table) -> str:
+    return f"{table.schema}/{table.name}.parquet"
 
 
 def amend_parquet(
@@ -42,7 +53,7 @@ def _write_files(
     connection: duckdb.DuckDBPyConnection, tables: Iterable[Table], folder: Path, run_id: int
 ) -> dict[str, int]:
     def write(table: Table) -> tuple[str, int]:
-        name = f"{table.schema}/{table.name}.parquet"
+        name = _file_of(table)
         path = folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
         with connection.cursor() as cursor:

@@ -1,7 +1,7 @@
 """Writing tables on another thread, while the run goes on computing."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from datetime import datetime
@@ -48,6 +48,11 @@ class Writer:
         if table.dated_by and frame.height >= _FEWEST_ROWS_TO_CHECKPOINT:
             # It takes its final form on disk while the run computes, and publishing need not wait for that.
             self._writes.append(self._thread.submit(self._checkpoint))
+
+    def follow_with(self, work: Callable[[duckdb.DuckDBPyConnection], None]) -> None:
+        """Once the tables so far are written, do this and then give them their final form on disk."""
+        self._writes.append(self._thread.submit(work, self._store.connection))
+        self._writes.append(self._thread.submit(self._checkpoint))
 
     def _checkpoint(self) -> None:
         self._store.connection.execute("checkpoint")

@@ -33,7 +33,8 @@ def derive_lives(run: Analysis) -> None:
 
     def derive(records: ModelledRecords) -> Tables:
         given = records.orders, layout.register, meters, records.life_data, sheet, run.window
-        return derive_lifetimes(*given, settings.plant.merge_within, layout.locations, records.left_out)
+        rules = settings.plant.merge_within, layout.locations, records.left_out
+        return derive_lifetimes(*given, *rules, steps.executor)
 
     records = ModelledRecords(layout.orders, life_data)
     if (excluded := steps[DECISIONS].filter(decision="exclude")).height:
@@ -45,7 +46,9 @@ def derive_lives(run: Analysis) -> None:
 def fit_lives_and_trends(run: Analysis) -> None:
     steps, settings = run.steps, run.settings
     lifetimes, positions, stops = steps[LIFETIMES], steps[POSITIONS], steps[STOPS]
-    run.fits = steps.build("Fit life models", fit_samples, lifetimes, settings.fit, steps.executor)
+    run.fits = steps.build(
+        "Fit life models", fit_samples, lifetimes, settings.fit, steps.executor, hand_over=steps.hand_over
+    )
     steps.run("Test for trends", assess_trends, positions, stops, settings.fit, lifetimes)
     steps.study("Estimate effects", find_effects, lifetimes, steps[ATTRIBUTES], steps[FITS], settings.fit)
 

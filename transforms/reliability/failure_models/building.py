@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from transforms.common.executors import Executor, at_once, in_turn
+from transforms.common.executors import Executor, LazyJobs, at_once, in_turn
 from transforms.common.findings import findings_table
 from transforms.common.frames import Tables, finish_table, frame_of, merged
 from transforms.reliability.components.alarms import replacements_on_alarm
@@ -88,7 +88,12 @@ def build_failure_models(
 
     is_large = len(records) > _MANY_COMPONENTS or stops.height + positions.height > _MANY_SPANS
     summary = summarise_plant(partitions, fit, is_large, executor)
-    built = executor(model_partition, [ModelJob(each, summary, fit, trust, is_large) for each in partitions])
+
+    def prepare_job(at: int) -> ModelJob:
+        # A copy, so that the arrays which a partition keeps once worked out go when its job ends.
+        return ModelJob(replace(partitions[at]), summary, fit, trust, is_large)
+
+    built = executor(model_partition, LazyJobs(prepare_job, range(len(partitions))))
 
     profiles = Profiles(profile for each in built for profile in each.profiles)
     fleet = pl.concat([each.fleet for each in built], rechunk=True) if built else pl.DataFrame()

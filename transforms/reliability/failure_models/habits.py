@@ -44,7 +44,9 @@ def learn_habits(
 ) -> PlantHabits:
     shares = _shares_to_sample([record for each in partitions for record in each.records])
     jobs = [
-        (each, shares, fit) for each in partitions if any(record.name in shares for record in each.records)
+        (each.only(shares), shares, fit)
+        for each in partitions
+        if any(record.name in shares for record in each.records)
     ]
     if not (parts := [each for each in executor(_sample_partition, jobs) if each]):
         return PlantHabits()

@@ -1,6 +1,6 @@
 """Positions, stops and life data, as the arrays that the failure models read, by partition."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
@@ -36,6 +36,23 @@ class Partition:
     stops: pl.DataFrame
     listed: pl.DataFrame
     log_start: LogStart | None = None
+
+    def only(self, names: Container[str]) -> "Partition":
+        """These components alone, numbered anew."""
+        is_kept = np.array([each.name in names for each in self.records])
+
+        def renumber(rows: pl.DataFrame, column: str, kept: Flags) -> pl.DataFrame:
+            old = _indices(rows[column])
+            new = pl.Series(column, (kept.cumsum() - 1)[old[kept[old]]], rows[column].dtype)
+            return rows.filter(kept[old]).with_columns(new)
+
+        return Partition(
+            [each for each in self.records if each.name in names],
+            renumber(self.positions, "number", is_kept),
+            renumber(self.stops, "position", is_kept[_indices(self.positions["number"])]),
+            renumber(self.listed, "number", is_kept),
+            self.log_start,
+        )
 
     @cached_property
     def round_days(self) -> Array:

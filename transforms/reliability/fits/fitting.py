@@ -1,6 +1,6 @@
 """Maximum-likelihood fits of every component and measure."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -12,7 +12,7 @@ from transforms.common.executors import Executor, at_once, in_turn
 from transforms.common.findings import finding_per_row, findings_table
 from transforms.common.frames import Tables, as_text, conform, finish_table, merged
 from transforms.common.runs import rows_of, runs_of
-from transforms.reliability.fits.cross_check import disagreements
+from transforms.reliability.fits.cross_check import CrossCheck, prepare_cross_check
 from transforms.reliability.fits.plain_fits import SampleFits
 from transforms.reliability.fits.rows import FitJob, FitsBySample, fit_job
 from transforms.reliability.fits.samples import sample_of
@@ -41,9 +41,17 @@ def fit_lives(
 
 
 def fit_samples(
-    lifetimes: pl.DataFrame, settings: FitSettings, executor: Executor = in_turn, *, cross_check: bool = True
+    lifetimes: pl.DataFrame,
+    settings: FitSettings,
+    executor: Executor = in_turn,
+    *,
+    cross_check: bool = True,
+    hand_over: Callable[[CrossCheck], None] | None = None,
 ) -> tuple[dict[str, dict[str, SampleFits]], Tables]:
-    """The fits by component and measure, and their tables."""
+    """The fits by component and measure, and their tables.
+
+    With `hand_over`, the caller does the cross-check and reports its findings.
+    """
     if lifetimes.is_empty():
         return {}, merged(
             {table: conform(table, lifetimes) for table in (FITS, SURVIVAL_POINTS)}, findings_table([])
@@ -54,13 +62,16 @@ def fit_samples(
     found, fitted, points = zip(*executor(fit_job, list(_jobs(batch, settings, is_batched))), strict=True)
     fits = _with_status(samples, pl.concat(fitted, how="diagonal"), settings)
     curves = pl.concat(points)
+    check = prepare_cross_check(fits, batch) if cross_check else None
+    if check and hand_over:
+        hand_over(check)
     return _by_component(fits, {key: fit for each in found for key, fit in each.items()}), merged(
         {
             FITS: finish_table(FITS, fits),
             SURVIVAL_POINTS: finish_table(SURVIVAL_POINTS, curves.hstack(samples[_SAMPLE][curves["sample"]])),
         },
         _findings(fits),
-        findings_table(disagreements(fits, batch) if cross_check else []),
+        findings_table(check() if check and not hand_over else []),
     )
 
 
