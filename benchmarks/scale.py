@@ -1,25 +1,38 @@
-"""Whole runs: a usual plant, a large fleet beside a bare DuckDB load, a year of nights."""
+"""Whole runs beside those of an earlier release: a usual night, a large fleet, and a Dask cluster."""
 
 import argparse
 import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from statistics import median
 
-from benchmarks import nights
-from benchmarks.runs import HEADINGS, Cost, run
+from benchmarks.cluster import run_on_cluster
+from benchmarks.runs import MEANTIME, Cost, run
 
-MODES = {"under Prefect": (), "--no-prefect": ("--no-prefect",)}
-PLANT_SIZE = 0.02
+_PLANT_SIZE = 0.02
 _BARE_LOAD = """
 import sys, time, duckdb
 began = time.perf_counter()
-with duckdb.connect(sys.argv[2]) as connection:
+with duckdb.connect() as connection:
     connection.execute("set enable_progress_bar = false")
     connection.execute("create table orders as from read_csv(?)", [sys.argv[1]])
 print(time.perf_counter() - began)
 """
+
+
+@dataclass(frozen=True)
+class Bench:
+    """`programs` are the released `meantime` and this one. `size` is 1 for five million orders."""
+
+    programs: tuple[Path, Path]
+    scratch: Path
+    size: float
+    repeats: int
 
 
 def _python(*arguments: object) -> str:
@@ -27,66 +40,123 @@ def _python(*arguments: object) -> str:
     return subprocess.check_output([sys.executable, *map(str, arguments)], text=True)
 
 
-def _fleet(scratch: str, size: float) -> Path:
-    folder = Path(scratch, str(size))
+def _orders(size: float) -> str:
+    return f"{5e6 * size:,.0f} orders"
+
+
+def _print_row(work: str, released: float, current: float, form: str) -> None:
+    figures = form.format(released), form.format(current), f"{current / released:.2f}"
+    print(f"| {work} | {' | '.join(figures)} |", flush=True)
+
+
+@cache
+def _exports(bench: Bench, size: float) -> Path:
+    folder = bench.scratch / f"fleet-{size}"
     _python("-m", "benchmarks.fleet", folder, size)
     return folder
 
 
-def first_and_next(folder: Path, *flags: str) -> tuple[Cost, Cost]:
-    first = run(folder, *flags)
+@cache
+def _plant_after_first_run(bench: Bench, program: Path) -> Path:
+    """That run also leaves the program's bytecode and compiled kernels in place."""
+    folder = Path(tempfile.mkdtemp(dir=bench.scratch))
+    shutil.copytree(_exports(bench, min(bench.size, _PLANT_SIZE)), folder, dirs_exist_ok=True)
+    run(folder, "--no-prefect", program=program)
+    (folder / "output").rename(folder / "last-night")
     shutil.copy2(folder / "next.csv", folder / "orders-2.csv")
-    following = run(folder, *flags)
-    (folder / "orders-2.csv").unlink()
-    shutil.rmtree(folder / "output")
-    return first, following
+    return folder
 
 
-def _night_row(mode: str, first: Cost, following: Cost) -> str:
-    return following.row(
-        f"A night of 0.1% more, {mode}", f"{following.seconds / first.seconds:.2f} of the first run"
+def _run_night(bench: Bench, program: Path, *flags: str) -> Cost:
+    folder = _plant_after_first_run(bench, program)
+    shutil.rmtree(folder / "output", ignore_errors=True)
+    shutil.copytree(folder / "last-night", folder / "output")
+    return run(folder, *flags, program=program)
+
+
+@cache
+def _usual_nights(bench: Bench, *flags: str) -> list[Cost]:
+    """Each program's medians. They take turns, so that a change in the machine's speed falls on both."""
+    rounds = [[_run_night(bench, each, *flags) for each in bench.programs] for _ in range(bench.repeats)]
+    return [Cost(*map(median, zip(*own, strict=True))) for own in zip(*rounds, strict=True)]
+
+
+def _fresh_fleet(bench: Bench, program: Path, size: float) -> Path:
+    _plant_after_first_run(bench, program)
+    folder = _exports(bench, size)
+    shutil.rmtree(folder / "output", ignore_errors=True)
+    return folder
+
+
+@cache
+def _first_runs(bench: Bench, size: float) -> list[Cost]:
+    return [run(_fresh_fleet(bench, each, size), "--no-prefect", program=each) for each in bench.programs]
+
+
+def compare_nights(bench: Bench) -> None:
+    released, current = _usual_nights(bench, "--no-prefect")
+    work = f"A night on {_orders(min(bench.size, _PLANT_SIZE))}, `--no-prefect`"
+    _print_row(work, released.seconds, current.seconds, "{:.1f} s")
+    _print_row("Its CPU time", released.cpu_seconds, current.cpu_seconds, "{:.1f} s")
+
+
+def compare_prefect(bench: Bench) -> None:
+    nights = zip(_usual_nights(bench), _usual_nights(bench, "--no-prefect"), strict=True)
+    released, current = (under.seconds - without.seconds for under, without in nights)
+    _print_row("What Prefect adds to a night", released, current, "{:.1f} s")
+
+
+def compare_first_runs(bench: Bench) -> None:
+    export = _exports(bench, bench.size) / "orders-1.csv"
+    bare = min(float(_python("-c", _BARE_LOAD, export)) for _ in range(2))
+    released, current = _first_runs(bench, bench.size)
+    _print_row(f"First run on {_orders(bench.size)}", released.seconds, current.seconds, "{:.1f} s")
+    _print_row("The same, in bare DuckDB loads", released.seconds / bare, current.seconds / bare, "{:.0f}")
+    _print_row("Its peak memory", released.peak_gb, current.peak_gb, "{:.2f} GB")
+
+
+def compare_memory(bench: Bench) -> None:
+    released, current = _first_runs(bench, 2 * bench.size)
+    _print_row(f"Peak memory on {_orders(2 * bench.size)}", released.peak_gb, current.peak_gb, "{:.2f} GB")
+
+
+def compare_clusters(bench: Bench) -> None:
+    (released, released_share), (current, share) = (
+        run_on_cluster(_fresh_fleet(bench, each, bench.size), each) for each in bench.programs
     )
+    _print_row(f"CPU time on Dask's workers, on {_orders(bench.size)}", released_share, share, "{:.0%}")
+    _print_row("The flow's peak memory then", released.peak_gb, current.peak_gb, "{:.2f} GB")
 
 
-def fleet(size: float) -> None:
-    with tempfile.TemporaryDirectory() as scratch:
-        full, tenth = _fleet(scratch, size), _fleet(scratch, size / 10)
-        *loads, to_file = (
-            float(_python("-c", _BARE_LOAD, full / "orders-1.csv", database))
-            for database in (":memory:", ":memory:", f"{scratch}/bare.duckdb")
-        )
-        bare = min(loads)
-        print(
-            f"\n{5e6 * size:,.0f} orders. A bare load: {bare:.1f} s into memory, {to_file:.1f} s into a file"
-        )
-        print(f"\n{HEADINGS}")
-        for mode, flags in MODES.items():
-            first, following = first_and_next(full, *flags)
-            small = run(tenth, *flags)
-            shutil.rmtree(tenth / "output")
-            slower, larger = first.seconds / small.seconds, first.peak_gb / small.peak_gb
-            print(first.row(f"First run, {mode}", f"{first.seconds / bare:.1f} × the load into memory"))
-            print(_night_row(mode, first, following))
-            growth = f"in full, {slower:.1f} × the time and {larger:.1f} × the memory"
-            print(small.row(f"First run at a tenth, {mode}", growth), flush=True)
+# The cluster comes last, as its scheduler swells this process.
+ROWS: dict[str, tuple[Callable[[Bench], None], str]] = {
+    "night": (compare_nights, "a night on a usual plant"),
+    "prefect": (compare_prefect, "what Prefect adds to it"),
+    "first-run": (compare_first_runs, "the large fleet's first run, and its peak memory"),
+    "memory": (compare_memory, "the peak memory of a fleet twice as large"),
+    "dask": (compare_clusters, "the share of the large fleet's CPU time that Dask's workers take"),
+}
 
 
-def plant() -> None:
-    print(f"\nA usual plant of {5e6 * PLANT_SIZE:,.0f} orders\n\n{HEADINGS}")
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = _fleet(scratch, PLANT_SIZE)
-        for mode, flags in MODES.items():
-            first, following = first_and_next(folder, *flags)
-            print(first.row(f"First run, {mode}"), _night_row(mode, first, following), sep="\n", flush=True)
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, epilog="With no row chosen, all are measured.")
+    parser.add_argument("released", type=Path, help="a checkout of the release, installed in its own .venv")
     parser.add_argument(
         "--size", type=float, default=1.0, help="of the large fleet; 1 is five million orders"
     )
-    parser.add_argument("--only", choices=["plant", "fleet", "nights"])
+    parser.add_argument("--repeats", type=int, default=3, help="of each night")
+    for name, (_, words) in ROWS.items():
+        parser.add_argument(f"--{name}", dest="rows", action="append_const", const=name, help=words)
     asked = parser.parse_args()
-    for name, part in {"plant": plant, "fleet": lambda: fleet(asked.size), "nights": nights.main}.items():
-        if asked.only in (None, name):
-            part()
+    if not (released := asked.released.resolve() / ".venv/bin/meantime").exists():
+        parser.error(f"there is no {released}")
+    print("| Work | Released | Now | Ratio |\n|---|---|---|---|", flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench((released, MEANTIME), Path(scratch), asked.size, asked.repeats)
+        for name, (compare, _) in ROWS.items():
+            if name in (asked.rows or ROWS):
+                compare(bench)
+
+
+if __name__ == "__main__":
+    main()
