@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from models.arrays import Array, Flags, Indices, floats
 
@@ -90,4 +91,4 @@ def fit_regression(
         return float(ridge @ values**2 / 2 - fit), (ridge * values - slope) @ rounding
 
     options = {"maxiter": 80, "gtol": 1e-4}
-    return model_at(optimize.minimize(loss, 0 * start, jac=True, method="L-BFGS-B", options=options).x)
+    return model_at(scipy.optimize.minimize(loss, 0 * start, jac=True, method="L-BFGS-B", options=options).x)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, optimize, special
+import scipy
+from scipy import special
 
 from models.arrays import Array, Indices, Values, floats
 
@@ -33,7 +34,7 @@ class WearState(NamedTuple):
 def _cholesky(steps: Steps, error_ratio: float) -> Array:
     """Of the steps' covariance over the diffusion. Neighbouring steps share one reading's error."""
     shared = -error_ratio * np.r_[np.diff(steps.life) == 0, False]
-    return floats(linalg.cholesky_banded(np.stack([steps.span + 2 * error_ratio, shared]), lower=True))
+    return floats(scipy.linalg.cholesky_banded(np.stack([steps.span + 2 * error_ratio, shared]), lower=True))
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class WienerWear:
         weight, pull, shift, of_drift, of_level = np.zeros((5, count))
         if len(steps.life):
             factor = _cholesky(steps, ratio)
-            spans, rises = linalg.cho_solve_banded((factor, True), np.column_stack(steps[1:])).T
+            spans, rises = scipy.linalg.cho_solve_banded((factor, True), np.column_stack(steps[1:])).T
             weight, pull = floats(
                 [np.bincount(steps.life, steps.span * each, count) for each in (spans, rises)]
             )
@@ -129,7 +130,7 @@ def fit_wiener(steps: Steps, *, is_plain: bool = False) -> tuple[WienerWear, flo
     ratios = np.zeros((1, 1)) if is_plain else _DRIFT_RATIOS[:, None] / usual
     for error in (0.0,) if is_plain else usual * floats(_ERROR_RATIOS):
         factor = _cholesky(steps, error)
-        spans, rises = linalg.cho_solve_banded((factor, True), np.column_stack(steps[1:])).T
+        spans, rises = scipy.linalg.cho_solve_banded((factor, True), np.column_stack(steps[1:])).T
         weight, pull = (np.bincount(life, steps.span * each) for each in (spans, rises))
         kept = 1 / (1 + ratios * weight)
         precision = (weight * kept).sum(axis=1)
@@ -159,5 +160,5 @@ def fit_gamma(steps: Steps) -> tuple[GammaWear, float]:
         return -float(terms.sum())
 
     centre = -np.log(np.median(steps.span))
-    found = optimize.minimize_scalar(loss, bounds=(centre - 8, centre + 12), options={"xatol": 1e-8})
+    found = scipy.optimize.minimize_scalar(loss, bounds=(centre - 8, centre + 12), options={"xatol": 1e-8})
     return GammaWear(float(np.exp(found.x)), float(drift / np.exp(found.x))), -float(found.fun)

@@ -14,17 +14,21 @@ QUIET = {
 
 
 class KillOnFirstJob(SchedulerPlugin):
-    def __init__(self, scheduler, name, process):
-        self.scheduler, self.worker_name, self.process = scheduler, name, process
+    def __init__(self, scheduler, workers):
+        self.scheduler, self.workers, self.has_killed = scheduler, workers, False
 
     def transition(self, key, start, finish, *args, **kwargs):
-        if finish == "processing" and self.scheduler.tasks[key].processing_on.name == self.worker_name:
-            self.process.kill()
+        if finish == "processing" and not self.has_killed:
+            self.has_killed = True
+            self.workers[self.scheduler.tasks[key].processing_on.name].kill()
 
 
 @contextmanager
 def two_workers(tmp_path):
-    """A scheduler and two worker processes on loopback, each in an empty folder. The second is doomed."""
+    """A scheduler and two worker processes on loopback, each in an empty folder.
+
+    The one that is given the first job is killed.
+    """
     with ExitStack() as stack:
         scheduler = LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0")
         client = stack.enter_context(Client(stack.enter_context(scheduler), set_as_default=False))
@@ -44,5 +48,5 @@ def two_workers(tmp_path):
                 subprocess.Popen(command, cwd=tmp_path / name, env=os.environ | QUIET)
             )
             stack.callback(workers[name].kill)
-        scheduler.scheduler.add_plugin(KillOnFirstJob(scheduler.scheduler, "second", workers["second"]))
+        scheduler.scheduler.add_plugin(KillOnFirstJob(scheduler.scheduler, workers))
         yield client, workers

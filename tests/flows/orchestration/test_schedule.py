@@ -14,6 +14,7 @@ import numpy as np
 import psutil
 import pytest
 
+from benchmarks.fleet import write_fleet
 from tests.harness.scheduler import RunningSchedule, chat_server, wait_for
 from tests.harness.site import MEANTIME, Site, environment
 from warehouse.storage.draft import sole_writer
@@ -159,9 +160,12 @@ def test_results_on_dask_equal_a_local_run_even_when_a_worker_is_killed(schedule
     client, workers = cluster
     chance = np.random.default_rng(1)
     lives = "".join(f"c{index % 14},{900 * chance.weibull(2):.2f},1\n" for index in range(280))
-    site.write("meantime.toml", CREW_STUDY).write("lives.csv", "component,duration,failed\n" + lives).run()
-    local = site.snapshot("results")
-    assert local["results", "crew_studies"]
+    write_fleet(site.root, 0.002)
+    fleet = (site.root / "meantime.toml").read_text().partition("[[source]]")
+    site.write("meantime.toml", CREW_STUDY + "\n" + "".join(fleet[1:]))
+    site.write("lives.csv", "component,duration,failed\n" + lives).run()
+    local = site.snapshot("core", "results")
+    assert all(local["results", name] for name in ("crew_studies", "failure_models", "position_forecasts"))
     shutil.rmtree(site.root / "output")
 
     site.settings(f'[dask]\naddress = "{client.scheduler.address}"')
@@ -170,7 +174,7 @@ def test_results_on_dask_equal_a_local_run_even_when_a_worker_is_killed(schedule
     settings = scheduler.client_settings(tmp_path / "home") | {"MEANTIME_OWN_SERVER": "yes"}
     run = site.command("run", env=settings)
     assert (run.returncode, "Traceback" in run.stderr) == (0, False), run.stderr
-    assert workers["second"].poll() == -9
-    assert site.snapshot("results") == local
+    assert {each.poll() for each in workers.values()} == {None, -9}
+    assert site.snapshot("core", "results") == local
     [jobs_done] = client.run(lambda dask_worker: dask_worker.state.executed_count).values()
-    assert jobs_done >= 4
+    assert jobs_done >= 9

@@ -97,11 +97,13 @@ def _near_misses(layout: Layout, source: Source) -> list[str]:
     names = {heading_key(name): name for name in source.mappable}
     misses = []
     for position, heading in enumerate(layout.headings):
+        if position in used:
+            continue
         key = heading_key(re.sub(r"[(\[].*", "", heading))
         nearest = difflib.get_close_matches(key, names, n=1, cutoff=0.82)
         nearest += [ours for ours in names if ours in (f"{key}hours", f"{key}at", f"is{key}")]
         nearest += [ours for ours in map(heading_key, names_in_heading(heading)) if ours in names]
-        if position not in used and nearest and (name := names[nearest[0]]) not in settled:
+        if nearest and (name := names[nearest[0]]) not in settled:
             misses.append(
                 f"the column '{heading}' is not read. If it holds {name}, rename it or set "
                 f'`columns = {{ {name} = "{heading}" }}`.'

@@ -3,6 +3,7 @@
 import codecs
 from collections.abc import Iterable
 from datetime import date, datetime
+from functools import cache
 from typing import Annotated, Literal, Self
 from zoneinfo import available_timezones
 
@@ -41,6 +42,11 @@ def _refuse_unknown(key: str, given: Iterable[str], choices: Iterable[str], what
     for name in given:
         if name not in known:
             raise ValueError(f"{key}: '{name}' is not {what}. {suggestion(name, known)}")
+
+
+@cache
+def _mappable_columns(table: Table) -> dict[str, Column]:
+    return {column.name: column for column in table.columns if column not in FILLED_BY_READER}
 
 
 class Source(Settings):
@@ -101,7 +107,7 @@ class Source(Settings):
 
     @property
     def mappable(self) -> dict[str, Column]:
-        return {column.name: column for column in self.table.columns if column not in FILLED_BY_READER}
+        return dict(_mappable_columns(self.table))
 
     @property
     def cmms(self) -> Preset | None:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 from transforms.inputs.sources.lexicon import listed
 
@@ -11,6 +12,7 @@ Vocabulary = dict[str, str]
 TOTAL_WORD = r"(?:(?:grand|sub)[ -]?)?totals?|sum|(?:gesamt|zwischen)?summe|gesamt|(?:gesamt)?ergebnis"
 
 
+@lru_cache(maxsize=4096)
 def heading_key(heading: str) -> str:
     return re.sub(r"[\s_.\-\ufeff\u200b]+", "", unicodedata.normalize("NFKC", heading).casefold())
 
