@@ -9,6 +9,8 @@ from flows.project import Configuration, Project
 from flows.run.steps import Steps
 from transforms.common.frames import Tables
 from transforms.decisions.decide import PlantDecisions
+from transforms.decisions.group_intervals import OwnIntervals
+from transforms.decisions.schedule.lines import PlantSchedule
 from transforms.inputs.window import Window
 from transforms.plant.layout import PlantLayout
 from transforms.reliability.components.profiles import Profiles
@@ -37,6 +39,8 @@ class Analysis:
     profiles: Profiles = field(init=False)
     condition_verdicts: pl.DataFrame = field(default_factory=pl.DataFrame)
     advice: PlantDecisions = field(init=False)
+    schedule: PlantSchedule = field(default_factory=PlantSchedule)
+    group_intervals: OwnIntervals = field(default_factory=dict)
 
     @property
     def settings(self) -> Configuration:

@@ -6,12 +6,13 @@ A new study adds its line to `STAGES`.
 from collections.abc import Callable
 
 from flows.run.analysis import Analysis
-from flows.run.stages import condition, crews, decisions, histories, plant, rcm, systems, worklists
+from flows.run.stages import condition, crews, decisions, histories, plant, rcm, schedule, systems, worklists
 
 Stage = Callable[[Analysis], None]
 
 STAGES: tuple[Stage, ...] = (
     histories.derive_lives,
+    schedule.tie_schedule,
     plant.measure_plant,
     histories.fit_lives_and_trends,
     histories.model_failures,
@@ -21,6 +22,7 @@ STAGES: tuple[Stage, ...] = (
     rcm.rank_components,
     decisions.advise_on_replacement,
     decisions.write_action_list,
+    schedule.review_lines,
     rcm.compare_costs,
     systems.plan_maintenance,
     crews.size_crews,

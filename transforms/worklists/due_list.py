@@ -11,6 +11,7 @@ from transforms.lifetimes.keys import COMPONENT_POSITION_KEY, POSITION_KEY
 from transforms.lifetimes.severity import IS_MINOR
 from transforms.reliability.components.profiles import Profile, Profiles
 from transforms.worklists.condition_jobs import condition_jobs
+from transforms.worklists.own_intervals import apply_own_intervals
 from transforms.worklists.risk import RISK_DAYS, chances_if_left
 from transforms.worklists.timelines import on_plant_clock
 from transforms.worklists.workload import workload
@@ -48,11 +49,12 @@ def due_list(
     as_of: datetime | None,
     timezone: str | None,
     corrosion: pl.DataFrame,
+    own_intervals: pl.DataFrame | None = None,
 ) -> Tables:
     if as_of is None or fleet.is_empty():
         return {}
     parts = (
-        _replacement_jobs(profiles, fleet, stops, as_of),
+        _replacement_jobs(profiles, fleet, stops, as_of, own_intervals),
         _check_jobs(profiles, fleet, inspections, actions, rcm_tasks, as_of),
         *condition_jobs(profiles, fleet, corrosion, as_of),
     )
@@ -127,7 +129,7 @@ def _days_since(time: pl.Expr, as_of: datetime) -> pl.Expr:
 
 
 def _replacement_jobs(
-    profiles: Profiles, fleet: pl.DataFrame, stops: pl.DataFrame, as_of: datetime
+    profiles: Profiles, fleet: pl.DataFrame, stops: pl.DataFrame, as_of: datetime, own: pl.DataFrame | None
 ) -> pl.DataFrame | None:
     tasks = pl.DataFrame(
         list(filter(None, map(_replacement_task, profiles.base))), _REPLACEMENT, orient="row"
@@ -162,13 +164,13 @@ def _replacement_jobs(
         "Its calendar limit comes before its interval.": by_limit < by_age - 1,
     }
     jobs = (
-        fleet.join(tasks, on="component", maintain_order="left")
+        apply_own_intervals(fleet.join(tasks, on="component", maintain_order="left"), own)
         .join(as_text(overhauls.collect()), POSITION_KEY, "left", nulls_equal=True, maintain_order="left")
         .with_columns(
             days_left=pl.min_horizontal(by_age, by_limit),
             repeat_days=pl.min_horizontal(interval / hours_a_day, "limit_days"),
             last_done_at=done,
-            reason=_join_notes(notes),
+            reason=_join_notes(notes, pl.col("own_reason")),
         )
     )
     is_late = jobs["days_left"] < 0

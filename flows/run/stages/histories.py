@@ -1,9 +1,12 @@
 """From orders to lives, and from lives to each component's failure model."""
 
+from dataclasses import replace
+
 from flows.run.analysis import Analysis
 from flows.run.stages.text import label_descriptions
 from transforms.common.frames import Tables
 from transforms.decisions.register.exclusions import ModelledRecords, apply_exclusions
+from transforms.decisions.schedule.placing import with_scheduled_intervals
 from transforms.lifetimes.derive import derive_lifetimes
 from transforms.plant.layout import lay_out_plant
 from transforms.reliability.effects.study import find_effects
@@ -63,6 +66,10 @@ def model_failures(run: Analysis) -> None:
     inputs = ModelInputs(
         run.fits, *(steps[table] for table in tables), last_signs=run.last_signs, changes=changes
     )
+    if run.schedule.todays_intervals:
+        sheet, conflicts = with_scheduled_intervals(inputs.sheet, run.schedule)
+        inputs = replace(inputs, sheet=sheet)
+        steps.add(conflicts)
     given = set_minor_repairs_apart(inputs, settings.fit), settings.fit, settings.trust
     plant = steps.build("Weigh failure models", build_failure_models, *given, settings.costs, steps.executor)
-    run.profiles, run.fleet = plant.profiles, plant.fleet
+    run.profiles, run.fleet = plant.profiles.with_legal_limits(run.schedule.legal_limits), plant.fleet

@@ -35,12 +35,32 @@ Key = tuple[str, str]
 
 @dataclass(frozen=True)
 class AgeLimit:
-    """No part may pass `age_hours`, nor `calendar_hours` since it was new. `why` ends a sentence."""
+    """No part may pass `age_hours`, nor `calendar_hours` since it was new. `why` ends a sentence.
+
+    Checks and tests may be no more than `check_hours` of calendar time apart. The limit `is_statutory` where
+    the PM schedule's statutory lines alone set it.
+    """
 
     age_hours: float = math.inf
     calendar_hours: float = math.inf
     is_safety: bool = False
     why: str = ""
+    check_hours: float = math.inf
+    is_statutory: bool = False
+
+    @property
+    def _binds_age(self) -> bool:
+        return math.isfinite(min(self.age_hours, self.calendar_hours))
+
+    def tightened_by(self, other: "AgeLimit") -> "AgeLimit":
+        binding = [each for each in (self, other) if each._binds_age]
+        return replace(
+            other if other.age_hours <= self.age_hours else self,
+            calendar_hours=min(self.calendar_hours, other.calendar_hours),
+            is_safety=self.is_safety or other.is_safety,
+            check_hours=min(self.check_hours, other.check_hours),
+            is_statutory=bool(binding) and all(each.is_statutory for each in binding),
+        )
 
 
 @dataclass(frozen=True)
@@ -110,6 +130,7 @@ class Profile:
     stoppage_share: float = 1.0
     redundant_in: str | None = None
     proof_test_hours: float | None = None
+    legal_limit: AgeLimit = AgeLimit()
     limit: AgeLimit = AgeLimit()
     decision: Decision | None = None
 
@@ -360,9 +381,17 @@ class Profiles:
     def amended(self, change: Callable[[Profile], Profile]) -> "Profiles":
         return Profiles(map(change, self))
 
+    def with_legal_limits(self, limits: Mapping[str, AgeLimit]) -> "Profiles":
+        """They hold in every scenario, and under any limit that is set later."""
+        return self.amended(
+            lambda each: (
+                replace(each, legal_limit=law, limit=law) if (law := limits.get(each.component)) else each
+            )
+        )
+
     def with_limits(self, limits: Mapping[Key, AgeLimit]) -> "Profiles":
         return Profiles(
-            replace(each, limit=limits[key]) if key in limits else each
+            replace(each, limit=each.legal_limit.tightened_by(limits[key])) if key in limits else each
             for key, each in self._profiles.items()
         )
 

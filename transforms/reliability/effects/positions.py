@@ -4,6 +4,14 @@ import polars as pl
 
 from transforms.reliability.effects.terms import TERM
 
+# An attribute sets positions apart only where one of its effects is this many standard errors from none.
+_CLEAR_EFFECT = 1.96
+
+
+def clear_effects(effects: pl.DataFrame) -> pl.DataFrame:
+    is_clear = (pl.col("log_life_ratio").abs() > _CLEAR_EFFECT * pl.col("standard_error")).any()
+    return effects.filter(is_clear.over("component", "attribute"))
+
 
 def log_life_ratios(positions: pl.DataFrame, attributes: pl.DataFrame, effects: pl.DataFrame) -> pl.DataFrame:
     """For each row of `positions`, ln of its life over the geometric mean of its component's positions.

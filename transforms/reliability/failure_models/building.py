@@ -18,7 +18,7 @@ from transforms.reliability.components.minor_repairs import MinorRepairs
 from transforms.reliability.components.profiles import Profiles
 from transforms.reliability.components.records import gather_records
 from transforms.reliability.components.table import component_tables
-from transforms.reliability.effects.positions import log_life_ratios
+from transforms.reliability.effects.positions import clear_effects, log_life_ratios
 from transforms.reliability.failure_models.declared import DeclaredChange, with_declared_changes
 from transforms.reliability.failure_models.flaw_tables import finish_flaws
 from transforms.reliability.failure_models.histories import partition_histories
@@ -32,8 +32,6 @@ from warehouse.tables.record_flaws import FLAWED_ORDERS, RECORD_FLAWS
 
 # Past either size, the compiled likelihood saves more time than loading it takes.
 _MANY_COMPONENTS, _MANY_SPANS = 200, 12_000
-# An attribute sets positions apart only where one of its effects is this many standard errors from none.
-_CLEAR_EFFECT = 1.96
 
 
 @dataclass(frozen=True)
@@ -113,7 +111,6 @@ def build_failure_models(
 
 def _with_life_ratios(inputs: ModelInputs) -> pl.DataFrame:
     """The positions, each with its life over a typical position's, as far as attributes explain it."""
-    is_clear = (pl.col("log_life_ratio").abs() > _CLEAR_EFFECT * pl.col("standard_error")).any()
-    effects = inputs.effects.filter(is_clear.over("component", "attribute"))
+    effects = clear_effects(inputs.effects)
     ratios = log_life_ratios(inputs.positions, inputs.attributes, effects)["shrunk_log_life_ratio"]
     return inputs.positions.with_columns(life_ratio=ratios.clip(-5, 5).exp())
