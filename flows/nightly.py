@@ -34,7 +34,7 @@ from warehouse.storage.draft import UNPUBLISHED_NAME, Draft, drafting, sole_writ
 from warehouse.storage.errors import FileHeldError
 from warehouse.storage.writer import Writer, writing
 from warehouse.tables.audit import FINDINGS, FORMAT, RUNS
-from warehouse.tables.inputs import WORK_ORDERS
+from warehouse.tables.inputs import CONDITION_READINGS, WORK_ORDERS
 from warehouse.tables.lifetimes import CLOCKS
 from warehouse.tables.plant import ASSET_ACTIVITY
 
@@ -100,7 +100,7 @@ class _Attempt:
         steps.hand_over = lambda check: self.checks.append(second_process.begin(check, self.project.output))
         steps.runner("Read exports", lambda: self._ingest(amend))
         self.writer.replace(WORK_ORDERS, steps[WORK_ORDERS])
-        window = find_window(steps[WORK_ORDERS], settings.plant, date.today())
+        window = find_window(steps[WORK_ORDERS], settings.plant, date.today(), steps[CONDITION_READINGS])
         steps.add(stale_history(steps[WORK_ORDERS], settings, window, self.started_at))
         analysis = advance(Analysis(steps, self.project, window), through=measure_plant)
         # No study reads the orders themselves, and they are the largest thing in memory.

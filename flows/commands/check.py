@@ -13,7 +13,7 @@ from flows.run.pipeline import advance
 from flows.run.stages.histories import derive_lives
 from flows.run.steps import Steps
 from transforms.inputs.window import find_window
-from warehouse.tables.inputs import WORK_ORDERS
+from warehouse.tables.inputs import CONDITION_READINGS, WORK_ORDERS
 
 
 def check_project(folder: Path, as_of: str | None) -> None:
@@ -21,7 +21,7 @@ def check_project(folder: Path, as_of: str | None) -> None:
     project.require_something_to_compute()
     settings = project.configuration
     steps = Steps(with_progress, with_progress("Read exports", lambda: preview_inputs(project)))
-    window = find_window(steps[WORK_ORDERS], settings.plant, date.today())
+    window = find_window(steps[WORK_ORDERS], settings.plant, date.today(), steps[CONDITION_READINGS])
     advance(Analysis(steps, project, window), through=derive_lives)
     show_inputs(steps, window, most_files=100, most_rejections=50)
     show_findings(steps)

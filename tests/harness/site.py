@@ -58,11 +58,13 @@ class Site(Queryable):
         from flows.run.pipeline import STAGES, advance
         from flows.run.steps import Steps, directly
         from transforms.inputs.window import find_window
-        from warehouse.tables.inputs import WORK_ORDERS
+        from warehouse.tables.inputs import CONDITION_READINGS, WORK_ORDERS
 
         project = open_project(self.root, as_of)
         steps = Steps(directly, dict(inputs or preview_inputs(project)))
-        window = find_window(steps[WORK_ORDERS], project.configuration.plant, date.today())
+        window = find_window(
+            steps[WORK_ORDERS], project.configuration.plant, date.today(), steps[CONDITION_READINGS]
+        )
         advance(Analysis(steps, project, window), through or STAGES[-1])
         return Computed(steps.tables)
 

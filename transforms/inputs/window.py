@@ -30,8 +30,10 @@ class Window:
     late_work_at: datetime | None = None
 
 
-def find_window(orders: pl.DataFrame, plant: PlantSettings, today: date) -> Window:
-    """`today` only refuses an end that has not yet come."""
+def find_window(
+    orders: pl.DataFrame, plant: PlantSettings, today: date, readings: pl.DataFrame | None = None
+) -> Window:
+    """`today` only refuses an end that has not yet come. With no orders, the `readings` give the ends."""
     tonight = datetime.combine(today + timedelta(days=1), time())
     start, end = plant.on_table_clock(plant.history_start), plant.on_table_clock(plant.as_of)
     if plant.as_of and plant.as_of.replace(tzinfo=None) > tonight:
@@ -39,6 +41,10 @@ def find_window(orders: pl.DataFrame, plant: PlantSettings, today: date) -> Wind
             f"as_of ({plant.as_of:%Y-%m-%d}) is in the future, and time that has not passed would count as "
             "survival. Set it to today or earlier, or leave it out."
         )
+    if orders.is_empty() and readings is not None:
+        read_at = readings["read_at"].filter(readings["read_at"] <= (end or tonight))
+        first, last = read_at.to_frame().select(first=pl.min("read_at"), last=pl.max("read_at")).row(0)
+        start, end = start or first, end or last
     happened, has_strays = orders.lazy().filter(HAPPENED), False
     if end is None:
         days = count_dates_by_day(happened)
