@@ -201,10 +201,31 @@ def decide(
     project: ProjectOption = Path(),
 ) -> None:
     """Record your answer to a piece of advice, or take an order or an asset out of the models."""
-    from flows.commands.decide import Entry, record_decision
+    from flows.commands.decide import DecisionEntry, record_decision
 
     who = by or os.environ.get("USER") or os.environ.get("USERNAME")
-    record_decision(project, Entry(decision, component, asset, order, interval, date, who, reason, review_at))
+    record_decision(
+        project, DecisionEntry(decision, component, asset, order, interval, date, who, reason, review_at)
+    )
+
+
+@app.command("what-if")
+def what_if(
+    changes: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="[COMPONENT:]KEY=VALUE...",
+            help="Such as failure_cost=x2, pump/seal:pm_cost=1500 or trust.min_probability=0.9.",
+        ),
+    ],
+    project: ProjectOption = Path(),
+    as_of: AsOf = None,
+    shows_all: Annotated[bool, typer.Option("--all", help="List every component.")] = False,
+) -> None:
+    """Show the action list before and after changed costs or settings, and publish nothing."""
+    from flows.commands.what_if import show_what_if
+
+    show_what_if(project, changes, as_of, shows_all=shows_all)
 
 
 @app.command()

@@ -2,10 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
+from flows.what_if.comparison import WhatIf
 from meantime.fitted_model import FittedModel
 from meantime.fitting import fit_history, fit_lives
 from meantime.policies import Advice, optimise_policy
-from meantime.projects import read_table, run_project, table_schema
+from meantime.projects import read_table, run_project, table_schema, what_if
 from models.life.distribution import Life
 from transforms.errors import ConfigurationError, InputError
 from warehouse.storage.errors import WarehouseError
@@ -21,12 +22,14 @@ __all__ = [
     "InputError",
     "Life",
     "WarehouseError",
+    "WhatIf",
     "fit_history",
     "fit_lives",
     "optimise_policy",
     "read_table",
     "run_project",
     "table_schema",
+    "what_if",
 ]
 
 

@@ -7,6 +7,7 @@ import polars as pl
 
 from flows.nightly import run_nightly
 from flows.project import CONFIGURATION_NAME, open_project
+from flows.what_if.comparison import WhatIf, compare_action_lists
 from transforms.common.checks import pandera_schema
 from transforms.common.settings import suggestion
 from warehouse.registry import Table, all_tables
@@ -34,6 +35,25 @@ def run_project(folder: str | Path, as_of: str | None = None) -> int:
         1
     """
     return run_nightly(open_project(Path(folder), as_of)).run_id
+
+
+def what_if(folder: str | Path, *changes: str, as_of: str | None = None) -> WhatIf:
+    """The action list before and after some changes, as `meantime what-if` gives it. Nothing is written.
+
+    Args:
+        folder: The project folder. It need not have been run.
+        changes: Each is `[COMPONENT:]COLUMN=VALUE` for a figure of the components sheet, or
+            `SECTION.KEY=VALUE` for a setting. A value such as `x2` or `+20%` multiplies the present one.
+        as_of: As for `run_project`.
+
+    Raises:
+        ConfigurationError: A change or a setting is wrong.
+        InputError: An export cannot be used.
+
+    Example:
+        >>> what_if("mill", "pump/seal:failure_cost=x2").after["advice"]  # doctest: +SKIP
+    """
+    return compare_action_lists(open_project(Path(folder), as_of), changes)
 
 
 def read_table(folder: str | Path, name: str) -> pl.DataFrame:

@@ -39,7 +39,7 @@ _COMPONENTS_ON = """
 
 
 @dataclass(frozen=True)
-class Entry:
+class DecisionEntry:
     """A row of the sheet, as it was typed."""
 
     decision: str
@@ -53,7 +53,7 @@ class Entry:
     review_at: str | None = None
 
 
-def record_decision(folder: Path, entry: Entry) -> None:
+def record_decision(folder: Path, entry: DecisionEntry) -> None:
     project, decision = open_project(folder), entry.decision.replace("-", "_")
     _check_usage(decision, entry)
     cells: dict[str, object] = asdict(entry) | {
@@ -71,7 +71,7 @@ def record_decision(folder: Path, entry: Entry) -> None:
     say(f"{add_decision(project, cells)} It takes effect at the next run.")
 
 
-def _check_usage(decision: str, entry: Entry) -> None:
+def _check_usage(decision: str, entry: DecisionEntry) -> None:
     choices, is_placed = DECISIONS["decision"].allowed, bool(entry.asset_id or entry.work_order_id)
     faults = {
         f"'{entry.decision}' is not a decision. {suggestion(decision, choices)}": decision not in choices,
@@ -96,7 +96,7 @@ def _day(flag: str, written: str | None) -> str | None:
         raise ConfigurationError(f"{flag}: {error}") from None
 
 
-def _describe_exclusion(store: Store, entry: Entry) -> str:
+def _describe_exclusion(store: Store, entry: DecisionEntry) -> str:
     order, asset = entry.work_order_id, entry.asset_id
     if order:
         if not (found := store.connection.execute(_ORDERS_NAMED, [order, asset]).fetchall()):
@@ -116,7 +116,7 @@ def _describe_exclusion(store: Store, entry: Entry) -> str:
     return f"{what} will leave the models and the due list, and stay in the ledger."
 
 
-def _answer_advice(store: Store, decision: str, entry: Entry) -> tuple[dict[str, object], str]:
+def _answer_advice(store: Store, decision: str, entry: DecisionEntry) -> tuple[dict[str, object], str]:
     """The cells that record the advice, and what to tell the user."""
     actions, name = store.read(ACTION_LIST), entry.component or ""
     if name not in actions["component"]:

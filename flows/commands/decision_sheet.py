@@ -63,7 +63,7 @@ def _open_sheet(project: Project, source: Source) -> _Sheet | None:
 
 def _choose_free_name(project: Project) -> str:
     patterns = [each for source in project.configuration.source for each in source.patterns]
-    names = ("decisions.csv", "decisions/decided.csv", *(f"decisions-{n}.csv" for n in range(2, 100)))
+    names = ("decisions.csv", *(f"decisions-{n}.csv" for n in range(2, 10)), "decisions/decided.csv")
     for name in names:
         if not (project.root / name).exists() and not matches(name, patterns):
             return name

@@ -107,6 +107,7 @@ def _action_row(advice: Recommendation, confidence: float) -> Row:
         "decided_at": standing and standing.decided_at,
         "decided_by": standing and standing.decided_by,
         "extra_cost_per_year": standing and standing.extra_cost_per_year,
+        "accepted_saving_per_year": standing and standing.accepted_saving_per_year,
         "proposed_action": proposal.decision.action,
         "proposed_task": proposal.decision.task,
         "proposed_interval_hours": proposal.task_hours,

@@ -12,17 +12,27 @@ CHANGES_POLICY = ("change_interval", "stop_replacing", "change_task")
 
 
 @dataclass(frozen=True)
+class AdoptedChange:
+    """`interval_hours` is the age of replacement, and None where the change is to another task."""
+
+    component: str
+    decided_at: datetime
+    interval_hours: float | None
+
+
+@dataclass(frozen=True)
 class Standing:
     """The engineer's answer to the `proposal`, which is what the evidence alone advises.
 
-    `is_adopted` says that the answer was to change something, even if it has since been reopened.
+    `adopted` is the change that it made, even if it has since been reopened.
     """
 
     proposal: "Recommendation"
     decided_at: datetime | None
     decided_by: str | None
-    is_adopted: bool
+    adopted: AdoptedChange | None
     extra_cost_per_year: float | None
+    accepted_saving_per_year: float | None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
-"""Whether each `[[change]]` worked."""
+"""Whether each `[[change]]`, and each change that the engineer has accepted, worked."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -8,17 +9,20 @@ import numpy as np
 import polars as pl
 
 from models.arrays import Flags
+from models.planning.avoided import failures_avoided
 from models.planning.change import ChangeEffect, ChangeHistory, change_effect
 from models.planning.timelines import Timelines
 from transforms.common.findings import Finding, findings_table, sentences
 from transforms.common.frames import Row, Tables, finish_table, frame_of
 from transforms.common.plant_settings import PlantSettings
 from transforms.common.settings import HOURS_PER_YEAR, suggestion
-from transforms.common.wording import about, counted, listing, rounded, share
+from transforms.common.wording import about, age, counted, listing, rounded, share
+from transforms.decisions.recommendation import AdoptedChange
 from transforms.errors import StudyError
 from transforms.lifetimes.keys import POSITION_KEY
 from transforms.reliability.components.life_models import numbers
 from transforms.reliability.components.profiles import Profile, Profiles
+from transforms.worklists.adherence import Turns, count_turns
 from transforms.worklists.settings import ChangeSettings
 from transforms.worklists.timelines import in_years, timelines_of
 from warehouse.tables.worklists import CHANGE_EFFECTS
@@ -26,11 +30,12 @@ from warehouse.tables.worklists import CHANGE_EFFECTS
 
 @dataclass(frozen=True)
 class _Change:
-    """`year` is its date as the timelines count time."""
+    """`year` is its date as the timelines count time. `adopted` is set for one that a decision made."""
 
     settings: ChangeSettings
     date: datetime
     year: float
+    adopted: AdoptedChange | None = None
 
     def covers(self, positions: pl.DataFrame) -> Flags:
         assets = self.settings.assets
@@ -44,11 +49,13 @@ def measure_changes(
     stops: pl.DataFrame,
     plant: PlantSettings,
     confidence: float,
+    adopted: Sequence[AdoptedChange] = (),
 ) -> Tables:
     dates = [plant.on_table_clock(each.date) or each.date for each in stated]
     changes = [
         _Change(each, at, pl.select(in_years(at)).item()) for each, at in zip(stated, dates, strict=True)
     ]
+    changes += [_follow_decision(each, profiles) for each in adopted]
     rows, findings = [], []
     for change in changes:
         name, component = change.settings.name, change.settings.component
@@ -57,22 +64,44 @@ def measure_changes(
             "component": component,
             "changed_at": change.date,
             "confidence": confidence,
+            "is_decision": change.adopted is not None,
         }
         others = [each for each in changes if each.settings.component == component and each is not change]
         own = positions.filter(component=component).sort(POSITION_KEY)
+        own_stops, turns = stops.filter(component=component), None
         try:
             profile = _profile(change.settings, profiles, own)
-            row |= _measure_change(
-                change, others, profile, own, stops.filter(component=component), confidence
-            )
+            if change.adopted and (interval := change.adopted.interval_hours):
+                turns = count_turns(profile, own, own_stops, interval, change.date)
+            row |= _measure_change(change, others, profile, own, own_stops, confidence)
         except StudyError as error:
             row |= {"verdict": "unknown", "reason": str(error)}
-            findings.append(Finding("warning", "change_not_measured", name, str(error)))
-        rows.append(row)
+            if not change.adopted:
+                findings.append(Finding("warning", "change_not_measured", name, str(error)))
+        rows.append(_with_adherence(row, turns) if turns else row)
     return {
         CHANGE_EFFECTS: finish_table(CHANGE_EFFECTS, frame_of(CHANGE_EFFECTS, rows)),
         **findings_table(findings),
     }
+
+
+def _follow_decision(adopted: AdoptedChange, profiles: Profiles) -> _Change:
+    profile, interval, at = profiles.get(adopted.component), adopted.interval_hours, adopted.decided_at
+    policy = "the advised task"
+    if profile and interval:
+        policy = "run to failure" if math.isinf(interval) else f"replace at {age(profile.clock, interval)}"
+    settings = ChangeSettings(name=f"Decision: {policy}", component=adopted.component, date=at)
+    return _Change(settings, at, pl.select(in_years(at)).item(), adopted)
+
+
+def _with_adherence(row: Row, turns: Turns) -> Row:
+    """What failures did is no effect of a decision that the plant is not seen to follow."""
+    counts = {f"turns_{name}": count for name, count in turns._asdict().items()}
+    counts_for_it = turns.adherence in ("followed", "partly")
+    if row["verdict"] != "unknown" and not counts_for_it:
+        row = {name: value for name, value in row.items() if not name.startswith("saving")}
+        row |= {"verdict": "unknown", "reason": "No saving is counted until the plant is seen to follow it."}
+    return row | counts | {"adherence": turns.adherence, "reason": sentences(turns.words, row["reason"])}
 
 
 def _profile(change: ChangeSettings, profiles: Profiles, positions: pl.DataFrame) -> Profile:
@@ -138,7 +167,8 @@ def _measure_change(
         "failures_after": int(failures[1]),
         "expected_failures": effect.expected,
     }
-    savings, unpriced = _savings(effect, profile, planned[1] - planned[0] * growth, end - change.year)
+    avoided = failures_avoided(effect, failures[0], failures[1], confidence)
+    savings, unpriced = _savings(avoided, profile, planned[1] - planned[0] * growth, end - change.year)
     together = [
         each.settings.name
         for each in others
@@ -151,19 +181,19 @@ def _measure_change(
 
 
 def _savings(
-    effect: ChangeEffect, profile: Profile, extra_planned: float, years: float
+    avoided: Sequence[float], profile: Profile, extra_planned: float, years: float
 ) -> tuple[Row, str | None]:
     failure_cost = profile.mean_over_failures(profile.failure_cost, profile.minor_repair_cost)
     if failure_cost is None:
         return {}, "The saving needs failure_cost."
     saving, lower, upper = (
-        effect.expected * (1 - ratio) * failure_cost - extra_planned * (profile.pm_cost or 0)
-        for ratio in (effect.ratio, effect.upper, effect.lower)
+        count * failure_cost - extra_planned * (profile.pm_cost or 0) for count in avoided
     )
     yearly = {"saving_per_year": saving, "saving_lower_per_year": lower, "saving_upper_per_year": upper}
     is_short = profile.pm_cost is None and extra_planned
     note = "Without pm_cost, the saving leaves out planned replacements." if is_short else None
-    return {"saving": saving} | {name: value / years for name, value in yearly.items()}, note
+    whole = {"saving": saving, "saving_lower": lower, "saving_upper": upper}
+    return whole | {name: value / years for name, value in yearly.items()}, note
 
 
 def _reason(row: Row, effect: ChangeEffect, confidence: float, is_changed: Flags) -> str | None:

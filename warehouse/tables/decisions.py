@@ -151,6 +151,7 @@ ACTION_LIST = Table(
         time("decided_at", "When the advice was last answered."),
         text("decided_by", "Who answered it."),
         money("extra_cost_per_year", "What an accepted or set interval costs above the best.", at_least=0),
+        money("accepted_saving_per_year", "The saving promised when it was accepted, else tonight's."),
         replace(ACTION, name="proposed_action", meaning="`action` by the evidence alone."),
         replace(TASK, name="proposed_task", meaning="`task` by the evidence alone."),
         hours("proposed_interval_hours", "`advised_interval_hours` by the evidence alone.", is_positive=True),

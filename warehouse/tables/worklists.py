@@ -159,7 +159,7 @@ SPARES = Table(
 CHANGE_EFFECTS = Table(
     "results",
     "change_effects",
-    "One row per `[[change]]`, comparing the failures since with those expected had nothing changed.",
+    "One row per `[[change]]` or accepted change, with the failures since and those expected without it.",
     ("change", "component"),
     (
         text("change", "The change's name.").required(),
@@ -181,5 +181,15 @@ CHANGE_EFFECTS = Table(
         money("saving", "The failures avoided so far, less any extra planned replacements, at their costs."),
         *bounded(money("saving_per_year", "That saving over the years since the change.")),
         REASON.required(),
+        *bounded(money("saving", "As above."))[1:],
+        flag("is_decision", "Whether it is a change that the engineer accepted or set."),
+        text(
+            "adherence",
+            "Whether the plant keeps to the interval that was decided.",
+            *("followed", "partly", "not_followed", "too_early"),
+        ),
+        integer("turns_kept", "Replacements since then that kept to it."),
+        integer("turns_early", "Those that came well before it."),
+        integer("turns_missed", "Parts that ran well past it."),
     ),
 )

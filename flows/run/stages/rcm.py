@@ -23,7 +23,7 @@ def _settings(run: Analysis) -> RcmSettings:
     return run.settings.rcm or RcmSettings()
 
 
-def _is_asked(run: Analysis) -> bool:
+def is_study_asked(run: Analysis) -> bool:
     return run.settings.rcm is not None or any(
         source.kind == "failure_modes" for source in run.settings.source
     )
@@ -38,7 +38,7 @@ def rank_components(run: Analysis) -> None:
         components["component"].is_in([p.component for p in profiles if p.clock.has_calendar])
     )
     steps.study("Rank bad actors", rank_bad_actors, stops, timed, rcm)
-    if _is_asked(run):
+    if is_study_asked(run):
         major = without_minor_repairs(PlantHistory(steps[POSITIONS], stops, steps[LIFETIMES]))
         steps.study(
             "Fit failure modes",
@@ -66,7 +66,7 @@ def rank_components(run: Analysis) -> None:
 
 def prepare_workshop(run: Analysis) -> Workshop | None:
     """What the choice of tasks needs, if the project asks for an RCM study."""
-    if not _is_asked(run):
+    if not is_study_asked(run):
         return None
     steps, profiles = run.steps, run.profiles
     modes, _ = gather_modes(steps[FAILURE_MODE_SHEET], steps[MODE_FITS], profiles.components)
@@ -76,7 +76,7 @@ def prepare_workshop(run: Analysis) -> Workshop | None:
 
 def compare_costs(run: Analysis) -> None:
     steps, rcm, components = run.steps, _settings(run), run.steps[COMPONENTS]
-    if components.height and _is_asked(run):
+    if components.height and is_study_asked(run):
         steps.aside("Select tasks", study.task_tables, run.advice.selections, components)
     elif components.height:
         min_saving = run.settings.intervals.min_saving

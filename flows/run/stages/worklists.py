@@ -43,7 +43,9 @@ def draw_up_lists(run: Analysis) -> None:
     )
     demand = positions, stops, steps[COMPONENT_SHEET], forecasts
     steps.aside("Size spares", size_spares, run.plant, profiles, *demand, settings.spares)
-    if settings.change:
+    standings = (each.standing for each in run.advice.recommendations.values())
+    adopted = [each.adopted for each in standings if each and each.adopted]
+    if settings.change or adopted:
         steps.aside(
             "Measure changes",
             measure_changes,
@@ -53,6 +55,7 @@ def draw_up_lists(run: Analysis) -> None:
             stops,
             plant,
             settings.fit.confidence,
+            adopted,
         )
     results = {table: steps[table] for table in BRIEFING_SOURCES}
     steps.aside("Write the briefing", write_briefing, results, profiles, run.window.end, plant.currency)

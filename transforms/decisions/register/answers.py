@@ -25,7 +25,7 @@ class AnsweredAdvice:
 
 
 @dataclass(frozen=True)
-class Answer:
+class AdviceAnswer:
     """`interval_hours` is the engineer's own, as age. `answered` is None where the row does not record it."""
 
     decision: str
@@ -50,10 +50,10 @@ class Answer:
         return Finding("warning", code, self.file, f"Line {self.line} {message}")
 
 
-def read_answers(sheet: pl.DataFrame, profiles: Profiles) -> tuple[dict[str, Answer], list[Finding]]:
+def read_answers(sheet: pl.DataFrame, profiles: Profiles) -> tuple[dict[str, AdviceAnswer], list[Finding]]:
     """The latest usable row for each component. One with no date follows the row above it."""
     rows = sheet.filter(pl.col("decision") != "exclude").sort(
-        pl.col("decided_at").forward_fill(), maintain_order=True
+        pl.col("decided_at").forward_fill().over("file"), maintain_order=True
     )
     answers, findings = {}, []
     for at in range(rows.height):
@@ -72,14 +72,14 @@ def read_answers(sheet: pl.DataFrame, profiles: Profiles) -> tuple[dict[str, Ans
     return answers, findings
 
 
-def _read_answer(line: pl.DataFrame, profile: Profile) -> Answer:
+def _read_answer(line: pl.DataFrame, profile: Profile) -> AdviceAnswer:
     row, clock = line.row(0, named=True), profile.clock
     if row["asset_id"] or row["work_order_id"]:
         raise ValueError("advice is answered for a whole component. Empty its asset_id and work_order_id.")
     if row["decision"] == "set_interval" and row["interval"] is None:
         raise ValueError('set_interval needs an interval, such as "6000 h".')
     interval = row["advised_interval"] and row["advised_interval"] / clock.in_units(1.0)
-    return Answer(
+    return AdviceAnswer(
         interval_hours=None
         if row["interval"] is None
         else stated_age(row["interval"], row["interval_unit"], clock),

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from transforms.common.wording import age, rounded, share
 from transforms.decisions.recommendation import Recommendation
-from transforms.decisions.register.answers import Answer, AnsweredAdvice
+from transforms.decisions.register.answers import AdviceAnswer, AnsweredAdvice
 from transforms.reliability.pricing import price_policy
 from transforms.reliability.settings import TrustSettings
 
@@ -24,7 +24,7 @@ def answered_interval(answered: AnsweredAdvice) -> float | None:
 
 
 def why_reopened(
-    answer: Answer, advice: Recommendation, held: float, as_of: datetime | None, trust: TrustSettings
+    answer: AdviceAnswer, advice: Recommendation, held: float, as_of: datetime | None, trust: TrustSettings
 ) -> str | None:
     """The end of a sentence, or None while the decision stands. `held` is the interval that it keeps."""
     if answer.review_at and as_of and answer.review_at <= as_of:
@@ -32,8 +32,10 @@ def why_reopened(
     if (answered := answer.answered) is None:
         return None
     now = advice.decision
-    if now.action == "investigate_trend" != answered.action and answer.decision != "reject":
-        return "its failures now show a trend that no age explains"
+    model = advice.profile.model
+    is_worsening = model and model.verdicts.trend == "worsening" and answered.action != "investigate_trend"
+    if is_worsening and answer.decision != "reject":
+        return "its failures now come faster, and no age explains that"
     if (then := answered_interval(answered)) and not is_other_task(advice):
         best = now.interval_hours if advice.is_change else advice.candidate_hours
         excess = _excess_cost(advice, held, best)

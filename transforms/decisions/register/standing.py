@@ -12,8 +12,8 @@ from transforms.common.wording import age, rounded
 from transforms.decisions.decide import PlantDecisions
 from transforms.decisions.judge import Judge
 from transforms.decisions.outcome import ChangeOutcome, compare_prices
-from transforms.decisions.recommendation import Recommendation, Standing
-from transforms.decisions.register.answers import STATUS_BY_DECISION, Answer, read_answers
+from transforms.decisions.recommendation import CHANGES_POLICY, AdoptedChange, Recommendation, Standing
+from transforms.decisions.register.answers import STATUS_BY_DECISION, AdviceAnswer, read_answers
 from transforms.decisions.register.reopening import answered_interval, is_other_task, why_reopened
 from transforms.decisions.settings import DecisionSettings
 from transforms.reliability.components.profiles import HELD, Profiles
@@ -38,7 +38,7 @@ def apply_register(
 
 @dataclass(frozen=True)
 class _Ruling:
-    answer: Answer
+    answer: AdviceAnswer
     advice: Recommendation
     settings: DecisionSettings
 
@@ -91,9 +91,10 @@ class _Ruling:
             advice,
             answer.decided_at,
             answer.decided_by,
-            is_adopted=answer.decision != "reject",
+            self._find_adopted_change(),
             # The candidate is a change, so keeping today's policy may be the best.
             extra_cost_per_year=max(max(best, 0.0) - own, 0.0) if is_priced else None,
+            accepted_saving_per_year=self._find_accepted_saving(found) if status in HELD else None,
         )
         extra = standing.extra_cost_per_year
         cost = f"It costs {rounded(extra)} a year more than the best policy." if extra else None
@@ -103,6 +104,20 @@ class _Ruling:
             reason=sentences(answer.record, cost, *notes, found.reason) or "",
             standing=standing,
         )
+
+    def _find_adopted_change(self) -> AdoptedChange | None:
+        answer, advice, fixed = self.answer, self.advice, self._fixed_interval
+        held = fixed or advice.decision.interval_hours
+        keeps_policy = not fixed and answer.answered and answer.answered.action not in CHANGES_POLICY
+        if answer.decision == "reject" or keeps_policy or not answer.decided_at or self._find_breach(held):
+            return None
+        interval = None if is_other_task(advice) and not fixed else held
+        return AdoptedChange(advice.profile.component, answer.decided_at, interval)
+
+    def _find_accepted_saving(self, found: Recommendation) -> float:
+        """As it was promised, since the saving on today's practice fades once the plant has changed."""
+        answered = None if self.answer.interval_hours else self.answer.answered
+        return (answered and answered.saving_per_year) or found.saving_per_year
 
     def _reopen(self, why: str) -> Recommendation:
         return self._mark(self.advice, "reopened", f"That no longer holds: {why}.")
@@ -122,7 +137,9 @@ class _Ruling:
             return self._mark(advice, status)
         words = advice.decision.advice
         reason = f"The evidence alone says: {words[0].lower()}{words[1:]}. {advice.reason}"
-        if advice.decision.task in ("on_condition", "function_test", "redesign") and advice.is_change:
+        # An interval takes the place of replacement on readings, unless those guard against harm.
+        is_displaced = advice.decision.task == "condition_replacement" and not profile.limit.is_safety
+        if is_other_task(advice) and not is_displaced:
             words = f"{words}; by decision, replace it at {age(profile.clock, interval)}"
             decision = replace(advice.decision, advice=words, interval_hours=interval)
             found = replace(advice, decision=decision, outcome=None, candidate_hours=interval)

@@ -222,11 +222,23 @@ class Weighing:
     def change_probability(self) -> Array:
         return self.average.weight_of([ChangedPart.trait in each.kind.traits for each in self.average.models])
 
+    def _has_changed_practice(self) -> Flags:
+        """Whether planned replacements crowd into one half of the history, as when advice is taken up."""
+        spans, watched = self.spans, np.zeros(len(self.spans.component))
+        np.maximum.at(watched, spans.position, spans.end)
+        jobs, late = (
+            spans.total(spans.replaced & each) for each in (True, spans.end > watched[spans.position] / 2)
+        )
+        return np.asarray(
+            np.abs(2 * late - jobs) > two_sided_z(1 - self.fit.trend_significance) * np.sqrt(jobs)
+        )
+
     def _accounts_for_trend(self) -> Flags:
-        """Whether a flaw that makes trends is allowed for, and leaves none."""
+        """Whether a flaw or a change of practice that makes trends is allowed for, and leaves none."""
         is_changed = np.array([ChangedPart.trait in each.kind.traits for each in self.average.models])
         makes_trend = is_changed[self.average.favoured] | (self.terms.rates.gone > 0)
         makes_trend |= self.partition.log_start is not None
+        makes_trend |= self._has_changed_practice()
         is_level = np.abs(self.residuals.trend_z) < two_sided_z(1 - self.fit.trend_significance)
         return np.asarray(makes_trend & is_level)
 

@@ -1,4 +1,4 @@
-"""Whether each declared change worked."""
+"""Whether each declared or accepted change worked."""
 
 from collections.abc import Iterator
 
@@ -9,6 +9,7 @@ from transforms.worklists.briefing import VERDICTS
 from warehouse.tables.worklists import CHANGE_EFFECTS
 
 _MOST_CHANGES = 20
+_ADHERENCE = {"followed": "Yes", "partly": "In part", "not_followed": "No", "too_early": "Too early to say"}
 _TONES: dict[str, Tone] = {"better": "good", "worse": "bad", "unknown": "doubt"}
 
 
@@ -22,7 +23,9 @@ def blocks(reader: Reader, **only: str) -> Iterator[Block]:
         GridColumn(
             "Change", lambda row: Cell(row["change"], f"{row['component']}, {reader.day(row['changed_at'])}")
         ),
+        GridColumn("Is it done?", lambda row: _ADHERENCE.get(row["adherence"])),
         GridColumn("Verdict", verdict),
         column_with_bounds("Rate ratio", "rate_ratio", lambda ratio: rounded(ratio, 2)),
         column_with_bounds(reader.heading_with_currency("Saving a year"), "saving_per_year"),
+        column_with_bounds(reader.heading_with_currency("Saved so far"), "saving"),
     )

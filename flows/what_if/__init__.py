@@ -1,0 +1,1 @@
+"""The action list under other costs or settings, worked out in memory."""
