@@ -18,6 +18,7 @@ from flows.run import second_process
 from flows.run.analysis import Analysis
 from flows.run.cache import CACHE_NAME, Cache
 from flows.run.clock import utc_now
+from flows.run.memory import release_freed_memory
 from flows.run.pipeline import advance
 from flows.run.publishing import postgres_url, publish, write_plant_files
 from flows.run.retries import with_retries
@@ -35,7 +36,7 @@ from warehouse.storage.errors import FileHeldError
 from warehouse.storage.writer import Writer, writing
 from warehouse.tables.audit import FINDINGS, FORMAT, RUNS
 from warehouse.tables.inputs import CONDITION_READINGS, WORK_ORDERS
-from warehouse.tables.lifetimes import CLOCKS
+from warehouse.tables.lifetimes import CLOCKS, LIFETIMES, STOPS
 from warehouse.tables.plant import ASSET_ACTIVITY
 
 Amendment = Callable[[Archive], None]
@@ -110,6 +111,11 @@ class _Attempt:
             self.writer.follow_with(partial(write_plant_files, self.project, self.draft, steps.run_id))
         steps.tables.pop(ASSET_ACTIVITY, None)
         advance(analysis)
+        # Publishing needs memory of its own, and reads these from the warehouse.
+        del analysis
+        for table in (STOPS, LIFETIMES):
+            steps.tables.pop(table, None)
+        release_freed_memory()
         try:
             steps.runner("Publish", lambda: self._publish(window))
         except FileHeldError as error:

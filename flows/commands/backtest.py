@@ -16,6 +16,7 @@ from flows.run.pipeline import advance
 from flows.run.publishing import publish_beside_results
 from flows.run.stages.condition import learn_from_readings
 from flows.run.stages.histories import derive_lives
+from flows.run.stages.plant import measure_plant
 from flows.run.steps import Steps, directly
 from transforms.common.frames import Tables
 from transforms.common.plant_settings import moment
@@ -93,7 +94,7 @@ def _trial(
     fit = project.configuration.fit.model_copy(update={"engine": "batched"})
     quick = replace(project, configuration=project.configuration.model_copy(update={"fit": fit}))
     then = Analysis(Steps(directly, known_on(inputs, as_of)), quick, Window(start, as_of))
-    advance(then, through=learn_from_readings)
+    advance(then, through=learn_from_readings, without=[measure_plant])
     trial = run_trial(then.plant, then.steps.tables, all_stops, as_of, ahead, fit.confidence)
     followed = follow_remaining_life(then.plant, all_stops, inputs[POSITIONS], as_of, fit.confidence)
     return replace(trial, followed=followed)

@@ -3,7 +3,7 @@
 A new study adds its line to `STAGES`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
 from flows.run.analysis import Analysis
 from flows.run.stages import condition, crews, decisions, histories, plant, rcm, schedule, systems, worklists
@@ -33,9 +33,10 @@ STAGES: tuple[Stage, ...] = (
 )
 
 
-def advance(analysis: Analysis, through: Stage = STAGES[-1]) -> Analysis:
-    """Does the stages that are still to do, up to and including this one."""
+def advance(analysis: Analysis, through: Stage = STAGES[-1], without: Container[Stage] = ()) -> Analysis:
+    """Does the stages that are still to do, up to and including this one, but for those to do `without`."""
     for stage in STAGES[analysis.stages_done : STAGES.index(through) + 1]:
-        stage(analysis)
+        if stage not in without:
+            stage(analysis)
         analysis.stages_done += 1
     return analysis

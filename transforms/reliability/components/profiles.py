@@ -1,10 +1,11 @@
 """All that a study knows of a component: its failure model, clock, prices, limit and the decision on it."""
 
 import hashlib
+import marshal
 import math
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import polars as pl
@@ -29,6 +30,8 @@ TODAYS_INTERVAL = pl.coalesce("current_interval_hours", "implied_interval_hours"
 _WITH_LOSS_ADDED = ("rates", "history")
 # The standings in which the engineer, and not the estimate, fixes the interval.
 HELD = ("accepted", "overridden")
+
+_PLAIN_KINDS = frozenset({float, int, str, bool, type(None)})
 
 Key = tuple[str, str]
 
@@ -404,19 +407,30 @@ class Profiles:
     @cached_property
     def digest(self) -> bytes:
         """It changes whenever anything that a study can read does."""
-        return hashlib.sha256(b"\0".join(_state_of(list(self)))).digest()
+        state: list[object] = []
+        _gather_state(self, state)
+        # Version 2 writes values alone, and not which of them are one object.
+        return hashlib.sha256(marshal.dumps(state, 2)).digest()
 
 
-def _state_of(value: object) -> Iterator[bytes]:
+@cache
+def _field_names(kind: type) -> tuple[str, ...] | None:
+    return tuple(each.name for each in fields(kind)) if is_dataclass(kind) else None
+
+
+def _gather_state(values: Iterable[object], state: list[object]) -> None:
     """Dataclasses count by their fields alone, without what they have worked out and kept."""
-    if isinstance(value, np.ndarray):
-        yield value.tobytes()
-    elif is_dataclass(value):
-        yield from _state_of([getattr(value, each.name) for each in fields(value)])
-    elif isinstance(value, Mapping):
-        yield from _state_of(list(value.items()))
-    elif isinstance(value, list | tuple):
-        for each in value:
-            yield from _state_of(each)
-    else:
-        yield repr(value).encode()
+    for value in values:
+        kind: type = type(value)
+        if kind in _PLAIN_KINDS:
+            state.append(value)
+        elif isinstance(value, np.ndarray):
+            state.append(hashlib.sha1(value.tobytes(), usedforsecurity=False).digest())
+        elif (names := _field_names(kind)) is not None:
+            _gather_state([getattr(value, name) for name in names], state)
+        elif isinstance(value, list | tuple):
+            _gather_state(value, state)
+        elif isinstance(value, Mapping):
+            _gather_state(value.items(), state)
+        else:
+            state.append(repr(value))
