@@ -3,6 +3,7 @@
 import importlib
 import pkgutil
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache, cached_property
@@ -120,6 +121,12 @@ class Table:
     def __repr__(self) -> str:
         return f"Table({self.full_name})"
 
+    def __reduce__(self) -> tuple[Callable[[str], "Table"], tuple[str]]:
+        """A table is known by its identity, so one that comes back from a worker must be the declared one."""
+        if self not in all_tables():
+            raise TypeError(f"{self.full_name} is not declared, and cannot be sent to another process")
+        return _declared_as, (self.full_name,)
+
 
 def text(name: str, meaning: str, *allowed: str) -> Column:
     return Column(name, Type.TEXT, meaning, allowed=allowed)
@@ -190,6 +197,10 @@ def all_tables() -> tuple[Table, ...]:
     }
     histories = {history_of(table) for table in declared if table.schema == "results"}
     return tuple(sorted(declared | histories, key=lambda table: table.full_name))
+
+
+def _declared_as(full_name: str) -> Table:
+    return next(table for table in all_tables() if table.full_name == full_name)
 
 
 def tables_in(*schemas: str) -> list[Table]:
