@@ -54,10 +54,10 @@ def advised(tables: Tables, settings: Configuration, through: Stage = write_acti
     return advance(run, through)
 
 
-def analysed(fleets: Sequence[Fleet], *choices: TrustSettings) -> list[Tables]:
+def analysed(fleets: Sequence[Fleet], *choices: TrustSettings, learn_priors: bool = True) -> list[Tables]:
     """The tables under each choice of settings, with their rows in the fleets' order."""
     lives, sheet = _inputs(fleets)
-    fitting = FitSettings(engine="batched")
+    fitting = FitSettings(engine="batched", learn_priors=learn_priors)
     modelled = advised({LIFETIMES: lives, COMPONENT_SHEET: sheet}, Configuration(fit=fitting), model_failures)
     found = []
     for trust in choices:

@@ -46,7 +46,11 @@ def coverage(life: Life, failures: int, count: int, generator: np.random.Generat
     samples = [
         watch(generator, life, POSITIONS_PER_FAILURE * failures, failures, today) for _ in range(count)
     ]
-    [tables] = analysed([Fleet("", life, FAILURE_COST, today, sample) for sample in samples], TrustSettings())
+    [tables] = analysed(
+        [Fleet("", life, FAILURE_COST, today, sample) for sample in samples],
+        TrustSettings(),
+        learn_priors=False,
+    )
     bounds, is_weibull = tables[UNCERTAINTY], life.family is Family.WEIBULL
     actions = tables[ACTION_LIST]
     changes = actions.drop_nulls("probability_of_saving")

@@ -127,8 +127,8 @@ class RenewalModel:
 
     @property
     def traits(self) -> tuple[str, ...]:
-        """The names under which a plant learns how common this kind is."""
-        return (self.name,)
+        """The names under which a plant learns how common it is. Few failures cannot tell families apart."""
+        return ("plain_life" if self.is_plain else self.name,)
 
     @property
     def shape_kin(self) -> str:

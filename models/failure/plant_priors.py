@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from models.arrays import Array, Flags, Values, floats
-from models.failure.candidates import Background, ChangedPart, RenewalModel
+from models.failure.candidates import Background, ChangedPart, RandomFailures, RenewalModel
 from models.failure.process import FailureProcess
 from models.failure.seasons import PEAKS
 from models.failure.spans import Spans
@@ -22,6 +22,9 @@ _ROUNDS = 100
 _NARROWEST, _FURTHEST = 0.5, 4.0
 # Other drifts pass for a change of part, and must not make one the rule for components that show nothing.
 _MOST_CHANGE_ODDS = 6.0
+# Random failure gains weight only as its share passes from one to the other. Among mixed parts that weight
+# would keep a likely saving just short of the probability that a change needs, and forgo more than it averts.
+_MOSTLY_RANDOM = (0.4, 0.7)
 # Of ln(life) between a plant's components.
 _USUAL_WIDTH, _FREEDOM = 1.5, 4.0
 # So many components show what lives and shapes are likely, even for one with a single failure.
@@ -144,6 +147,10 @@ def learn_priors(
         )
         centres = first / (count + _USUAL_WORTH)
         spreads = np.maximum((second + _USUAL_WORTH) / (count + _USUAL_WORTH) - centres**2, _NARROWEST**2)
+    if RandomFailures.name in names:
+        share = chance[[kind.name == RandomFailures.name for kind in kinds]].mean()
+        at = names.index(RandomFailures.name)
+        log_odds[at] = min(log_odds[at], log_odds[at] * np.interp(share, _MOSTLY_RANDOM, (0, 1)))
     return PlantPriors(
         dict(zip(names, np.exp(log_odds).tolist(), strict=True)),
         dict(zip(kins.tolist(), np.stack([centres, np.sqrt(spreads)], axis=1), strict=True)),

@@ -63,7 +63,7 @@ def learn_habits(
     survey = _Survey(given, [each for each in fit.families if each is not Family.WEIBULL], is_compiled)
     # Until it is judged, a little departure keeps one lost asset from passing for another flaw.
     terms = survey.with_flaws(terms, terms.rates.with_rate("gone", np.full(len(names), 0.01)))
-    if len(names) >= _FEWEST_TEACHERS:
+    if fit.learn_priors and len(names) >= _FEWEST_TEACHERS:
         terms = survey.with_priors(terms)
         # A flaw and an odd kind of life can pass for each other, so both are judged again.
         is_flawed = any(each[None].probability > 0.5 for each in terms.habits.flaws.values())

@@ -19,6 +19,7 @@ class FitSettings(Settings):
     engine: Literal["auto", "lifelines", "batched"] = "auto"
     families: tuple[Family, ...] = _ALWAYS_FITTED
     optional_models: tuple[str, ...] = ()
+    learn_priors: bool = True
 
     @field_validator("optional_models", mode="before")
     @classmethod
