@@ -45,10 +45,10 @@ def show_what_if(folder: Path, changes: Sequence[str], as_of: str | None, *, sho
     currency = project.configuration.plant.currency
     for label, actions in (("Before", found.before), ("After", found.after)):
         saving, cost = (
-            f"{rounded(actions[name].sum())} {currency}".strip()
+            f"{rounded(float(actions[name].sum()))} {currency}".strip()
             for name in ("advised_saving_per_year", "current_cost_per_year")
         )
-        advised = counted(actions["is_change_advised"].sum(), "advised change")
+        advised = counted(actions.filter("is_change_advised").height, "advised change")
         say(f"{label}: today's practice costs {cost} a year, and {advised} would save {saving}.")
     for note in found.notes:
         say(note)

@@ -14,7 +14,15 @@ from transforms.decisions.recommendation import CHANGES_POLICY
 from transforms.reliability.settings import TrustSettings
 from warehouse.tables.decisions import CHANGES, FINGERPRINTS
 
-_COMPARED = ("action", "advice", "advised_interval_hours", "saving_per_year", "basis")
+_COMPARED = (
+    "action",
+    "advice",
+    "advised_interval_hours",
+    "saving_per_year",
+    "basis",
+    "decision_status",
+    "decided_at",
+)
 
 
 @dataclass(frozen=True)
@@ -128,6 +136,9 @@ def _describe_change(row: Row) -> Row:
 def _causes(
     row: Row, in_settings: list[str], in_sheet: list[str], is_corrected: bool, is_rewound: bool
 ) -> Iterator[str]:
+    status, was = (row[name] or "open" for name in ("decision_status", "earlier_decision_status"))
+    if status != was or row["decided_at"] != row["earlier_decided_at"]:
+        yield f"Its standing in the decisions sheet is now {status}."
     if row["new_failures"]:
         yield f"{row['new_failures']} new failure(s)."
     if planned := row["new_stops"] - row["new_failures"]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from transforms.common.frames import Row
-from transforms.reliability.components.profiles import Profile
+from transforms.reliability.components.profiles import HELD, Profile
 from warehouse.tables.common import BASE_SCENARIO
 
 CRITERION_INPUTS = {
@@ -42,7 +42,9 @@ def departure(row: Row, profile: Profile | None) -> str | None:
         row["interval_hours"], decision.interval_hours, rel_tol=0.005
     ):
         return None
-    if row["criterion"] != "cost":
+    if decision.status in (*HELD, "rejected"):
+        why = "The engineer has decided so"
+    elif row["criterion"] != "cost":
         why = f"It goes by cost, and this by {row['criterion']}"
     elif decision.action == "change_task":
         why = "It weighs checks, tests and redesign too"

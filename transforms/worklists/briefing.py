@@ -306,7 +306,9 @@ def _missing_input_points(missing: pl.DataFrame) -> Iterator[BriefingPoint]:
 
 
 def _no_renewal(actions: pl.DataFrame) -> Iterator[BriefingPoint]:
-    kept = actions.filter(pl.col("failures") >= _FEW_FAILURES, action="keep", task="run_to_failure")
+    kept = actions.filter(
+        pl.col("failures") >= _FEW_FAILURES, proposed_action="keep", proposed_task="run_to_failure"
+    )
     if kept.height:
         kept = kept.sort(-pl.col("failures"), "component")
         detail = f"The history shows no replacement interval that would pay for {_list_components(kept)}."

@@ -52,7 +52,7 @@ class _Ruling:
         answer = self.answer
         if answer.decision == "reject":
             return self.advice.profile.todays_interval_hours
-        return answer.interval_hours or (answer.answered and answered_interval(answer.answered))
+        return answer.interval_hours or (answered_interval(answer.answered) if answer.answered else None)
 
     def settle(self, as_of: datetime | None) -> tuple[Recommendation, list[Finding]]:
         answer, advice, fixed = self.answer, self.advice, self._fixed_interval
@@ -144,7 +144,9 @@ class _Ruling:
             decision = replace(advice.decision, advice=words, interval_hours=interval)
             found = replace(advice, decision=decision, outcome=None, candidate_hours=interval)
             return self._mark(found, status, "That interval has no price beside its other tasks.")
-        today = profile.todays_interval_hours
+        today, outcome = profile.todays_interval_hours, self._price(interval)
+        if status == "accepted" and self._is_scheduled(interval, outcome):
+            interval, outcome = today, None
         # An interval that is read off the orders is never exactly the one decided.
         is_inferred = not (profile.current_interval_hours or advice.is_change)
         tolerance = self.settings.trust.material_interval_change if is_inferred else 1e-9
@@ -153,7 +155,7 @@ class _Ruling:
             advice,
             decision=decision,
             reason=reason,
-            outcome=self._price(interval),
+            outcome=outcome,
             candidate_hours=interval,
             task_hours=interval if decision.action == "change_interval" else None,
             check_hours=None,
@@ -162,6 +164,20 @@ class _Ruling:
         is_unseen = math.inf > interval > profile.longest_interval_hours and found.outcome
         note = "No parts have been seen that old, so its price is an extrapolation." if is_unseen else None
         return self._mark(found, status, note)
+
+    def _is_scheduled(self, interval: float, outcome: ChangeOutcome | None) -> bool:
+        """Whether today's stated interval is the accepted one, rounded to a planner's cycle.
+
+        The saving that is left is then slight, and most of the one that was promised has gone.
+        """
+        stated, trust = self.advice.profile.current_interval_hours, self.settings.trust
+        promised = self.answer.answered.saving_per_year if self.answer.answered else None
+        if not stated or math.isinf(interval):
+            return False
+        if not (outcome and promised and self.advice.appraisal):
+            return math.isclose(stated, interval, rel_tol=trust.material_interval_change)
+        slight = trust.min_saving * self.advice.appraisal.cost_per_year
+        return outcome.saving_per_year.value < min(slight, promised / 2)
 
     def _price(self, interval: float) -> ChangeOutcome | None:
         if not self.advice.is_priced:

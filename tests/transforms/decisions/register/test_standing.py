@@ -34,11 +34,11 @@ def run(tmp_path_factory):
     return advance(Analysis(steps, project, window), advise_on_replacement)
 
 
-def answer(run, *rows, limit=None):
+def answer(run, *rows, **changes):
     plant, own = run.advice, run.settings
-    if limit:
+    if changes:
         advice = plant.recommendations[SEAL]
-        limited = replace(advice, profile=replace(advice.profile, limit=limit))
+        limited = replace(advice, profile=replace(advice.profile, **changes))
         plant = replace(plant, recommendations={SEAL: limited})
     origin = {"component": SEAL, "file": "d.csv", "interval_unit": "hours"}
     sheet = frame_of(DECISIONS, [origin | {"line": line} | row for line, row in enumerate(rows, 2)])
@@ -100,6 +100,13 @@ def test_no_decision_passes_a_limit(run, row):
     found, codes = answer(run, row, limit=AgeLimit(6000, why="the law says so"))
     assert (found.decision.status, codes) == ("reopened", ["decision_refused"])
     assert found.decision.interval_hours <= 6000
+
+
+@pytest.mark.parametrize(("stated", "action"), [(0.9, "keep"), (2, "change_interval")])
+def test_an_accepted_interval_is_in_force_once_the_schedule_has_it_rounded(run, stated, action):
+    row = answering(run, "accept", 1.01)
+    found, _ = answer(run, row, current_interval_hours=stated * row["advised_interval"])
+    assert (found.decision.status, found.decision.action) == ("accepted", action)
 
 
 def test_the_latest_usable_row_wins_and_the_others_warn(run):
