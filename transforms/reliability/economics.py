@@ -15,6 +15,7 @@ class ClassEconomics(Settings):
 
     price: float = Field(gt=0)
     resale: tuple[Amount, ...] | float = ()
+    downtime_cost_per_hour: Amount | None = None
 
     @model_validator(mode="after")
     def _resale_is_possible(self) -> Self:
