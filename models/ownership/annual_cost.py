@@ -1,4 +1,4 @@
-"""The equivalent annual cost of owning a machine. Years run along the last axis, and the rate is effective."""
+"""The equivalent annual cost of owning a machine. Years run along the last axis, and rates are effective."""
 
 from dataclasses import dataclass
 

@@ -75,6 +75,8 @@ def fit_upkeep(years: AssetYears, confidence: float) -> Upkeep:
     least, most = np.quantile(_log_rise(within.draws, years), tails)
     if least > 0:
         return within
+    if len(years.asset) == years.asset.max() + 1:
+        most = np.inf  # No asset was seen in two years.
     across = _fit_with_doubt(years, "across_assets")
     least_across = np.quantile(_log_rise(across.draws, years), tails[0])
     return across if 0 < least_across < most else _fit_with_doubt(years, "level")

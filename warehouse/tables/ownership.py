@@ -30,7 +30,7 @@ ECONOMIC_LIVES = Table(
         number("oldest_age_years", "The greatest age that the log saw.", "years", at_least=0),
         text(
             "basis",
-            "What shows the rise in upkeep: each asset's own years, old assets beside young ones, or nothing.",
+            "What shows upkeep to rise: each asset's own years, old assets beside young, or nothing.",
             *("within_assets", "across_assets", "level"),
         ),
         REASON,

@@ -20,7 +20,7 @@ def _age_at(moment: pl.Expr) -> pl.Expr:
 def describe_machines(
     assets: pl.DataFrame, presence: pl.DataFrame, positions: pl.DataFrame, start: datetime, end: datetime
 ) -> pl.DataFrame:
-    """Adds the ages between which the log saw each, and its `use` and `size` beside its class's usual ones."""
+    """Adds the ages between which the log saw each, and its `use` and `size` beside its class's usual."""
     uses = as_text(positions.group_by("asset_id").agg(use=pl.max("operating_hours_per_year")))
     seen = presence.select("asset_id", "observed_from", "observed_to")
     first = pl.max_horizontal("installed_at", "observed_from", pl.lit(start))

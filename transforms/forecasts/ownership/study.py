@@ -26,7 +26,7 @@ def find_economic_lives(
     confidence: float,
 ) -> Tables:
     """`presence` is `bi.assets`, which knows when each asset was there."""
-    assets = layout.assets.filter(~pl.col("is_location")).drop_nulls("asset_class")
+    assets = layout.assets.drop_nulls("asset_class")
     classes = {name.casefold(): name for name in assets["asset_class"].unique().sort()}
     stated = {
         classes[key]: each for name, each in settings.classes.items() if (key := name.casefold()) in classes
@@ -65,7 +65,9 @@ def _say_unknown(name: str, classes: list[str]) -> str:
 
 
 def _prices_in_register(assets: pl.DataFrame) -> dict[str, ClassEconomics]:
-    valued = assets.filter(pl.col("replacement_value") > 0, pl.col("installed_at").is_not_null())
+    valued = assets.filter(
+        ~pl.col("is_location"), pl.col("replacement_value") > 0, pl.col("installed_at").is_not_null()
+    )
     medians = valued.group_by("asset_class").agg(pl.median("replacement_value"))
     return {name: ClassEconomics(price=price) for name, price in medians.iter_rows()}
 

@@ -2,6 +2,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
+from numpy.random import default_rng
 
 from flows.project import open_project
 from flows.run.stages.plant import measure_plant
@@ -66,7 +67,11 @@ def test_a_young_van_with_a_bad_record_is_replaced_and_one_of_unknown_age_is_not
 @pytest.mark.parametrize(
     ("upkeep", "ages", "status"),
     [
-        (lambda _, age: 3000 + 900 * np.sin(40 * age), range(1, 13), "costs_do_not_rise"),
+        (
+            lambda van, age: default_rng([int(van[1:]), int(8 * age)]).gamma(4, 750),
+            range(1, 13),
+            "costs_do_not_rise",
+        ),
         (lambda _, age: 100 * age, range(1, 13), "beyond_ages_seen"),
         (lambda _, age: 0, range(1, 13), "input_missing"),
         (lambda _, age: 1600 * age, [2], "input_missing"),
