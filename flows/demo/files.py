@@ -161,6 +161,10 @@ def demo_files() -> dict[str, str]:
         },
         "assets.csv": _csv(register_headings, [*register, *_location_rows()]),
         "meters.csv": _csv(("asset_id", "read_at", "reading"), meters),
+        "vibration.csv": _csv(
+            ("asset_id", "part", "read_at", "Velocity (mm/s)"),
+            [(asset.asset_id, *reading) for asset in fleet for reading in history.vibration_readings(asset)],
+        ),
         **_yearly_exports([*_orders_by_date(exported), *requests]),
         "exports/workshop.csv": _workshop_log(
             _orders_by_date(asset for asset in fleet if asset.kind.is_in_text)

@@ -1,4 +1,4 @@
-"""Seeded simulation of the demo plant's register, work orders and meter readings."""
+"""Seeded simulation of the demo plant's register, work orders, meters and vibration readings."""
 
 import math
 import random
@@ -127,3 +127,19 @@ def readings(asset: Asset) -> Iterator[tuple[datetime, int]]:
     while asset.kind.has_meter and when <= asset.last_seen:
         yield when, round((when - asset.installed_at) / timedelta(hours=1) * asset.running_share)
         when += timedelta(days=91)
+
+
+def vibration_readings(asset: Asset) -> Iterator[tuple[str, datetime, float]]:
+    """Each watched part's vibration on a four-weekly route. It rises ever faster as the part wears."""
+    for part in asset.kind.parts:
+        if not part.vibration:
+            continue
+        chance, (new, failed) = random.Random(f"{asset.asset_id} route"), part.vibration
+        fitted_at, when = asset.installed_at, HISTORY_START + timedelta(chance.randint(0, 27), hours=10)
+        for order in _part_orders(asset, part, ""):
+            while when < min(order.reported_at, asset.last_seen):
+                if when > fitted_at:
+                    worn = (when - fitted_at) / (order.reported_at - fitted_at)
+                    yield part.name, when, round(_spread(chance, new * (failed / new) ** worn, 0.04), 2)
+                when += timedelta(weeks=4)
+            fitted_at = order.finished_at or order.reported_at

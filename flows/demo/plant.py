@@ -27,6 +27,8 @@ class PlantedPart:
     # Patched, not renewed: the part goes on as old as it was.
     is_patched: bool = False
     locations: tuple[str, ...] = ("",)
+    # Its vibration, in mm/s, rises from the first of these to the second, at which it fails.
+    vibration: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ CLASSES = (
         120,
         (
             PlantedPart("seal", 14_000, 2.6, 9, 2_400, ("leak", "dry running")),
-            PlantedPart("bearing", 30_000, 1.9, 14, 3_100, ("fatigue", "lubrication")),
+            PlantedPart("bearing", 30_000, 1.9, 14, 3_100, ("fatigue", "lubrication"), vibration=(2.0, 11.2)),
             PlantedPart("coupling", 60_000, 1.0, 5, 900, ("misalignment",), interval_hours=17_520),
         ),
     ),

@@ -1,6 +1,7 @@
 """What a rule for acting on readings would have done to lives whose ends are known."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -90,19 +91,29 @@ class Visits:
     gap_hours: float
     are_real: bool
 
+    @cached_property
+    def _edges(self) -> Indices:
+        """Each life's first visit, and then the number of all."""
+        return np.searchsorted(self.life, np.arange(len(self.ends) + 1))
+
+    @cached_property
+    def _chances_before(self) -> Array:
+        return np.append(0.0, np.cumsum(self.chance_in_gap))
+
     def rehearse(self, setting: float, is_alarm: Flags, waits: Array, chance_in_wait: Array) -> Rehearsal:
         """A part goes `waits` after its first visit that `is_alarm`."""
-        lives, every = len(self.ends), np.arange(len(self.age))
-        alarm = np.full(lives, len(every))
-        np.minimum.at(alarm, self.life[is_alarm], every[is_alarm])
-        is_alarmed, at = alarm < len(every), np.minimum(alarm, len(every) - 1)
+        first, stop, alarms = (
+            self._edges[:-1],
+            self._edges[1:],
+            np.append(np.flatnonzero(is_alarm), len(is_alarm)),
+        )
+        alarm = np.minimum(alarms[np.searchsorted(alarms, first)], stop)
+        is_alarmed, at = alarm < stop, np.minimum(alarm, len(is_alarm) - 1)
         planned = np.where(is_alarmed, self.age[at] + waits[at], np.inf)
         # The model's chances at each visit are far steadier than a count of the few failures.
-        missed = floats(np.bincount(self.life, self.chance_in_gap * (every < alarm[self.life]), lives))
-        missed = missed + is_alarmed * chance_in_wait[at]
+        missed = self._chances_before[alarm] - self._chances_before[first] + is_alarmed * chance_in_wait[at]
         has_failed, counts = (planned >= self.ends) & self.is_whole, self.is_whole | is_alarmed
-        is_unread = np.bincount(self.life, minlength=lives) == 0
-        missed = np.where(is_unread, 1.0, missed)
+        missed = np.where(first == stop, 1.0, missed)
         if self.are_real and has_failed[counts].sum() > missed[counts].sum():
             missed = floats(has_failed)
         alarmed_at = np.where(is_alarmed, self.age[at], np.nan)

@@ -24,7 +24,9 @@ _MOST_LIVES, _LANDMARKS_PER_LIFE = 250, 40
 _HORIZON, _SHIFT = 0.65, 0.1
 # About this many of the regression's parameters bear on any one forecast.
 _LOCAL_PARAMETERS = 4
-_LEAST_GAIN, CLEAR_SIGN = 0.03, 2.0
+# A forecast that reaches past the oldest part seen has up to this much more spread.
+_UNSEEN_DOUBT = 1.0
+_LEAST_GAIN, _MOST_DIFFERENCE, _FAINT_SIGN = 0.03, 2.0, 2.0
 
 
 def _covariates(health: Array, age: Array) -> Covariates:
@@ -49,6 +51,7 @@ class LandmarkModel:
     index: HealthIndex
     regression: LifeRegression
     failures: int
+    oldest_age: float
 
     def health_at(self, paths: Paths, visits: Indices) -> Array:
         features = describe_visits(paths, self.scaling, self.typical_life, visits)
@@ -58,6 +61,10 @@ class LandmarkModel:
         """From `elapsed` after the visits, given that the parts have lasted so long."""
         location, spread = self.regression.parameters(_covariates(health, age / self.typical_life))
         spread = spread * np.sqrt(1 + _LOCAL_PARAMETERS / self.failures)
+        seen = np.log(np.maximum(self.oldest_age - age, 0) + self.regression.shift)
+        spread = spread * (
+            1 + _UNSEEN_DOUBT * special.ndtr((location - seen) / spread) * np.clip(health, 0, 1)
+        )
         start, degrees = np.zeros(len(age)) + elapsed + self.regression.shift, min(self.failures - 1, 50)
         scores = np.sinh(np.linspace(-7, 7, 561))
         tails = np.log(special.stdtr(degrees, -scores))
@@ -96,7 +103,7 @@ def try_landmarks(paths: Paths, by_age: Life | None) -> LandmarkTrial:
     paths = paths.of_lives(np.sort(np.concatenate(list(kinds))))
     rows = _Landmarks.of(paths)
     signs = rows.measure_signs()
-    if not (signs > CLEAR_SIGN).any():
+    if not (signs > _FAINT_SIGN).any():
         return LandmarkTrial(signs)
     health = rows.cross_validate_health(paths.end, paths.failed)
     gain = rows.measure_gain_on_age(health[rows.visits], by_age)
@@ -192,7 +199,9 @@ class _Landmarks:
         with_readings, rivals = score(_covariates(health, age)), [score(_age_covariates(age))]
         if by_age:
             rivals.append(_score_by_age(by_age, self.paths.age[self.visits], remaining, failed))
-        gains = (measure_gain(with_readings - each, self.weights, self.groups[self._life]) for each in rivals)
+        # The forecasts have longer tails than these scores, so no one row may count for too much.
+        differences = (np.clip(with_readings - each, -_MOST_DIFFERENCE, _MOST_DIFFERENCE) for each in rivals)
+        gains = (measure_gain(each, self.weights, self.groups[self._life]) for each in differences)
         failures = self.weights[failed].sum() / self.weights.sum()
         least = min(gains, key=lambda each: each.score)
         return least._replace(mean=least.mean / failures)
@@ -202,7 +211,9 @@ class _Landmarks:
         outcomes = self._outcomes(ends, is_ended)
         regression = fit_regression(covariates, *outcomes, self.weights, _SHIFT * self.typical_life)
         index, failures = self._fit_index(ends, is_ended), int(self.paths.failed.sum())
-        return LandmarkModel(self.scaling, self.typical_life, index, regression, failures)
+        return LandmarkModel(
+            self.scaling, self.typical_life, index, regression, failures, self.paths.end.max()
+        )
 
     def forecast_ends(self, model: LandmarkModel, health: Array) -> Array:
         paths, last = self.paths, self.paths.last

@@ -20,6 +20,8 @@ _BENDS = [(bend, power) for power in (1.0, 2.0, -1.0) for bend in (0.3, 0.6, 1.0
 _CLEAR_BEND, _FEWEST_STEPS_TO_BEND, _FEWEST_STEPS_FOR_GAMMA = 3.0, 6, 30
 FEWEST_STEPS, _MOST_LIVES, _MOST_STEPS = 2, 200, 5000
 _SIMULATED_LIVES, _LONGEST_LIFE = 1000, 5.0
+# The path may bend otherwise where no part has yet been. That stretch's time is doubted by this share.
+_UNSEEN_DOUBT = 0.15
 _MULTIPLES = np.exp(np.sinh(np.linspace(-3.2, 3.2, 81)) * 0.8)
 
 
@@ -68,6 +70,7 @@ class LimitModel:
     wear: Wear
     start: float = 0.0
     drift_error: float = 0.0
+    highest_seen: float = 1.0
 
     @property
     def typical_life(self) -> float:
@@ -90,7 +93,10 @@ class LimitModel:
         chances = self.wear.chance_past(limit, WearState(*(each[:, None] for each in state)), hours)
         probits = np.maximum.accumulate(special.ndtri(np.clip(chances, 1e-15, 1 - 1e-15)), axis=1)
         logs = interpolate_rows(special.ndtri(LEVELS)[None], probits, np.log(hours))
-        return RemainingLife(np.exp(np.clip(logs, -30, 27)) * (logs > np.log(hours[:, :1])))
+        unseen = np.clip(max(limit - self.highest_seen, 0) / np.maximum(limit - state.level, 1e-3), 0, 1)
+        median, doubt = logs[:, [len(LEVELS) // 2]], _UNSEEN_DOUBT * unseen[:, None] * special.ndtri(LEVELS)
+        widened = median + np.sign(doubt + logs - median) * np.hypot(logs - median, doubt)
+        return RemainingLife(np.exp(np.clip(widened, -30, 27)) * (logs > np.log(hours[:, :1])))
 
     def rehearse_limits(
         self, levels: Array, gap_hours: float, lead_hours: float, lives: int = _SIMULATED_LIVES
@@ -137,7 +143,9 @@ def fit_limit_model(paths: Paths, limit: float) -> LimitModel | None:
         wear, likelihood = max(fits, key=lambda each: each[1] + isinstance(each[0], GammaWear))
         start = min(float(np.median(levels[paths.first] - wear.drift * paths.age[paths.first])), 0.9)
         likelihood += scale.log_slopes(values[1:][is_step]).sum() - _CLEAR_BEND * bool(scale.bend)
-        return likelihood, LimitModel(scale, wear, start, float(np.sqrt(wiener[0].mean_variance)))
+        return likelihood, LimitModel(
+            scale, wear, start, float(np.sqrt(wiener[0].mean_variance)), float(levels.max())
+        )
 
     bent = [replace(straight, bend=bend, power=power) for bend, power in _BENDS]
     scales = [straight, *bent] if count >= _FEWEST_STEPS_TO_BEND else [straight]

@@ -9,7 +9,7 @@ from models.arrays import Array, Flags, Indices
 
 _FOLDS, _FEWEST_UNITS = 5, 8
 # Readings that tell nothing win by luck in fewer than this share of trials.
-_LUCK = 0.02
+_LUCK = 0.05
 
 
 class Gain(NamedTuple):

@@ -17,7 +17,7 @@ _RISKS = np.geomspace(2e-4, 0.2, 16)
 _SHARES_LEFT = np.r_[np.geomspace(0.8, 0.21, 10), np.arange(0.2, 0.0, -0.005)]
 # A failure was foreseen if the limit had this chance of being reached by one reading later.
 _FORESEEN = 0.02
-_MOST_VISITS_IN_A_LIFE = 200
+_MOST_VISITS_IN_A_LIFE = 120
 
 
 class Outlook(NamedTuple):

@@ -21,7 +21,7 @@ from transforms.reliability.failure_models.building import PlantModels
 from warehouse.tables.condition import REMAINING_LIFE
 
 # The hazard to come is worked out at these multiples of a rough median, and interpolated between them.
-_MULTIPLES = np.array([0.08, 0.5, 1.0, 1.5, 4.5])
+_MULTIPLES = np.array([0.06, 0.25, 0.55, 1.0, 1.5, 4.5])
 _POSITIONS_PER_SLICE, _FURTHEST_HOURS = 4000, 1000 * HOURS_PER_YEAR
 _HOURS = ("remaining_lower_hours", "remaining_hours", "remaining_upper_hours")
 
@@ -78,6 +78,8 @@ def forecast_remaining_life(plant: PlantModels, as_of: datetime, confidence: flo
         )
         .with_columns(
             expected_failure_at=after(pl.col("remaining_hours")),
+            failure_lower_at=after(pl.col("remaining_lower_hours")),
+            failure_upper_at=after(pl.col("remaining_upper_hours")),
             last_read_at=after(-pl.col("since_read")),
             confidence=confidence,
             reason=pl.concat_str(said, separator=" ", ignore_nulls=True).replace("", None),

@@ -81,10 +81,22 @@ def size_spares(
         stock_level=pl.Series(level).fill_nan(None),
         fill_rate=stock.fill_rate,
         stock_cost=pl.Series(level * numbers(rows, "part_cost")),
+        needed_by_readings=pl.Series(
+            [_needed_by_readings(each, plant.fleet, lead_times[each.component]) for each in stocked],
+            dtype=pl.Float64,
+        ),
         failures_per_year=pl.col("failures") / pl.col("years"),
         planned_per_year=pl.col("replacements") / pl.col("years"),
     )
     return {SPARES: finish_table(SPARES, rows)}
+
+
+def _needed_by_readings(profile: Profile, fleet: pl.DataFrame, lead_hours: float) -> float | None:
+    """How many of the parts that have been read will wear out before a spare ordered today arrives."""
+    if not (profile.condition and len(rows := profile.condition.rows)):
+        return None
+    pace = numbers(fleet.filter(component=profile.component), "hours_per_year", if_null=0)[rows]
+    return float(profile.condition.remaining.chance_within(pace * lead_hours / HOURS_PER_YEAR).sum())
 
 
 def _new_interval(profile: Profile) -> float | None:
@@ -111,6 +123,6 @@ def _note(profile: Profile) -> str | None:
         "A fault that the advised checks find is counted as a failure, as it too needs a spare."
         if profile.decision
         and profile.decision.action == "change_task"
-        and profile.decision.task == "on_condition"
+        and profile.decision.task in ("on_condition", "condition_replacement")
         else None,
     )

@@ -5,8 +5,7 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
-from transforms.common.wording import every
-from transforms.decisions.condition.advice import TASK, calendar_gap
+from transforms.decisions.condition.advice import TASK, calendar_gap, how_often
 from transforms.lifetimes.keys import COMPONENT_POSITION_KEY
 from transforms.reliability.components.life_models import numbers
 from transforms.reliability.components.profiles import Profile, Profiles
@@ -63,7 +62,7 @@ def _jobs_of(profile: Profile, fleet: pl.DataFrame) -> list[pl.DataFrame]:
     )
     readings = fleet.select(_PLACE).with_columns(
         task=pl.lit("on_condition"),
-        job=pl.lit(f"Take its readings {every(gap)}"),
+        job=pl.lit(f"Take its readings {how_often(gap)}"),
         interval_source=pl.lit("advised"),
         days_left=pl.Series(next_reading).fill_nan(gap / 24).clip(lower_bound=-36_500),
         repeat_days=gap / 24,

@@ -35,6 +35,7 @@ def watch_list(
     registered: pl.Series,
     forecasts: pl.DataFrame,
     settings: WatchListSettings,
+    remaining: pl.DataFrame,
 ) -> Tables:
     if forecasts.is_empty():
         return {}
@@ -46,6 +47,8 @@ def watch_list(
         *POSITION_KEY, "age_hours", "is_age_known", failure_probability=f"failure_probability_{days}_days"
     )
     rows = positions.join(ahead, on=POSITION_KEY, how="left", nulls_equal=True, maintain_order="left")
+    read = remaining.filter(pl.col("basis") != "age").select(*POSITION_KEY, "remaining_hours")
+    rows = rows.join(read, on=POSITION_KEY, how="left", nulls_equal=True, maintain_order="left")
     is_likely = np.zeros(rows.height, bool)
     is_likely[likeliest(numbers(rows, "failure_probability", if_null=0), length)] = True
     listed = (
@@ -144,4 +147,6 @@ def _reason(row: Row, profile: Profile | None) -> str:
         against = f"A typical peer's chance is {chance(row['typical_probability'])}."
     else:
         against = "Its peers are about as likely to fail." if row["peers"] else None
-    return sentences(record, f"It has run {aged} since {since}.", against) or ""
+    left = row["remaining_hours"]
+    read = None if left is None else f"Its readings or codes give it about {age(profile.clock, left)} more."
+    return sentences(record, f"It has run {aged} since {since}.", read, against) or ""

@@ -153,6 +153,11 @@ SPARES = Table(
         number("planned_per_year", "Parts for planned work, to order ahead and not to stock.", at_least=0),
         money("stock_cost", "The stock level times `part_cost`.", at_least=0),
         REASON,
+        number(
+            "needed_by_readings",
+            "Parts that their readings expect to wear out before a spare ordered today arrives.",
+            at_least=0,
+        ),
     ),
 )
 

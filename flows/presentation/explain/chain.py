@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from flows.presentation.explain import history, planning, reasoning, words
+from flows.presentation.explain import condition, history, planning, reasoning, words
 from flows.presentation.explain.dossier import Dossier
 
 _LINKS = (
@@ -13,6 +13,7 @@ _LINKS = (
     ("Fit and diagnostics", reasoning.fit),
     ("Failure model", reasoning.failure_model),
     ("How sure the life is", reasoning.doubt),
+    ("What its readings say", condition.readings),
     ("Inputs", reasoning.inputs),
     ("Warnings", history.warnings),
     ("Recommendation", reasoning.recommendation),

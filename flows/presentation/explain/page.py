@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from flows.presentation.explain.chain import chain
+from flows.presentation.explain.condition import reading_plots
 from flows.presentation.explain.dossier import Dossier
 from flows.presentation.explain.history import ORDERS
 from flows.presentation.report.blocks import (
@@ -55,6 +56,7 @@ def write_component_page(reader: Reader, dossier: Dossier, path: Path) -> None:
     sections = {
         "advice": ("What to do", _advice(reader, name)),
         "evidence": ("How it fails", _evidence(reader, name)),
+        "readings": ("Its readings", reading_plots(dossier)),
         "events": ("Events by asset", _timeline(reader, dossier)),
         "effects": ("Effects", _effects(reader, name)),
         "due": ("What is due", due.first_jobs(reader, component=name)),

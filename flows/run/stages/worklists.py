@@ -7,7 +7,7 @@ from transforms.worklists.changes import measure_changes
 from transforms.worklists.due_list import due_list
 from transforms.worklists.missing_inputs import missing_inputs
 from transforms.worklists.watch_list import watch_list
-from warehouse.tables.condition import CORROSION
+from warehouse.tables.condition import CORROSION, REMAINING_LIFE
 from warehouse.tables.decisions import ACTION_LIST, COST_SENSITIVITY
 from warehouse.tables.forecasts import FORECASTS, POSITION_FORECASTS
 from warehouse.tables.inputs import ASSETS, COMPONENT_SHEET
@@ -35,6 +35,7 @@ def draw_up_lists(run: Analysis) -> None:
         steps[ASSETS]["asset_id"],
         steps[POSITION_FORECASTS],
         settings.watch_list,
+        steps[REMAINING_LIFE],
     )
     steps.aside("Rank missing inputs", missing_inputs, profiles, actions, steps[COST_SENSITIVITY], forecasts)
     tasks = run.plant.fleet, stops, run.last_inspections, actions, steps[RCM_TASKS]

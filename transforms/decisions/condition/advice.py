@@ -25,6 +25,10 @@ def calendar_gap(profile: Profile, gap_hours: float) -> float:
     return 24.0 * math.floor(hours / 24 + 0.05) if hours > 23 else float(max(round(hours), 1))
 
 
+def how_often(calendar_hours: float) -> str:
+    return f"every {calendar_hours / 24:,.0f} days" if calendar_hours > 24 else every(calendar_hours)
+
+
 def _compare_with_today(profile: Profile, plan: ConditionPlan, confidence: float) -> ChangeOutcome | None:
     """The readings' whole cost counts against the rule, as no other policy needs them."""
     condition = profile.condition
@@ -61,9 +65,8 @@ def weigh_condition(
             return draft, "Acting on it is not clearly cheaper than the policy in the action list."
     is_kept = is_practised and not is_saving and plan.bounds.age_hours >= profile.todays_interval_hours
     gap = calendar_gap(profile, plan.gap_hours)
-    advice = (
-        f"{'Keep replacing' if is_kept else 'Replace'} it {_trigger(profile, plan)}, reading it {every(gap)}"
-    )
+    verb = "Keep replacing" if is_kept else "Replace"
+    advice = f"{verb} it {_trigger(profile, plan)}, reading it {how_often(gap)}"
     if math.isfinite(plan.bounds.age_hours):
         advice += f", and at {age(profile.clock, plan.bounds.age_hours)} at the latest"
     decision = Decision("keep" if is_kept else "change_task", TASK, advice, plan.bounds.age_hours)

@@ -82,11 +82,12 @@ def _weigh(
         return _Weighed(draft, "The RCM logic asks for a test or a redesign, which readings cannot replace.")
     is_partial = -math.expm1(-condition.sudden_rate * condition.watches[0].mean_life) > _MOSTLY_FORESEEN
     oldest = min(profile.limit.age_hours, draft.decision.interval_hours if is_partial else math.inf)
-    # The checks that RCM sets for safety or by law are not relaxed.
+    # The checks that RCM sets for safety, by law or from a stated P-F interval are not relaxed.
     modes = selection.part.modes if selection else []
     checks = [each.cells.get("max_interval_hours", math.inf) for each in modes]
     checks += [draft.check_hours or math.inf] * profile.limit.is_safety
     gap = min(condition.longest_gap_hours, profile.clock.to_age(min(checks, default=math.inf)))
+    gap = min([gap, *(stated / 2 for each in modes if (stated := each.cells.get("pf_interval_hours")))])
     bounds = Bounds(oldest, gap, 1 - safety_detection if profile.limit.is_safety else 1.0)
     if not (plan := plan_condition(profile, condition, bounds)):
         return _Weighed(

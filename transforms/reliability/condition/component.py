@@ -81,11 +81,15 @@ class ComponentStudy:
             trial = try_landmarks(paths, self.profile.life)
             self.verdicts += verdicts.judge_regression(names, trial)
             if trial.fit:
-                self._watch(HealthWatch.of(trial.fit, tuple(names), paths, self.lives.present), paths)
+                watch, leading = (
+                    HealthWatch.of(trial.fit, tuple(names), paths, self.lives.present),
+                    int(trial.signs.argmax()),
+                )
+                self._watch(watch, names[leading], paths.of_quantity(leading))
 
-    def _watch(self, watch: Watch, paths: Paths) -> None:
+    def _watch(self, watch: Watch, plotted: str, paths: Paths) -> None:
         self._watches.append(watch)
-        self.plotted.append(path_rows(watch, paths, self.lives, self.confidence))
+        self.plotted.append(path_rows(watch, plotted, paths, self.lives, self.confidence))
 
     def _follow_to_limits(
         self, series: ReadingSeries, placed: pl.DataFrame, paths: Paths, names: list[str]
@@ -109,7 +113,7 @@ class ComponentStudy:
         for watch, own, is_wall in found:
             self.verdicts.append(verdicts.judge_limit(watch, is_borne_out or is_wall))
             if is_borne_out or is_wall:
-                self._watch(watch, own)
+                self._watch(watch, watch.quantity, own)
         return set(limits)
 
     def _limits(self, placed: pl.DataFrame) -> dict[str, tuple[float, ConditionSettings]]:

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from models.condition.landmark import CLEAR_SIGN, FEWEST_FAILURES, LandmarkTrial
+from models.condition.landmark import FEWEST_FAILURES, LandmarkTrial
 from models.condition.watch import LimitWatch
 from models.condition.wear import GammaWear
 from transforms.common.findings import sentences
 from transforms.common.wording import counted, period, rounded
 from transforms.reliability.condition.codes import CodeTrial
 
-_CLEAR_RATIO = 1.5
+_CLEAR_RATIO, _CLEAR_SIGN = 1.5, 3.0
 NOT_NEEDED = "The stated limit foresees this component's failures, so its other readings are not modelled."
 TOO_FEW_FAILURES = (
     f"Fewer than {FEWEST_FAILURES} parts have failed after being read. Give the value at which the part has "
@@ -60,7 +60,9 @@ def judge_regression(names: list[str], trial: LandmarkTrial) -> list[Verdict]:
     }
     return [
         Verdict(name, "regression", is_clear, reasons[is_clear], gain=gain)
-        for name, is_clear in zip(names, (trial.signs > CLEAR_SIGN).tolist(), strict=True)
+        for name, is_clear in zip(
+            names, (trial.signs >= min(_CLEAR_SIGN, trial.signs.max())).tolist(), strict=True
+        )
     ]
 
 
