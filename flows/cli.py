@@ -122,11 +122,28 @@ def schedule(
 
 
 @app.command()
-def export(folder: Folder = Path(), target: Output = None) -> None:
+def export(
+    folder: Folder = Path(),
+    target: Output = None,
+    changes: Annotated[
+        str | None,
+        typer.Option(
+            metavar="plain|maximo|sap",
+            help="Write only the accepted changes to the PM schedule, by default to output/changes.csv.",
+        ),
+    ] = None,
+    line: Annotated[
+        list[str] | None, typer.Option(metavar="PM", help="Also write the change advised for this line.")
+    ] = None,
+) -> None:
     """Write the results as an Excel workbook, by default to output/results.xlsx."""
+    from flows.commands.change_file import export_changes
     from flows.commands.export import export_workbook
 
-    export_workbook(folder, target)
+    if changes or line:
+        export_changes(folder, changes or "plain", target, line or [])
+    else:
+        export_workbook(folder, target)
 
 
 @app.command()

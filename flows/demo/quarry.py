@@ -16,6 +16,7 @@ from transforms.errors import ConfigurationError
 
 _START, _END = datetime(2017, 1, 1), datetime(2025, 1, 1)
 _REPEAT_SHARE = 0.12
+_HOURS_A_MONTH = 730
 _BREAKDOWN, _PLANNED, _ROUND = "ZB", "ZP", "ZR"
 
 
@@ -88,11 +89,12 @@ def _orders_of(job: _Job, tag: str, installed_at: datetime, chance: random.Rando
 def _rounds(tag: str, installed_at: datetime, chance: random.Random) -> Iterator[_Order]:
     for year in range(1, _END.year - _START.year + 1):
         when = installed_at + timedelta(days=365 * year + 20 * chance.random())
-        yield _Order(when, tag, _ROUND, _one_of(("Yearly inspection", "lube round", "Check guards"), chance))
+        yield _Order(when, tag, _ROUND, _one_of(("Yearly inspection", "insp. round", "Check guards"), chance))
 
 
 def _exports() -> dict[str, list[str]]:
     register = ["Tag No.;Equip. Type;In Service"]
+    schedule = ["PM No.;Equip. Tag;Task Text;Frequency;Unit"]
     orders: list[_Order] = []
     for kind, prefix, count, jobs in _FLEETS:
         for number in range(1, count + 1):
@@ -101,15 +103,19 @@ def _exports() -> dict[str, list[str]]:
             installed_at = _START + timedelta(days=int(500 * chance.random()))
             register.append(f"{tag};{kind};{installed_at:%d.%m.%Y}")
             orders += _rounds(tag, installed_at, chance)
+            tasks = {"Yearly inspection": 12.0}
             for job in jobs:
                 orders += _orders_of(job, tag, installed_at, chance)
+                tasks |= {job.planned_text: job.planned_hours / _HOURS_A_MONTH} if job.planned_text else {}
+            for text, months in tasks.items():
+                schedule.append(f"PM{1000 + len(schedule)};{tag};{text};{months:g};MONTHS")
     rows = [
         f"{70_000 + number};{order.tag};{order.code};{order.raised_at:%d.%m.%Y %H:%M};{order.text}"
         for number, order in enumerate(sorted(order for order in orders if order.raised_at < _END))
     ]
     rows.insert(400, f"79001;;{_BREAKDOWN};14.03.2022 06:10;pump by the weighbridge leaking")
     title = ["Work order history (synthetic data)", "", "WO No.;Equip. Tag;Ord. Typ;Raised On;Short Txt"]
-    return {"orders.csv": [*title, *rows], "equipment.csv": register}
+    return {"orders.csv": [*title, *rows], "equipment.csv": register, "schedule.csv": schedule}
 
 
 def write_quarry(folder: Path) -> list[Path]:

@@ -40,9 +40,12 @@ def within_limit(
 ) -> CandidateTask:
     """Rounded down, for the exact interval is itself a limit."""
     stated = stated_limit(part, at)
-    limit = min(cap, stated, math.inf if exact is None else part.profile.clock.calendar_limit(exact))
+    legal = part.profile.limit.check_hours
+    limit = min(cap, stated, legal, math.inf if exact is None else part.profile.clock.calendar_limit(exact))
     if limit == stated:
         words += f" The sheet limits it to {quantity(stated)} h of calendar time."
+    elif limit == legal:
+        words += f" A statutory line limits it to {period(legal)}."
     step = part.calendar.at_most(limit)
     return CandidateTask(words if step else words + too_short(part), exact, limit, step)
 
