@@ -34,7 +34,8 @@ _PICTURES = {
 def _output_of(site, command, shown):
     program, *arguments = shlex.split(command.replace("\\\n", ""))
     if program == "head":
-        return "".join((site.root / arguments[1]).read_text("utf-8-sig").splitlines(True)[: -int(arguments[0])])
+        lines = (site.root / arguments[1]).read_text("utf-8-sig").splitlines(True)
+        return "".join(lines[: -int(arguments[0])])
     assert program == "meantime", command
     answers = iter(_ANSWER.findall(shown))
     terminal = SimpleNamespace(isatty=lambda: True)

@@ -28,7 +28,7 @@ class CostCurve:
 
     @cached_property
     def _mean_costs(self) -> Array:
-        return weighted_mean(self.costs[None], self.weights[None])[0]
+        return floats(weighted_mean(self.costs[None], self.weights[None])[0])
 
     def cost(self, age: float, ratio: float = 1.0) -> float:
         costs = self._mean_costs

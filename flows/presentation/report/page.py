@@ -31,6 +31,7 @@ from flows.presentation.report.sections import (
     quality,
     rcm,
     renewal,
+    schedule,
     systems,
     watch,
 )
@@ -47,6 +48,7 @@ _SECTIONS: dict[str, tuple[str, Callable[[Reader], Iterator[Block]]]] = {
     "plant": ("The plant", plant.blocks),
     "guesses": ("To confirm", guesses.blocks),
     "advice": ("Advice in detail", advice.blocks),
+    "schedule": ("The PM schedule", schedule.blocks),
     "books": ("Against the books", books.blocks),
     "quality": ("Data quality", quality.blocks),
     "descriptions": ("Order text", descriptions.blocks),

@@ -41,7 +41,7 @@ def judge_components(
         found = [*review.judge_lines(covered), *map(PricedVerdict, _adopt_checks(each, schedule))]
         for verdict in _share_saving(each, found):
             if each.is_change and verdict.advised and verdict.places:
-                visit = Visit(verdict.advised, verdict.line and verdict.line.pm_id)
+                visit = Visit(verdict.advised, verdict.line.pm_id if verdict.line else None)
                 visits.setdefault(verdict.places[0].asset_id, []).append(visit)
             yield replace(verdict, component=each.profile.component)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import datetime
 
 import polars as pl
@@ -98,13 +98,10 @@ def _read_lines(rows: pl.DataFrame, layout: PlantLayout, end: datetime | None) -
     assets = as_text(layout.assets.select("asset_id", "asset_class", is_in_service=in_service))
     known = rows.join(assets, on="asset_id", how="left", maintain_order="left")
     known = known.with_columns(pl.col("is_in_service", "is_statutory").fill_null(False))
-    first = "pm_id", "asset_id", "part", "task", "description"
-    last = "cost", "is_statutory", "site", "plan_id", "asset_class", "is_in_service"
-    for start, (size, unit), rest in zip(
-        *(known.select(names).iter_rows() for names in (first, ("interval", "interval_unit"), last)),
-        strict=True,
-    ):
-        yield ScheduleLine(*(*start, Cycle.of_size(size, unit), *rest))
+    named = [each.name for each in fields(ScheduleLine) if each.name in known.columns]
+    cycles = map(Cycle.of_size, known["interval"], known["interval_unit"])
+    for cycle, cells in zip(cycles, known.select(named).iter_rows(named=True), strict=True):
+        yield ScheduleLine(cycle=cycle, **cells)
 
 
 def _summarise_raised(orders: pl.DataFrame) -> dict[int, tuple[str | None, list[str | None]]]:

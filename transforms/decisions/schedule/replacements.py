@@ -87,7 +87,7 @@ class ReplacementReview:
     def _judge(self, line: ScheduleLine | None, places: tuple[Place, ...]) -> PricedVerdict:
         advice, decision, place = self.advice, self.advice.decision, places[0]
         kept = LineVerdict(
-            line, places, "keep", "", line and line.cycle, "replace", decision_status=decision.status
+            line, places, "keep", "", line.cycle if line else None, "replace", decision_status=decision.status
         )
 
         def keep(reason: str) -> PricedVerdict:
@@ -149,7 +149,7 @@ class ReplacementReview:
     def _price_today(self, line: ScheduleLine | None, places: tuple[Place, ...]) -> float:
         """Where the component has no lines at all, the orders show what a position gets today."""
         if line or places[0].component in self.schedule.renewals:
-            return self._price_cycle(places, line and line.cycle)
+            return self._price_cycle(places, line.cycle if line else None)
         return self._price(places, [self.advice.profile.todays_interval_hours] * len(places))
 
     def _why_left_alone(
