@@ -63,7 +63,7 @@ class PlantPriors:
         if (learnt := self.shapes.get(kind.shape_kin)) is not None:
             for own, centre, deviation in zip(at[1 : 1 + count_learnt(kind)], *learnt, strict=False):
                 log_odds = log_odds + (own**2 - ((own - centre) / deviation) ** 2) / 2 - np.log(deviation)
-        return log_odds
+        return floats(log_odds)
 
     def log_scale_prior(self, process: FailureProcess) -> Values:
         """Its tails are heavy, so a part that is unlike all the others is believed."""

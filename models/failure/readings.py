@@ -9,7 +9,7 @@ A doubtful span's likelihood is a weighted sum over its readings, each of which 
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -38,7 +38,7 @@ class FlawRates:
         return FlawRates(*(values[rows] for values in vars(self).values()))
 
     def with_rate(self, name: str, rate: Array) -> "FlawRates":
-        return FlawRates(**vars(self) | {name: rate})
+        return FlawRates(*(vars(self) | {name: rate}).values())
 
     @property
     def has_any(self) -> bool:
@@ -61,7 +61,8 @@ class _Reading(NamedTuple):
     is_gone: Flags
 
     def take(self, places: Indices) -> "_Reading":
-        return self._make(values[places] for values in self)
+        columns: tuple[Any, ...] = self
+        return _Reading(*(values[places] for values in columns))
 
 
 @dataclass(frozen=True)
