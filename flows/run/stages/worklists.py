@@ -6,12 +6,14 @@ from transforms.worklists.briefing import BRIEFING_SOURCES, write_briefing
 from transforms.worklists.changes import measure_changes
 from transforms.worklists.due_list import due_list
 from transforms.worklists.missing_inputs import missing_inputs
+from transforms.worklists.own_intervals import list_own_intervals
 from transforms.worklists.watch_list import watch_list
 from warehouse.tables.condition import CORROSION, REMAINING_LIFE
 from warehouse.tables.decisions import ACTION_LIST, COST_SENSITIVITY
 from warehouse.tables.forecasts import FORECASTS, POSITION_FORECASTS
 from warehouse.tables.inputs import ASSETS, COMPONENT_SHEET
 from warehouse.tables.lifetimes import POSITIONS, STOPS
+from warehouse.tables.pm_review import PM_REVIEW
 from warehouse.tables.rcm import RCM_TASKS
 
 
@@ -38,9 +40,10 @@ def draw_up_lists(run: Analysis) -> None:
         steps[REMAINING_LIFE],
     )
     steps.aside("Rank missing inputs", missing_inputs, profiles, actions, steps[COST_SENSITIVITY], forecasts)
+    own = list_own_intervals(profiles, run.schedule, run.group_intervals, steps[PM_REVIEW])
     tasks = run.plant.fleet, stops, run.last_inspections, actions, steps[RCM_TASKS]
     steps.aside(
-        "List what is due", due_list, profiles, *tasks, run.window.end, plant.timezone, steps[CORROSION]
+        "List what is due", due_list, profiles, *tasks, run.window.end, plant.timezone, steps[CORROSION], own
     )
     demand = positions, stops, steps[COMPONENT_SHEET], forecasts
     steps.aside("Size spares", size_spares, run.plant, profiles, *demand, settings.spares)
