@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from flows.what_if.comparison import WhatIf
+from meantime.condition import ConditionStudy, study_condition
 from meantime.fitted_model import FittedModel
 from meantime.fitting import fit_history, fit_lives
 from meantime.policies import Advice, optimise_policy
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 # Without `nightly`, so that `import *` does not load Prefect.
 __all__ = [
     "Advice",
+    "ConditionStudy",
     "ConfigurationError",
     "FittedModel",
     "InputError",
@@ -28,6 +30,7 @@ __all__ = [
     "optimise_policy",
     "read_table",
     "run_project",
+    "study_condition",
     "table_schema",
     "what_if",
 ]

@@ -99,7 +99,7 @@ def study_condition(
         >>> wear = [0.0, 2.1, 3.9, 6.0]
         >>> worn = pl.DataFrame({"asset_id": "A", "read_at": days, "quantity": "wear", "value": wear})
         >>> round(study_condition(worn, limits={"wear": 10}).remaining_life["remaining_hours"][0], -2)
-        2900.0
+        3000.0
     """
     inputs = _read("readings", readings) | ({} if orders is None else _read("work_orders", orders))
     times = pl.concat(

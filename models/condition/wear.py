@@ -80,10 +80,10 @@ class WienerWear:
     def draw(
         self, generator: np.random.Generator, span: float, shape: tuple[int, int]
     ) -> tuple[Array, Array]:
-        """(part, step) rises, and each part's drift."""
-        spread = np.sqrt(self.drift_variance + self.mean_variance)
+        """(part, step) rises, and each part's drift. Drifts are lognormal, so that every part wears out."""
+        spread = np.sqrt(np.log1p(min((self.drift_variance + self.mean_variance) / self.drift**2, 1.0)))
         scores = special.ndtri((np.arange(shape[0]) + 0.5) / shape[0])
-        drifts = np.maximum(self.drift + spread * scores, self.drift / 4)
+        drifts = self.drift * np.exp(spread * scores - spread**2 / 2)
         return generator.normal(drifts[:, None] * span, np.sqrt(self.diffusion * span), shape), drifts
 
 

@@ -56,3 +56,14 @@ def test_the_demo_is_seeded_and_never_overwrites(pumps):
     assert demo_files() == demo_files()
     with pytest.raises(ConfigurationError, match="other files"):
         write_demo(pumps.root)
+
+
+def test_the_pumps_bearings_are_replaced_on_their_vibration(demo, tmp_path):
+    [(task, limit)] = demo.rows(
+        "select task, action_limit from results.action_list join results.condition_models using (component) "
+        "where component = 'pump/bearing' and is_useful"
+    )
+    assert (task, 7 < limit < 11.2) == ("condition_replacement", True)
+    assert demo.invoke("explain", "pump/bearing", "--html", tmp_path / "page.html").returncode == 0
+    page = (tmp_path / "page.html").read_text("utf-8")
+    assert (page.count("vibration (mm/s)") >= 12, "too extreme to draw" in page) == (True, False)

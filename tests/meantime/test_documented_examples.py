@@ -8,7 +8,7 @@ import matplotlib
 import pytest
 
 import meantime
-from meantime import fitting, policies, projects
+from meantime import condition, fitting, policies, projects
 from models.life import distribution, estimate, sample
 
 PAGE = (Path(__file__).parents[2] / "docs/guide/python.md").read_text("utf-8")
@@ -25,7 +25,7 @@ def test_the_page(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("module", [fitting, policies, projects, distribution, estimate, sample])
+@pytest.mark.parametrize("module", [condition, fitting, policies, projects, distribution, estimate, sample])
 def test_the_docstrings(module):
     outcome = doctest.testmod(module, verbose=False)
     assert outcome.attempted

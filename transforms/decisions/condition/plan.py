@@ -13,6 +13,7 @@ from transforms.reliability.pricing import price_rehearsal
 
 # Another time between readings must save this share, since it changes someone's route.
 _WORTH_A_NEW_ROUTE = 0.02
+_MANY_FAILURES, _FEW_UNFORESEEN = 20, 0.05
 _AGES_TRIED = np.linspace(0.01, 0.6, 30)
 
 
@@ -52,14 +53,31 @@ def price_rule(profile: Profile, rule: Rehearsal, draws: int = 1) -> Price:
     )
 
 
+def _mean_life_on_record(profile: Profile, condition: Condition) -> float | None:
+    """The failure model's mean life, where it is of the same failures as the readings, and can be trusted.
+
+    Today's practice is priced on that life, and a saving must not come from a difference between the two.
+    """
+    model, [first, *others] = profile.model, condition.watches
+    is_same = not others and condition.sudden_rate * first.mean_life < _FEW_UNFORESEEN
+    is_seen = profile.failures >= max(_MANY_FAILURES, profile.replacements)
+    return (
+        float(model.renewal_life.mean)
+        if model and is_same and is_seen and not model.verdicts.objection
+        else None
+    )
+
+
 def plan_condition(profile: Profile, condition: Condition, bounds: Bounds) -> ConditionPlan | None:
     """None where no rule keeps within the bounds."""
+    mean_life = _mean_life_on_record(profile, condition)
 
     def cost(rule: Rehearsal) -> float:
         return float(price_rule(profile, rule).cost_rate[0])
 
     def cheapest(rules: list[Rehearsal]) -> Rehearsal | None:
-        capped = (each.capped_at(bounds.age_hours) for each in rules)
+        stretched = (each.stretched_to(mean_life) if mean_life else each for each in rules)
+        capped = (each.capped_at(bounds.age_hours) for each in stretched)
         return min(
             (each for each in capped if each.missed_share <= bounds.missed_share), key=cost, default=None
         )

@@ -22,5 +22,7 @@ def gather_facts(
         name, fits = profile.component, profile.fits.get("alarm_to_failure", SampleFits())
         warning = fits.selected.life if fits.selected else None
         warned = fits.failures / max(profile.failures, fits.failures) if warning else 0.0
+        if not warning and (read := profile.warning_times):
+            warning, warned = read.alarm_to_failure, read.share
         facts[name] = Facts(warning, warned, labour.get(name), name in worst, name in significant)
     return facts

@@ -133,7 +133,15 @@ def on_condition(part: AnalysedPart, at: int, catches: Catches) -> CandidateTask
     return replace(offer, catch=catch, saving=float(without[0] - checked[0]))
 
 
+def is_warned_by_readings(part: AnalysedPart) -> bool:
+    """Whether its warning time was measured on readings, as it is where no alarms give one."""
+    alarms = part.profile.fits.get("alarm_to_failure")
+    return part.facts.warning is not None and not (alarms and alarms.selected)
+
+
 def warned_share(part: AnalysedPart, at: int) -> float:
     """The share of a mode's failures that give warning; the component's, where orders name no modes."""
+    if is_warned_by_readings(part):
+        return part.facts.warned_share
     is_recorded = any(mode.history for mode in part.modes)
     return float(part.modes[at].history.get("warned_share", 0.0 if is_recorded else part.facts.warned_share))

@@ -62,7 +62,8 @@ class Inquiry:
         alarms = None
         if warning and warned:
             median = quantity(float(warning.quantile(0.5)))
-            alarms = f"{share(warned)} of its failures followed an alarm, typically by {median} h"
+            sign = "a warning in its readings" if offers.is_warned_by_readings(self.part) else "an alarm"
+            alarms = f"{share(warned)} of its failures followed {sign}, typically by {median} h"
         if cells.get("is_detectable") is False:
             return _answer(question, False, "the sheet says that no check can find it coming")
         if stated := cells.get("pf_interval_hours"):

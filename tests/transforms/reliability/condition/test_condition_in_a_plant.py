@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from flows.run.stages.decisions import advise_on_replacement
+from flows.run.stages.rcm import compare_costs
 
 START, DAYS, ASSETS = datetime(2021, 1, 1), 700, 12
 SETTINGS = """
@@ -190,3 +191,14 @@ def test_walls_need_neither_orders_nor_dates(site):
     figures = "short_term_rate_per_year, long_term_rate_per_year, remaining_years"
     assert found.rows(f"select {figures} from results.corrosion") == [pytest.approx((0.4, 0.25, 5), rel=1e-3)]
     assert found.column("select strftime(due_at, '%Y-%m') from results.due_list") == ["2011-07"]
+
+
+def test_rcm_gets_the_warning_time_that_the_sheet_lacks(site):
+    site.write(
+        "modes.csv",
+        "component,failure_mode,is_hidden,consequence,check_cost\nliner,any failure,no,economic,5\n",
+    )
+    write_liners(site, READINGS + LIMIT + MODES)
+    found = site.compute(through=compare_costs)
+    assert found.column("select task from results.rcm_tasks") == ["on_condition"]
+    assert "a warning in its readings" in str(found.rows("from results.rcm_tasks"))
