@@ -32,6 +32,9 @@ def test_a_decision_declares_its_sheet_and_survives_the_night(worn):
     assert worn.column("select reason from core.decisions") == [None, reason]
     held = worn.rows("select decision_status, decided_by, advised_interval from results.action_list")
     assert held == [("accepted", "@ann", float(row["advised_interval"]))]
+    page = (worn.root / "output" / "report.html").read_text("utf-8")
+    assert "Realised so far" in page
+    assert "1&lt;2" in page
 
 
 def test_a_sheet_in_the_site_s_own_form_is_left_alone(worn):
