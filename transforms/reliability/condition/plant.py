@@ -70,9 +70,12 @@ def learn_conditions(
                 study.learn_from_readings(series, read[name])
             if name in codes:
                 study.learn_from_codes(codes[name])
-        except (ArithmeticError, ValueError) as error:
+        except (OSError, MemoryError):
+            raise  # The machine's trouble, which a retry may cure.
+        except Exception as error:
             message = (
-                f"Its readings could not be modelled, so age alone is used. {type(error).__name__}: {error}"
+                "Its readings could not be modelled, so age alone is used. This is a fault in Meantime; "
+                f"please report it. {type(error).__name__}: {error}"
             )
             findings.append(Finding("error", "condition_failed", name, message))
             continue

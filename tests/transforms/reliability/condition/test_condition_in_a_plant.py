@@ -202,3 +202,29 @@ def test_rcm_gets_the_warning_time_that_the_sheet_lacks(site):
     found = site.compute(through=compare_costs)
     assert found.column("select task from results.rcm_tasks") == ["on_condition"]
     assert "a warning in its readings" in str(found.rows("from results.rcm_tasks"))
+
+
+@pytest.mark.parametrize(
+    ("values", "days", "retired"),
+    [
+        ([1, 1, 1, 1], [1, 100, 200, 300], ""),
+        ([5, 4, 3, 2], [1, 100, 200, 300], ""),
+        ([1, 4, 9, 14], [1, 100, 200, 300], ""),
+        ([1, 2, 3, 4], [1, 100, 200, 300], "2022-01-01"),
+        ([1, 2, 3, 4], [-400, -300, -200, -100], ""),
+        ([1, 1.001, 1.002, 1.004], [1, 2, 3, 4], ""),
+        ([1], [1], ""),
+    ],
+    ids=["flat", "receding", "past", "retired", "earlier", "slow", "single"],
+)
+def test_awkward_paths_stop_nothing(site, values, days, retired):
+    rows = "".join(f"A,{on(day)},wear,{value}\n" for day, value in zip(days, values, strict=True))
+    site.write("readings.csv", f"asset_id,read_at,quantity,value\n{rows}")
+    site.write("orders.csv", "asset_id,work_type,occurred_at\n")
+    site.write("assets.csv", f"asset_id,asset_class,installed_at,retired_at\nA,liner,2021-01-01,{retired}\n")
+    register = '[[source]]\nkind = "assets"\nfiles = "assets.csv"\n'
+    found = site.write("meantime.toml", SETTINGS + register + READINGS + LIMIT).compute()
+    assert found.rows("select message from audit.findings where severity = 'error'") == []
+    assert len(found.column("select reason from results.condition_models")) == 1
+    is_spent = found.column("select coalesce(remaining_hours < 24, false) from results.remaining_life")
+    assert is_spent == [values[-1] > 10] * (not retired)
