@@ -1,6 +1,6 @@
 """Weigh `init`'s evidence on the synthetic exports of the training shapes, and write `weights.toml`.
 
-    python -m benchmarks.init_weights [--each 8]
+    python -m benchmarks.init_weights [--each 6]
 
 Each choice, of a role's column or of a table's kind, is a softmax over the candidates and "none". The
 weights are the mode of the posterior, with a normal prior about those declared in `kinds.toml`. The prior
@@ -92,12 +92,13 @@ def fit_adjustments(choices: list[Choice]) -> dict[str, Weights]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--each", type=int, default=8, help="Exports of each shape.")
+    parser.add_argument("--each", type=int, default=6, help="Exports of each shape.")
     TARGET.write_text(
         ""
     )  # So that the readings which the kinds' evidence rests on do not depend on an earlier fit.
     each = parser.parse_args().each
-    exports = [*generate_exports("training", each), *generate_exports("training_more", each)]
+    parts = sorted(path.stem for path in (Path(__file__).parent / "init_shapes").glob("training*.toml"))
+    exports = (export for part in parts for export in generate_exports(part, each))
     learnt = fit_adjustments([choice for export in exports for choice in list_choices(export)])
     lines = [
         "# What synthetic exports add to the weights of kinds.toml. Written by benchmarks/init_weights.py."

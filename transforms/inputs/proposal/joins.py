@@ -126,7 +126,9 @@ def _join_site(fit: TableFit, name: str) -> None:
     ids = fit.first(name)
     if ids is None or fit.fields(name)[1:]:
         return
-    places = [each for each in fit.survey.fields if each is not ids and _is_place(each)]
+    places = [
+        each for each in fit.survey.fields if each is not ids and _is_place(each) and not values.prose(each)
+    ]
     shared = [each for each in places if each.share_varying_in(ids.cells) > FEW * FEW]
     # Assets are numbered within an owner or from 1, while they may move between places.
     is_short = ids.share_matching(r"^\D*0*\d{0,2}\D*$|^\p{L}{1,3}-\d{3}\p{L}?$") >= NEARLY_ALL

@@ -1,5 +1,7 @@
 """What the words in a code, or in the name of a log, suggest."""
 
+from itertools import takewhile
+
 from transforms.inputs.proposal.field import Field
 from transforms.inputs.roles.lexicon import Concepts, Lexicon
 from transforms.inputs.sources.preset import presets
@@ -45,8 +47,11 @@ def usual_work_type(code: str, lexicon: Lexicon) -> str | None:
     if known := EVERYDAY_WORDS["work_type"].get(code_key(code)) or _PRESET_CODES.get(code_key(code)):
         return known
     said = lexicon.concepts(code)
-    is_planned, is_denied = bool(said & {"planned", "preventive"}), "not" in said
-    if "outside" in said and not said & {"symptom", "hardware"}:
+    # After the fault's own word, "no" is as likely a number or the Portuguese for "in the".
+    before = takewhile(lambda term: "fault" not in term, lexicon.terms(code))
+    is_planned, is_denied = bool(said & {"planned", "preventive"}), any("not" in term for term in before)
+    is_starved = is_denied and bool(said & {"order", "material", "person"})
+    if ("outside" in said or is_starved) and not said & {"symptom", "hardware"}:
         return "other"
     # "Poor maintenance" is a cause of failure, and no kind of planned work.
     if said & {"unplanned", "blame"} or (is_denied and (is_planned or "running" in said)):

@@ -138,21 +138,28 @@ def _survey(file: str, name: str | None, raw: RawExport, sheet: Sheet, lexicon: 
     candidates = list(possible_headers(file, top, "\t" if sheet.is_grid else None))
     if not candidates:
         raise InputError(f"{file} has no header in its first {LINES_SEARCHED} lines. Export it again.")
-    index, dialect = max(
-        candidates, key=lambda each: _header_score(whole_header(top, each[0]), each[1], lexicon)
-    )
+    index, dialect = max(candidates, key=lambda each: _header_score(top, *each, lexicon))
     return Survey(
         file, name, raw, sheet.lines, layout_at(top, index, dialect, is_sheet=sheet.is_grid), lexicon
     )
 
 
-def _header_score(line: str, dialect: Dialect, lexicon: Lexicon) -> tuple[bool, int]:
+def _header_score(top: list[str], index: int, dialect: Dialect, lexicon: Lexicon) -> tuple[bool, int]:
     """How much a line looks like a header: many distinct labels, few figures, and known headings."""
+    line = whole_header(top, index)
     cells = {cell.strip() for cell in dialect.split(line)} - {""}
     labels = [cell for cell in cells if re.match(r"\W*[^\W\d]", cell) and len(cell) < 80]
     if len(labels) < MOSTLY * len(cells) or any(
         re.match(r"\d{1,4}[-./]\d\d?[-./]\d{2,4}", cell) for cell in cells
     ):
         return False, 0
-    known = sum(names_some_role(lexicon.terms(label)) for label in labels[:50])
-    return not line.startswith("# "), len(labels) + 2 * known * (known > 1 or len(labels) == 1)
+    # A row of data may have words of maintenance too, but they recur in the rows about it.
+    near = {
+        cell.strip()
+        for each in top[max(index - 10, 0) : index + 10]
+        if each not in line
+        for cell in dialect.split(each)
+    }
+    known = sum(names_some_role(lexicon.terms(label)) for label in labels[:50] if label not in near)
+    known -= len(cells) - len(labels)
+    return not line.startswith("# "), len(labels) + 2 * known * (known != 1 or len(labels) == 1)

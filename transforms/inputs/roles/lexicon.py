@@ -18,6 +18,27 @@ Terms = tuple[Concepts, ...]
 _LONGEST_PHRASE, _LONGEST_WORD = 4, 40
 # Shorter words turn up inside others by chance, as "part" does in "department".
 _TELLING_LETTERS = 5
+_ENDINGS = (
+    "",
+    "e",
+    "s",
+    "d",
+    "t",
+    "ed",
+    "en",
+    "er",
+    "al",
+    "ure",
+    "ing",
+    "ion",
+    "ung",
+    "ungs",
+    "ment",
+    "ive",
+    "ation",
+    "ection",
+    "uled",
+)
 _UNKNOWN: Terms = (frozenset(),)
 
 
@@ -79,8 +100,12 @@ class Lexicon:
         bare = (word, *(re.sub(end, "", word) for end in ("(?<=..)s$", "(?<=....)e[sn]$", "(?<=...e)n$")))
         return next(filter(None, map(self._concepts.get, bare)), frozenset())
 
-    def _stemmed(self, word: str, most_left: int = _LONGEST_WORD) -> Concepts:
-        stems = (f"{word[:end]}*" for end in range(len(word), max(len(word) - most_left - 1, 0), -1))
+    def _stemmed(self, word: str) -> Concepts:
+        stems = (f"{word[:end]}*" for end in range(1, len(word) + 1))
+        return frozenset().union(*filter(None, map(self._concepts.get, stems)))
+
+    def _inflected(self, word: str) -> Concepts:
+        stems = (f"{word.removesuffix(ending)}*" for ending in _ENDINGS)
         return frozenset().union(*filter(None, map(self._concepts.get, stems)))
 
     def _word(self, word: str, *, is_phrase: bool) -> Terms:
@@ -99,7 +124,7 @@ class Lexicon:
     def _compound(self, word: str, least: int = len("id")) -> Terms:
         """The longest known head that leaves a known rest."""
         for size in range(len(word), least - 1, -1):
-            head = self._listed(word[:size]) or self._stemmed(word[:size], len("ure"))
+            head = self._listed(word[:size]) or self._inflected(word[:size])
             rest = self._compound(word[size:]) if head - {"filler"} else ()
             if rest or (head - {"filler"} and size == len(word)):
                 return (head, *rest)

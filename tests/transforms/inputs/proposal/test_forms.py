@@ -18,6 +18,15 @@ def test_no_unit_of_life_data_is_lost(propose, text, lives):
     assert sorted(propose(text).rows("duration", "failed", "count")) == lives
 
 
+def test_a_row_with_words_of_maintenance_is_no_header(propose):
+    rows = table(
+        "Zq,Hours,Zw,Zx,Zy",
+        8,
+        lambda n: f"Crusher {n // 4},{90 + n * n},{['Failure', 'S'][n % 2]},Motor,Repair",
+    )
+    assert propose(rows).sources[0].columns["duration"] == ["Hours"]
+
+
 def test_the_actual_finish_and_a_filled_title_win(propose):
     header = "Asset,Created,Basic Finish Date,Actual Finish,Description,Title"
     [source] = propose(table(header, 4, lambda n: "P1,{day},2030-01-01,{day},,Seal leaks")).sources

@@ -1,5 +1,6 @@
 """Evidence for the kind of a whole table, given its best reading as each kind."""
 
+import math
 from collections.abc import Mapping
 from datetime import timedelta
 
@@ -46,7 +47,7 @@ def speaks_of_other_things(fit: TableFit) -> float:
     fields, title = fit.survey.fields, fit.survey.concepts
     foreign = sum(each.says("foreign") for each in fields) + ("foreign" in title)
     technical = sum(each.says("technical") or each.share_saying("technical") >= HALF for each in fields)
-    return (foreign / max(foreign + technical + ("technical" in title), 1)) ** 2
+    return math.pow(foreign / max(foreign + technical + ("technical" in title), 1), 1.5)
 
 
 def dated(fit: TableFit) -> float:

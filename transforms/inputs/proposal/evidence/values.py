@@ -4,7 +4,17 @@ import math
 
 import polars as pl
 
-from transforms.inputs.proposal.field import CLOCK, FEW, HALF, MOSTLY, OPEN_END, Field, certainty, share_true
+from transforms.inputs.proposal.field import (
+    CLOCK,
+    FEW,
+    HALF,
+    MOSTLY,
+    NEARLY_ALL,
+    OPEN_END,
+    Field,
+    certainty,
+    share_true,
+)
 from transforms.inputs.proposal.meanings import usual_outcome, usual_status, usual_work_type
 from transforms.inputs.roles.kinds import Role
 from transforms.inputs.sources.words import EVERYDAY_WORDS
@@ -135,12 +145,12 @@ def flags_work(field: Field) -> float:
 
 
 def statuses(field: Field) -> float:
-    return field.share_among(EVERYDAY_WORDS["status"]) if field.concepts else 0
+    return field.share_where(lambda code: usual_status(code, field.lexicon)) if field.concepts else 0
 
 
 def cancels(field: Field) -> float:
     """Open and closed are said of many things."""
-    return statuses(field) * bool(field.share_saying("cancelled"))
+    return (statuses(field) >= NEARLY_ALL) * bool(field.share_saying("cancelled"))
 
 
 def work_and_no_status(field: Field) -> float:
