@@ -56,6 +56,7 @@ def adopt_tasks(draft: Recommendation, selection: TaskSelection, confidence: flo
         outcome=outcome,
         candidate_hours=renewal,
         task_hours=task_hours,
+        selected_checks=tuple(checks.items()),
         check_hours=min(checks.values(), default=None),
         is_step=profile.todays_interval_hours < renewal
         and longest <= renewal

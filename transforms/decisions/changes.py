@@ -150,7 +150,7 @@ def _causes(
     if in_settings:
         yield f"Changed settings: {'; '.join(in_settings)}."
     if in_sheet:
-        yield f"Changed in the components sheet: {'; '.join(in_sheet)}."
+        yield f"Changed in the components sheet or the PM schedule: {'; '.join(in_sheet)}."
     for name, words in (
         ("life_data", "Its life data changed."),
         ("fleet", "Its positions in service changed."),

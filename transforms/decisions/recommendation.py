@@ -41,7 +41,7 @@ class Recommendation:
 
     `outcome` is what replacing at `candidate_hours` would bring, with any checks, whether or not that is
     advised. `task_hours` is the new interval of the decision's task, and `check_hours` the calendar time
-    between checks or tests.
+    between checks or tests. Where RCM selects those, `selected_checks` has each task with its own time.
     """
 
     profile: Profile
@@ -53,6 +53,7 @@ class Recommendation:
     task_hours: float | None = None
     check_hours: float | None = None
     is_step: bool = False
+    selected_checks: tuple[tuple[str, float], ...] = ()
     standing: Standing | None = None
 
     @property

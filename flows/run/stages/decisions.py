@@ -15,6 +15,7 @@ from transforms.decisions.decide import PlantDecisions, decide_plant
 from transforms.decisions.intervals import best_intervals
 from transforms.decisions.reconciliation import reconcile
 from transforms.decisions.register.standing import apply_register
+from transforms.decisions.schedule.placing import with_scheduled_intervals
 from transforms.decisions.settings import DecisionSettings
 from transforms.decisions.tasks.settings import RcmSettings
 from transforms.decisions.withholding import withhold_advice
@@ -85,6 +86,8 @@ def list_what_changed(run: Analysis) -> None:
     actions, stops, life_data, positions, sheet = (
         steps[table] for table in (ACTION_LIST, STOPS, LIFE_DATA, POSITIONS, COMPONENT_SHEET)
     )
+    if run.schedule.todays_intervals:
+        sheet, _ = with_scheduled_intervals(sheet, run.schedule)
     earlier = Earlier(*(steps.earlier(table) for table in (ACTION_LIST, FINGERPRINTS, CHANGES)))
     this = Run(steps.run_id, run.window.end, _settings_behind_advice(run.settings))
     steps.always(

@@ -66,12 +66,22 @@ def _span(
 
 
 def _adopt_checks(advice: Recommendation, schedule: PlantSchedule) -> Iterator[LineVerdict]:
-    """The checks or tests that the action list has taken over from the RCM logic."""
+    """The checks, tests or readings that the action list advises."""
     if not (advice.is_change and advice.check_hours):
         return
+    checks = dict(advice.selected_checks)
+    if advice.decision.task == "condition_replacement" or not checks:
+        checks["on_condition"] = advice.check_hours
+    for kind, hours in checks.items():
+        if math.isfinite(hours):
+            cycle = cycle_within(hours, Cycle(1, "months"))
+            yield from _adopt_check(advice, schedule, "test" if kind == "function_test" else "inspect", cycle)
+
+
+def _adopt_check(
+    advice: Recommendation, schedule: PlantSchedule, task: str, cycle: Cycle
+) -> Iterator[LineVerdict]:
     decision, name = advice.decision, advice.profile.component
-    cycle = cycle_within(advice.check_hours, Cycle(1, "months"))
-    task = "test" if decision.task == "function_test" else "inspect"
     added = LineVerdict(None, (), "add", f"{decision.advice}.", cycle, task, decision_status=decision.status)
     checked: set[PositionKey] = set()
     for line in schedule.lines:
@@ -95,6 +105,8 @@ def _share_saving(advice: Recommendation, found: list[PricedVerdict]) -> list[Li
             else each.verdict
             for each in found
         ]
+    if not found and math.isnan(advice.saving_per_year):
+        return []  # Such as a redesign, which is no line of a schedule.
     if not found:
         words, status = f"{advice.decision.advice}.", advice.decision.status
         found = [PricedVerdict(LineVerdict(None, (), "add", words, decision_status=status))]

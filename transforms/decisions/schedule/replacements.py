@@ -21,6 +21,7 @@ from transforms.lifetimes.keys import PositionKey
 _LITTLE_COST, _LITTLE_OF_SAVING = 0.02, 0.05
 # A line that differs from the advice is left alone unless following it saves this share of its cost.
 _WORTH_AN_EDIT = 0.05
+_KEPT_TO = 0.05
 
 
 class PricedVerdict(NamedTuple):
@@ -161,9 +162,13 @@ class ReplacementReview:
             is_unlisted = place.component not in self.schedule.renewals
             return None if advice.is_change or is_unlisted or gain > _WORTH_AN_EDIT * cost else "No need."
         is_usual = math.isclose(place.age_of(line.cycle, is_typical=True), today, rel_tol=1e-6)
+        is_unkept = not math.isclose(advice.profile.practice.achieved, today, rel_tol=_KEPT_TO)
+        is_set = advice.decision.status == "overridden"
+        if is_usual and advice.is_change and is_unkept and not is_set and gain <= _LITTLE_COST * cost:
+            return f"{advice.decision.advice}. The line is right, but the orders do not yet keep to it."
         if is_usual and not has_own_interval:
             return None if advice.is_change else f"{advice.decision.advice}."
-        if advice.decision.status == "overridden" or (advice.is_change and self.curve is None):
+        if is_set or (advice.is_change and self.curve is None):
             return None
         if gain > (_LITTLE_COST if has_own_interval else _WORTH_AN_EDIT) * cost:
             return None

@@ -14,6 +14,7 @@ from warehouse.tables.inputs import (
     DECISIONS,
     LIFE_DATA,
     METERS,
+    PM_SCHEDULE,
     WORK_ORDERS,
 )
 
@@ -79,5 +80,6 @@ def known_on(inputs: Tables, date: datetime) -> Tables:
         ),
         LIFE_DATA: frame_of(LIFE_DATA),
         COMPONENT_SHEET: inputs[COMPONENT_SHEET],
+        PM_SCHEDULE: inputs.get(PM_SCHEDULE, frame_of(PM_SCHEDULE)),
         DECISIONS: inputs.get(DECISIONS, frame_of(DECISIONS)).filter(decision="exclude"),
     }

@@ -1,5 +1,6 @@
 """One synthetic plant whose every line has a planted truth."""
 
+import re
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from scipy import integrate
 
 from flows.presentation.change_file import LAYOUTS, lay_out_changes
+from flows.run.stages.schedule import review_lines
 from tests.harness.site import Site
 from warehouse.tables.decisions import ACTION_LIST
 from warehouse.tables.pm_review import PM_REVIEW
@@ -149,6 +151,17 @@ def test_what_the_records_cannot_judge_stays_and_cancelled_work_is_pointed_out(p
     assert plant.rows("select pm_id from results.pm_review where cancelled_share > 0.5") == [("LUBE0",)]
     [(message,)] = plant.rows("select message from audit.findings where code = 'mostly_cancelled'")
     assert "'LUBE0'" in message
+
+
+def test_a_line_that_has_been_changed_as_advised_is_not_changed_again(site):
+    write_plant(site)
+    for name in ("assets", "work_orders", "pm_schedule"):
+        heading, *rows = (site.root / f"{name}.csv").read_text().splitlines(True)
+        pumps = (row.replace("12 months", "6 months") for row in rows if re.search(r"\bP\d", row))
+        site.write(f"{name}.csv", "".join([heading, *pumps]))
+    assert verdicts(site.compute(through=review_lines), "SEAL", "verdict, advised_cycle") == [
+        ("keep", "6 months")
+    ]
 
 
 def true_cost(scale, interval):
