@@ -67,7 +67,8 @@ def table_degrees(fit: TableFit, fits: Mapping[str, TableFit]) -> dict[str, floa
 
 
 def search_as(survey: Survey, kind: Kind, pins: Pins, others: Others = ()) -> Search:
-    preset = _preset_of(survey) if kind.name == "work_orders" else None
+    find_preset = {"work_orders": _preset_of, "pm_schedule": _schedule_preset_of}.get(kind.name)
+    preset = find_preset(survey) if find_preset else None
     fit = TableFit(survey, Source(kind=kind.name, files=["*"], preset=preset), kind, others)
     if cmms := fit.source.cmms:
         # SAP shows an empty Equipment column for work on locations, and empty actual dates for open work.
@@ -88,6 +89,16 @@ def search_as(survey: Survey, kind: Kind, pins: Pins, others: Others = ()) -> Se
 def _preset_of(survey: Survey) -> str | None:
     counts = {name: _count_marks(survey, preset) for name, preset in presets().items()}
     return max((name for name in counts if counts[name]), key=counts.__getitem__, default=None)
+
+
+def _schedule_preset_of(survey: Survey) -> str | None:
+    """The system whose list of PMs has three of these headings, and all that a line needs."""
+    for name, preset in presets().items():
+        lists = preset.for_schedule()
+        marks = {survey.field(mark) for mark in lists.marks if survey.has(mark)}
+        if len(marks) > 2 and {"pm_id", "asset_id", "interval"} <= lists.columns_among(survey.has).keys():
+            return name
+    return None
 
 
 def _count_marks(survey: Survey, preset: Preset) -> int:
