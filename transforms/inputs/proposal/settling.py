@@ -81,7 +81,8 @@ def _reassign(
     offer = f", or yes for our guess: {' '.join(guessed)}" if guessed else ""
     question = f"Which codes {phrase}?{listing}\nType their numbers, or none{offer}."
     named = {code_key(code.code): [code] for code in codes}
-    listed = {at: [code] for at, code in shown.items()} | {"none": []}
+    listed = {at: [code] for at, code in shown.items()}
+    listed["none"] = []
     listed |= {word: [shown[at] for at in guessed] for word in ("yes", "y")}
     # A flag is written without the list at hand, so there a number is first of all a code.
     known = listed | named if answers.flag(draft.surveys, key) else named | listed

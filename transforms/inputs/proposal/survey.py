@@ -138,7 +138,7 @@ def _survey(file: str, name: str | None, raw: RawExport, sheet: Sheet, lexicon: 
     candidates = list(possible_headers(file, top, "\t" if sheet.is_grid else None))
     if not candidates:
         raise InputError(f"{file} has no header in its first {LINES_SEARCHED} lines. Export it again.")
-    index, dialect = max(candidates, key=lambda each: _header_score(top, *each, lexicon))
+    index, dialect = max(candidates, key=lambda each: _header_score(top, each[0], each[1], lexicon))
     return Survey(
         file, name, raw, sheet.lines, layout_at(top, index, dialect, is_sheet=sheet.is_grid), lexicon
     )
