@@ -84,7 +84,7 @@ class PartLives:
     @property
     def is_renewed(self) -> Flags:
         """Whether each life began with a stop."""
-        return np.diff(self.position, prepend=-1) == 0
+        return np.asarray(np.diff(self.position, prepend=-1) == 0)
 
     def find(self, position: Indices, hours: Array) -> Indices:
         """The life that each time falls in, or -1. At the very time of a stop it could be either part's."""
