@@ -38,9 +38,7 @@ def test_the_tutorial_prints_what_it_shows_and_its_advice_is_near_the_best(site)
     assert len(checked) >= 10
 
     advised = dict(
-        Site(site.root / "quarry").rows(
-            "select component, replacement_interval_hours from results.action_list"
-        )
+        Site(site.root / "quarry").rows("select component, proposed_interval_hours from results.action_list")
     )
     assert advised.pop("Pump/bearing") is None
     truths = {
