@@ -9,31 +9,33 @@ from typing import Any
 from benchmarks.runs import ENVIRONMENT, Cost, run
 
 _WORKERS = 2
-_WORKER = (
-    "-P -m distributed.cli.dask_worker --host 127.0.0.1 --no-nanny --no-dashboard "
-    "--dashboard-address 127.0.0.1:0 --nthreads 1 --memory-limit 0"
-)
+_ON_LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
+_SCHEDULER = f"-P -m distributed.cli.dask_scheduler --port 0 {_ON_LOOPBACK}"
+_WORKER = f"-P -m distributed.cli.dask_worker --no-nanny --nthreads 1 --memory-limit 0 {_ON_LOOPBACK}"
 
 
 def run_on_cluster(folder: Path, program: Path) -> tuple[Cost, float]:
     """The run's cost, and the workers' share of all CPU time, with the scheduler's and Prefect's."""
-    from distributed import Client, LocalCluster
+    import distributed
 
-    settings = folder / "meantime.toml"
+    settings, meeting_place = folder / "meantime.toml", folder / "scheduler.json"
+    meeting_place.unlink(missing_ok=True)
+    connect: Any = distributed.Client
     with ExitStack() as stack:
-        cluster: Any = LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0")  # type: ignore[no-untyped-call]
-        client: Any = stack.enter_context(Client(stack.enter_context(cluster)))  # type: ignore[no-untyped-call]
-        command = [str(program.with_name("python")), *_WORKER.split(), cluster.scheduler_address]
-        for _ in range(_WORKERS):
-            worker = subprocess.Popen(command, cwd=folder, env=ENVIRONMENT, stderr=subprocess.DEVNULL)
-            stack.callback(stack.enter_context(worker).kill)
+        # The scheduler unpacks the jobs, so it too needs the program's own code.
+        for role in (_SCHEDULER, *[_WORKER] * _WORKERS):
+            command = [str(program.with_name("python")), *role.split(), f"--scheduler-file={meeting_place}"]
+            process = subprocess.Popen(command, cwd=folder, env=ENVIRONMENT, stderr=subprocess.DEVNULL)
+            stack.callback(stack.enter_context(process).kill)
+        client = stack.enter_context(connect(scheduler_file=str(meeting_place), timeout=120))
         client.wait_for_workers(_WORKERS, timeout=120)
         local = settings.read_text()
         stack.callback(settings.write_text, local)
-        settings.write_text(f'{local}\n[dask]\naddress = "{cluster.scheduler_address}"\n')
+        settings.write_text(f'{local}\n[dask]\naddress = "{client.scheduler.address}"\n')
 
         def spent() -> tuple[float, float]:
-            return sum(client.run(time.process_time).values()), time.process_time()
+            workers = client.run(lambda: time.process_time())
+            return sum(workers.values()), client.run_on_scheduler(lambda: time.process_time())
 
         before, cost, after = spent(), run(folder, program=program), spent()
     workers, scheduler = (end - start for start, end in zip(before, after, strict=True))
