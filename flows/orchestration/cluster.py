@@ -72,7 +72,7 @@ def on_cluster(settings: DaskSettings) -> Iterator[Executor]:
 
     def executor(work: Callable[[Job], Result], jobs: Sequence[Job], /) -> list[Result]:
         try:
-            client = runner.client
+            client: Any = runner.client
         except OSError:
             raise ServerError(f"The Dask scheduler at {settings.address} does not answer.") from None
         _await_workers(client, settings)
