@@ -134,7 +134,8 @@ def _legal_limit(line: ScheduleLine, place: Place) -> AgeLimit:
     calendar = line.cycle.size if line.cycle.is_calendar else math.inf
     if line.task in ("inspect", "test"):
         by_use = age * HOURS_PER_YEAR / place.pace if place.pace and not math.isnan(age) else math.inf
-        return AgeLimit(check_hours=calendar if line.cycle.is_calendar else by_use, is_statutory=True)
+        gap = calendar if line.cycle.is_calendar else by_use
+        return AgeLimit(test_hours=gap) if line.task == "test" else AgeLimit(check_hours=gap)
     if line.task != "replace" or math.isnan(age):
         return AgeLimit(is_statutory=True)
     why = f"line {line.pm_id} of the PM schedule is statutory, at {line.cycle.words}"

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from models.maintenance.policy import Detection
 from models.rcm.checks import catch_of, check_interval, failure_finding_interval
@@ -36,15 +37,20 @@ def stated_limit(part: AnalysedPart, at: int) -> float:
 
 
 def within_limit(
-    part: AnalysedPart, at: int, words: str, exact: float | None, cap: float = math.inf
+    part: AnalysedPart,
+    at: int,
+    words: str,
+    exact: float | None,
+    cap: float = math.inf,
+    *,
+    legal: float = math.inf,
 ) -> CandidateTask:
     """Rounded down, for the exact interval is itself a limit."""
     stated = stated_limit(part, at)
-    legal = part.profile.limit.check_hours
     limit = min(cap, stated, legal, math.inf if exact is None else part.profile.clock.calendar_limit(exact))
     if limit == stated:
         words += f" The sheet limits it to {quantity(stated)} h of calendar time."
-    elif limit == legal:
+    elif limit == legal < math.inf:
         words += f" A statutory line limits it to {period(legal)}."
     step = part.calendar.at_most(limit)
     return CandidateTask(words if step else words + too_short(part), exact, limit, step)
@@ -65,10 +71,11 @@ def function_test(part: AnalysedPart, at: int) -> CandidateTask:
     if not part.clock.has_calendar:
         return NO_CALENDAR
     life, tolerable = part.lives[at], tolerable_unavailability(part, at)
+    within_law = partial(within_limit, part, at, legal=part.profile.limit.test_hours)
     if life.risk is None:
         if math.isinf(stated_limit(part, at)):
             return CandidateTask("A test interval needs the mode's mean life.", lacks=("mttf_hours",))
-        offer = within_limit(part, at, "With no mean life, the test interval cannot be worked out.", None)
+        offer = within_law("With no mean life, the test interval cannot be worked out.", None)
         return replace(offer, lacks=("mttf_hours",))
     rates, is_assumed = part.unplanned_rates, life.basis == "assumed_share"
     mtbf = 1 / max(math.fsum(rates.values()) if is_assumed else rates[at], 1e-15)
@@ -82,13 +89,13 @@ def function_test(part: AnalysedPart, at: int) -> CandidateTask:
             f"time{source}. "
             "If it fails only while it runs, set can_fail_at_rest to no."
         )
-        return replace(within_limit(part, at, words, None, exact), exact_hours=part.clock.to_age(exact))
+        return replace(within_law(words, None, exact), exact_hours=part.clock.to_age(exact))
     words = (
         f"With {quantity(mtbf)} h between failures{' of the whole component' if is_assumed else ''}, a test "
         f"every {quantity(exact)} operating hours keeps it failed at most {share(tolerable)} "
         f"of the time{source}."
     )
-    return within_limit(part, at, words, exact)
+    return within_law(words, exact)
 
 
 def on_condition(part: AnalysedPart, at: int, catches: Catches) -> CandidateTask:
@@ -118,7 +125,7 @@ def on_condition(part: AnalysedPart, at: int, catches: Catches) -> CandidateTask
         words += (
             f" To find it failed soon enough, checks must come within {quantity(cap)} h of calendar time."
         )
-    offer = within_limit(part, at, words, exact, cap)
+    offer = within_limit(part, at, words, exact, cap, legal=part.profile.limit.check_hours)
     if offer.calendar_hours is None:
         return offer
     interval = part.clock.to_age(offer.calendar_hours)

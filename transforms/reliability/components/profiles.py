@@ -40,8 +40,8 @@ Key = tuple[str, str]
 class AgeLimit:
     """No part may pass `age_hours`, nor `calendar_hours` since it was new. `why` ends a sentence.
 
-    Checks and tests may be no more than `check_hours` of calendar time apart. The limit `is_statutory` where
-    the PM schedule's statutory lines alone set it.
+    Checks may be at most `check_hours` of calendar time apart, and tests `test_hours`. The limit
+    `is_statutory` where the PM schedule's statutory lines alone set it.
     """
 
     age_hours: float = math.inf
@@ -49,6 +49,7 @@ class AgeLimit:
     is_safety: bool = False
     why: str = ""
     check_hours: float = math.inf
+    test_hours: float = math.inf
     is_statutory: bool = False
 
     @property
@@ -62,6 +63,7 @@ class AgeLimit:
             calendar_hours=min(self.calendar_hours, other.calendar_hours),
             is_safety=self.is_safety or other.is_safety,
             check_hours=min(self.check_hours, other.check_hours),
+            test_hours=min(self.test_hours, other.test_hours),
             is_statutory=bool(binding) and all(each.is_statutory for each in binding),
         )
 
