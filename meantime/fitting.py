@@ -120,7 +120,7 @@ def _rows(sample: Sample) -> pl.DataFrame:
 
 
 def _unit_names(unit: ArrayLike, rows: int) -> pl.Series:
-    unmasked = unit.astype(object).filled("") if isinstance(unit, np.ma.MaskedArray) else unit
+    unmasked = np.ma.filled(unit.astype(object), "") if isinstance(unit, np.ma.MaskedArray) else unit
     given = np.asarray(unmasked, dtype=object)
     if given.ndim and given.shape != (rows,):
         raise ValueError(f"unit and age differ in length: {given.size} and {rows}.")

@@ -13,7 +13,7 @@ from models.arrays import Array, Flags, Indices, Values, floats
 from models.condition.acting import Rehearsal, Visits
 from models.condition.paths import Paths, pick_evenly
 from models.condition.remaining import LEVELS, RemainingLife, interpolate_rows
-from models.condition.wear import GammaWear, Steps, Wear, WearState, fit_gamma, fit_wiener
+from models.condition.wear import GammaWear, Wear, WearState, WearSteps, fit_gamma, fit_wiener
 
 _BENDS = [(bend, power) for power in (1.0, 2.0, -1.0) for bend in (0.3, 0.6, 1.0, 2.0, 4.0, 10.0, 30.0)]
 # A bend must add this much log likelihood, and a few steps can show none.
@@ -57,9 +57,9 @@ class Straightening:
         return floats(self.origin + share * (self.limit - self.origin))
 
 
-def _steps(paths: Paths, levels: Array) -> tuple[Steps, Flags]:
+def _steps(paths: Paths, levels: Array) -> tuple[WearSteps, Flags]:
     is_step = (np.diff(paths.life) == 0) & (np.diff(paths.age) > 0)
-    return Steps(paths.life[1:][is_step], np.diff(paths.age)[is_step], np.diff(levels)[is_step]), is_step
+    return WearSteps(paths.life[1:][is_step], np.diff(paths.age)[is_step], np.diff(levels)[is_step]), is_step
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ _FORESEEN = 0.02
 _MOST_VISITS_IN_A_LIFE = 120
 
 
-class Outlook(NamedTuple):
+class PartsOutlook(NamedTuple):
     """The parts in service that have been read: their `rows` among the positions, and the age since."""
 
     rows: Indices
@@ -39,7 +39,7 @@ class LimitWatch:
     quantity: str
     model: LimitModel
     gap_hours: float
-    outlook: Outlook
+    outlook: PartsOutlook
     state: WearState
     levels: Array
     foreseen: int
@@ -59,7 +59,9 @@ class LimitWatch:
         last = paths.last[present[rows]]
         at_reading, elapsed = model.remaining_life(state), paths.remaining[last]
         # Only where reaching the limit is known to stop a part does no news mean that it has not.
-        outlook = Outlook(rows, elapsed, at_reading, at_reading.after(elapsed, has_survived=foreseen > 1))
+        outlook = PartsOutlook(
+            rows, elapsed, at_reading, at_reading.after(elapsed, has_survived=foreseen > 1)
+        )
         unforeseen, is_read = len(failed) - foreseen, paths.visits > 0
         sudden_rate = unforeseen / max(paths.remaining[paths.first[is_read]].sum(), 1e-9)
         levels, gap = model.scale.levels(paths.values[last, 0]), paths.usual_gap
@@ -103,7 +105,7 @@ class HealthWatch:
 
     fit: LandmarkFit
     quantities: tuple[str, ...]
-    outlook: Outlook
+    outlook: PartsOutlook
     sudden_rate = 0.0
     # Its rehearsals are of real lives, and so hold the doubt already.
     life_error = 0.0
@@ -118,7 +120,7 @@ class HealthWatch:
         health = model.health_at(own, own.last) if len(lives) else np.empty(0)
         health, age, elapsed = health[back], own.age[own.last][back], own.remaining[own.last][back]
         forecasts = (model.remaining_life(health, age, each) for each in (0.0, elapsed))
-        return cls(fit, quantities, Outlook(rows, elapsed, *forecasts))
+        return cls(fit, quantities, PartsOutlook(rows, elapsed, *forecasts))
 
     @property
     def mean_life(self) -> float:

@@ -14,7 +14,7 @@ _ERROR_RATIOS = (0.0, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 1000.0)
 _DRIFT_RATIOS = np.geomspace(1e-4, 1e3, 29)
 
 
-class Steps(NamedTuple):
+class WearSteps(NamedTuple):
     """The `rise` of the wear over each `span` between two readings of a life, in order of `life`."""
 
     life: Indices
@@ -31,7 +31,7 @@ class WearState(NamedTuple):
     drift_variance: Array
 
 
-def _cholesky(steps: Steps, error_ratio: float) -> Array:
+def _cholesky(steps: WearSteps, error_ratio: float) -> Array:
     """Of the steps' covariance over the diffusion. Neighbouring steps share one reading's error."""
     shared = -error_ratio * np.r_[np.diff(steps.life) == 0, False]
     return floats(scipy.linalg.cholesky_banded(np.stack([steps.span + 2 * error_ratio, shared]), lower=True))
@@ -48,7 +48,7 @@ class WienerWear:
     mean_variance: float = 0.0
     degrees: float = np.inf
 
-    def states(self, steps: Steps, readings: Array) -> WearState:
+    def states(self, steps: WearSteps, readings: Array) -> WearState:
         """For lives with these last `readings`, each with its steps, if any."""
         count, ratio = len(readings), self.error_variance / self.diffusion
         weight, pull, shift, of_drift, of_level = np.zeros((5, count))
@@ -103,7 +103,7 @@ class GammaWear:
     def diffusion(self) -> float:
         return self.drift * self.scale
 
-    def states(self, steps: Steps, readings: Array) -> WearState:
+    def states(self, steps: WearSteps, readings: Array) -> WearState:
         return WearState(readings, np.full(len(readings), self.drift), 0 * readings, 0 * readings)
 
     def chance_past(self, limit: float, state: WearState, hours: Values) -> Array:
@@ -119,7 +119,7 @@ class GammaWear:
 Wear = WienerWear | GammaWear
 
 
-def fit_wiener(steps: Steps, *, is_plain: bool = False) -> tuple[WienerWear, float]:
+def fit_wiener(steps: WearSteps, *, is_plain: bool = False) -> tuple[WienerWear, float]:
     """The process and its log likelihood. A plain one has one drift for all, and exact readings.
 
     The mean drift and the diffusion have closed forms, and the other two variances are found on a grid. A
@@ -150,7 +150,7 @@ def fit_wiener(steps: Steps, *, is_plain: bool = False) -> tuple[WienerWear, flo
     return best, float(likelihood)
 
 
-def fit_gamma(steps: Steps) -> tuple[GammaWear, float]:
+def fit_gamma(steps: WearSteps) -> tuple[GammaWear, float]:
     """The process and its log likelihood. Every rise must be above 0."""
     drift, logs = steps.rise.sum() / steps.span.sum(), np.log(steps.rise)
 

@@ -38,7 +38,8 @@ class FlawRates:
         return FlawRates(*(values[rows] for values in vars(self).values()))
 
     def with_rate(self, name: str, rate: Array) -> "FlawRates":
-        return FlawRates(*(vars(self) | {name: rate}).values())
+        rates: dict[str, Any] = {name: rate}
+        return replace(self, **rates)
 
     @property
     def has_any(self) -> bool:

@@ -41,7 +41,7 @@ def as_csv(costs):
 
 
 @dataclass
-class Export:
+class NightlyExport:
     costs: dict
     name: str
     is_on_disk: bool = True
@@ -62,7 +62,7 @@ class NightShift:
             if export.is_on_disk and export.name == name:
                 self.move(export, "orders_prev.csv")
         self.nights.write(name, as_csv(costs))
-        self.exports.append(Export(costs, name))
+        self.exports.append(NightlyExport(costs, name))
 
     def move(self, export, name):
         for other in self.exports:

@@ -6,7 +6,7 @@ from models.condition.corrosion import assess_corrosion
 from models.condition.limit import LimitModel, Straightening, fit_limit_model
 from models.condition.paths import Paths
 from models.condition.remaining import LEVELS, RemainingLife, first_of
-from models.condition.wear import GammaWear, Steps, WienerWear, fit_gamma, fit_wiener
+from models.condition.wear import GammaWear, WearSteps, WienerWear, fit_gamma, fit_wiener
 
 # Fitted to the GaAs lasers of Meeker and Escobar (1998), which fail at 10.
 LASERS = GammaWear(0.028784, 0.070801)
@@ -41,7 +41,7 @@ def test_the_lasers_best_limit_beats_their_best_age():
 
 def test_the_plain_fits_equal_scipy_s():
     rises = np.random.default_rng(1).gamma(7, 0.07, 240)
-    steps = Steps(np.repeat(np.arange(15), 16), np.full(240, 250.0), rises)
+    steps = WearSteps(np.repeat(np.arange(15), 16), np.full(240, 250.0), rises)
     (gamma, of_gamma), (wiener, of_wiener) = fit_gamma(steps), fit_wiener(steps, is_plain=True)
     shape, _, scale = stats.gamma.fit(rises, floc=0)
     assert (250 * gamma.shape_per_hour, gamma.scale) == pytest.approx((shape, scale), rel=1e-5)

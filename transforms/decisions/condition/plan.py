@@ -18,7 +18,7 @@ _AGES_TRIED = np.linspace(0.01, 0.6, 30)
 
 
 @dataclass(frozen=True)
-class Bounds:
+class RuleLimits:
     """No part passes `age_hours`, none goes unread for `gap_hours`, and no more than `missed_share` fail."""
 
     age_hours: float
@@ -35,7 +35,7 @@ class ConditionPlan:
 
     rules: tuple[Rehearsal, ...]
     whole: Rehearsal
-    bounds: Bounds
+    bounds: RuleLimits
     reading_cost_rate: float
     cost_rate: float
     by_age_cost_rate: float
@@ -68,7 +68,7 @@ def _mean_life_on_record(profile: Profile, condition: Condition) -> float | None
     )
 
 
-def plan_condition(profile: Profile, condition: Condition, bounds: Bounds) -> ConditionPlan | None:
+def plan_condition(profile: Profile, condition: Condition, bounds: RuleLimits) -> ConditionPlan | None:
     """None where no rule keeps within the bounds."""
     mean_life = _mean_life_on_record(profile, condition)
 

@@ -9,7 +9,7 @@ from models.condition.watch import LimitWatch
 from transforms.common.frames import Tables, finish_table, frame_of
 from transforms.decisions.appraisal import can_never_pay, is_priced
 from transforms.decisions.condition.advice import TASK, weigh_condition
-from transforms.decisions.condition.plan import Bounds, ConditionPlan, plan_condition
+from transforms.decisions.condition.plan import ConditionPlan, RuleLimits, plan_condition
 from transforms.decisions.decide import PlantDecisions
 from transforms.decisions.recommendation import Recommendation
 from transforms.decisions.settings import DecisionSettings
@@ -88,7 +88,7 @@ def _weigh(
     checks += [draft.check_hours or math.inf] * profile.limit.is_safety
     gap = min(condition.longest_gap_hours, profile.clock.to_age(min(checks, default=math.inf)))
     gap = min([gap, *(stated / 2 for each in modes if (stated := each.cells.get("pf_interval_hours")))])
-    bounds = Bounds(oldest, gap, 1 - safety_detection if profile.limit.is_safety else 1.0)
+    bounds = RuleLimits(oldest, gap, 1 - safety_detection if profile.limit.is_safety else 1.0)
     if not (plan := plan_condition(profile, condition, bounds)):
         return _Weighed(
             draft, "No rule on these readings catches enough failures for its safety consequence."

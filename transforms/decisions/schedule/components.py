@@ -7,7 +7,7 @@ from dataclasses import replace
 from transforms.decisions.cost_curves import CostCurve, price_curves
 from transforms.decisions.group_intervals import OwnIntervals
 from transforms.decisions.recommendation import Recommendation
-from transforms.decisions.schedule.cycles import Cycle, cycle_within
+from transforms.decisions.schedule.cycles import PmCycle, cycle_within
 from transforms.decisions.schedule.lines import PlantSchedule
 from transforms.decisions.schedule.replacements import PricedVerdict, ReplacementReview, is_settled
 from transforms.decisions.schedule.rounding import Visit
@@ -74,12 +74,12 @@ def _adopt_checks(advice: Recommendation, schedule: PlantSchedule) -> Iterator[L
         checks["on_condition"] = advice.check_hours
     for kind, hours in checks.items():
         if math.isfinite(hours):
-            cycle = cycle_within(hours, Cycle(1, "months"))
+            cycle = cycle_within(hours, PmCycle(1, "months"))
             yield from _adopt_check(advice, schedule, "test" if kind == "function_test" else "inspect", cycle)
 
 
 def _adopt_check(
-    advice: Recommendation, schedule: PlantSchedule, task: str, cycle: Cycle
+    advice: Recommendation, schedule: PlantSchedule, task: str, cycle: PmCycle
 ) -> Iterator[LineVerdict]:
     decision, name = advice.decision, advice.profile.component
     added = LineVerdict(None, (), "add", f"{decision.advice}.", cycle, task, decision_status=decision.status)

@@ -18,12 +18,12 @@ _USUAL_FIGURES = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5, 8, 10)
 _MOST_TURNS = 12
 
 
-class Cycle(NamedTuple):
+class PmCycle(NamedTuple):
     count_of_units: float
     unit: str
 
     @classmethod
-    def of_size(cls, size: float, unit: str) -> "Cycle":
+    def of_size(cls, size: float, unit: str) -> "PmCycle":
         return cls(float(f"{size / cls(1, unit).size:.10g}"), unit)
 
     @property
@@ -44,30 +44,30 @@ class Cycle(NamedTuple):
         return self.unit == other.unit or (self.is_calendar and other.is_calendar)
 
 
-def _in_largest_unit(size: float, like: Cycle) -> Cycle:
+def _in_largest_unit(size: float, like: PmCycle) -> PmCycle:
     """A whole number of the largest unit that gives one."""
     cycles = [
-        Cycle.of_size(size, unit) for unit in (CALENDAR_UNITS[::-1] if like.is_calendar else [like.unit])
+        PmCycle.of_size(size, unit) for unit in (CALENDAR_UNITS[::-1] if like.is_calendar else [like.unit])
     ]
     return next((each for each in cycles if float(each.count_of_units).is_integer()), cycles[-1])
 
 
-def _either_side(size: float, step: float, like: Cycle) -> list[Cycle]:
+def _either_side(size: float, step: float, like: PmCycle) -> list[PmCycle]:
     below = math.floor(size / step + 1e-9)
     return [_in_largest_unit(turns * step, like) for turns in (below, below + 1) if turns]
 
 
-def usual_cycles(size: float, like: Cycle) -> list[Cycle]:
+def usual_cycles(size: float, like: PmCycle) -> list[PmCycle]:
     """The common cycles just below and above `size`."""
     decade = 10.0 ** math.floor(math.log10(size))
-    cycles = [Cycle.of_size(figure * decade, like.unit) for figure in _USUAL_FIGURES]
+    cycles = [PmCycle.of_size(figure * decade, like.unit) for figure in _USUAL_FIGURES]
     if like.is_calendar:
-        cycles = [Cycle(count, unit) for unit, counts in _USUAL_COUNTS.items() for count in counts]
+        cycles = [PmCycle(count, unit) for unit, counts in _USUAL_COUNTS.items() for count in counts]
     below = sum(each.size <= size * (1 + 1e-9) for each in cycles)
     return sorted(cycles, key=lambda each: each.size)[max(below - 1, 0) : below + 1]
 
 
-def shared_cycles(size: float, visit: Cycle) -> list[Cycle]:
+def shared_cycles(size: float, visit: PmCycle) -> list[PmCycle]:
     """The cycles near `size` that fall on some of another line's visits, or on all of them."""
     if size > _MOST_TURNS * visit.size:
         return []
@@ -78,7 +78,7 @@ def shared_cycles(size: float, visit: Cycle) -> list[Cycle]:
     return [each for each in parts if each in usual_cycles(each.size, visit)]
 
 
-def ever_finer_cycles(size: float, like: Cycle, most_steps: float = math.inf) -> Iterator[list[Cycle]]:
+def ever_finer_cycles(size: float, like: PmCycle, most_steps: float = math.inf) -> Iterator[list[PmCycle]]:
     """The common cycles, then whole months, weeks and days, or figures of two and three digits."""
     yield usual_cycles(size, like)
     decade = 10.0 ** math.floor(math.log10(size))
@@ -88,7 +88,7 @@ def ever_finer_cycles(size: float, like: Cycle, most_steps: float = math.inf) ->
             yield _either_side(size, step, like)
 
 
-def cycle_within(size: float, like: Cycle) -> Cycle:
+def cycle_within(size: float, like: PmCycle) -> PmCycle:
     """The plainest cycle that is no longer than `size`, and as good as equal to it."""
     offered = [
         each for some in ever_finer_cycles(size, like) for each in some if each.size <= size * (1 + 1e-9)
@@ -96,4 +96,4 @@ def cycle_within(size: float, like: Cycle) -> Cycle:
     near = [each for each in offered if each.size >= 0.995 * size]
     if near or offered:
         return near[0] if near else max(offered, key=lambda each: each.size)
-    return Cycle.of_size(size, "days")
+    return PmCycle.of_size(size, "days")

@@ -8,7 +8,7 @@ from scipy import optimize, special
 
 from models.failure.clock import HOURS_PER_YEAR
 from transforms.common.wording import counted, rounded
-from transforms.decisions.schedule.cycles import Cycle, usual_cycles
+from transforms.decisions.schedule.cycles import PmCycle, usual_cycles
 from transforms.decisions.schedule.lines import ScheduleLine
 from transforms.decisions.schedule.verdicts import STATUTORY, LineVerdict, name_change
 from transforms.reliability.components.profiles import Profile, Profiles, known
@@ -87,7 +87,7 @@ def judge_inspections(lines: Sequence[ScheduleLine], profiles: Profiles) -> Iter
             yield _judge(line, found, profile, is_guarded=any(x.component in guarded for x in line.places))
 
 
-def _step(cycle: Cycle, factor: float) -> Cycle:
+def _step(cycle: PmCycle, factor: float) -> PmCycle:
     """The common cycle that goes furthest toward `factor` times this one, and not past it."""
     size = cycle.size * factor
     cycles = usual_cycles(size, cycle)

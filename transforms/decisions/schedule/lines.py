@@ -8,7 +8,7 @@ from statistics import median_low
 from typing import NamedTuple
 
 from models.failure.clock import HOURS_PER_YEAR
-from transforms.decisions.schedule.cycles import Cycle
+from transforms.decisions.schedule.cycles import PmCycle
 from transforms.lifetimes.keys import PositionKey
 from transforms.reliability.components.profiles import AgeLimit
 
@@ -30,7 +30,7 @@ class Place(NamedTuple):
     def key(self) -> PositionKey:
         return PositionKey(self.asset_id, self.part)
 
-    def age_of(self, cycle: Cycle, *, is_typical: bool = False) -> float:
+    def age_of(self, cycle: PmCycle, *, is_typical: bool = False) -> float:
         """The hours of age that it, or a typical position, gains in a cycle. NaN where no rate links them."""
         if cycle.unit == self.age_unit or {cycle.unit, self.age_unit} == _KM.keys():
             in_units = cycle.size * _KM.get(cycle.unit, 1.0) / _KM.get(self.age_unit, 1.0)
@@ -66,7 +66,7 @@ class ScheduleLine:
     part: str | None
     task: str | None
     description: str | None
-    cycle: Cycle
+    cycle: PmCycle
     cost: float | None = None
     is_statutory: bool = False
     site: str | None = None

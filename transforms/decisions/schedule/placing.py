@@ -11,7 +11,7 @@ from models.failure.clock import HOURS_PER_YEAR
 from transforms.common.findings import Finding, findings_table
 from transforms.common.frames import Tables, as_text, conform
 from transforms.common.wording import counted, hours, listing
-from transforms.decisions.schedule.cycles import Cycle
+from transforms.decisions.schedule.cycles import PmCycle
 from transforms.decisions.schedule.lines import Place, PlantSchedule, ScheduleLine, VisitRecord
 from transforms.decisions.schedule.task_text import TaskText, read_task_texts
 from transforms.decisions.schedule.visits import count_visits, orders_of_assets, tie_orders
@@ -99,7 +99,7 @@ def _read_lines(rows: pl.DataFrame, layout: PlantLayout, end: datetime | None) -
     known = rows.join(assets, on="asset_id", how="left", maintain_order="left")
     known = known.with_columns(pl.col("is_in_service", "is_statutory").fill_null(False))
     named = [each.name for each in fields(ScheduleLine) if each.name in known.columns]
-    cycles = map(Cycle.of_size, known["interval"], known["interval_unit"])
+    cycles = map(PmCycle.of_size, known["interval"], known["interval_unit"])
     for cycle, cells in zip(cycles, known.select(named).iter_rows(named=True), strict=True):
         yield ScheduleLine(cycle=cycle, **cells)
 

@@ -11,7 +11,7 @@ from transforms.common.wording import age, rounded
 from transforms.decisions.cost_curves import CostCurve
 from transforms.decisions.group_intervals import OwnIntervals
 from transforms.decisions.recommendation import Recommendation
-from transforms.decisions.schedule.cycles import Cycle, cycle_within
+from transforms.decisions.schedule.cycles import PmCycle, cycle_within
 from transforms.decisions.schedule.lines import Place, PlantSchedule, ScheduleLine
 from transforms.decisions.schedule.rounding import Visit, choose_cycle
 from transforms.decisions.schedule.verdicts import STATUTORY, LineVerdict, name_change
@@ -68,18 +68,18 @@ class ReplacementReview:
         costs = map(self.curve.cost, ages, ratios)
         return math.fsum(each.pace * cost for each, cost in zip(places, costs, strict=True))
 
-    def _price_cycle(self, places: Sequence[Place], cycle: Cycle | None) -> float:
+    def _price_cycle(self, places: Sequence[Place], cycle: PmCycle | None) -> float:
         return self._price(places, [each.age_of(cycle) if cycle else math.inf for each in places])
 
-    def _usual_unit(self, place: Place) -> Cycle:
+    def _usual_unit(self, place: Place) -> PmCycle:
         """For a new line: that of the component's others, or else the one that it ages in."""
         other = next(iter(self.schedule.renewals.get(place.component, {}).values()), None)
         if other and place.age_of(other.line.cycle) > 0:
             return other.line.cycle
         is_calendar = place.age_unit == "hours" and math.isclose(place.pace, HOURS_PER_YEAR, rel_tol=1e-3)
-        return Cycle(1, "months" if is_calendar else place.age_unit)
+        return PmCycle(1, "months" if is_calendar else place.age_unit)
 
-    def _longest_allowed(self, place: Place, like: Cycle) -> float:
+    def _longest_allowed(self, place: Place, like: PmCycle) -> float:
         """The component's limit, as a size of cycle."""
         limit, per_size = self.advice.profile.limit, place.age_of(like) / like.size
         by_date = limit.calendar_hours * (place.pace or HOURS_PER_YEAR) / HOURS_PER_YEAR

@@ -12,7 +12,7 @@ from transforms.common.wording import counted, listing, share
 from transforms.decisions.group_intervals import OwnIntervals
 from transforms.decisions.recommendation import Recommendation
 from transforms.decisions.schedule.components import judge_components
-from transforms.decisions.schedule.cycles import Cycle
+from transforms.decisions.schedule.cycles import PmCycle
 from transforms.decisions.schedule.inspections import judge_inspections
 from transforms.decisions.schedule.lines import PlantSchedule, ScheduleLine
 from transforms.decisions.schedule.verdicts import STATUTORY, LineVerdict
@@ -87,7 +87,7 @@ def _about_cancelled(schedule: PlantSchedule) -> Iterator[Finding]:
         yield Finding("warning", "mostly_cancelled", "pm_schedule", message)
 
 
-def _hours_of(cycle: Cycle | None, verdict: LineVerdict) -> float:
+def _hours_of(cycle: PmCycle | None, verdict: LineVerdict) -> float:
     if cycle and (cycle.is_calendar or cycle.unit == "hours"):
         return cycle.size
     return verdict.places[0].age_of(cycle) if cycle and verdict.places else math.nan

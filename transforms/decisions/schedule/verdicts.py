@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from transforms.decisions.schedule.cycles import Cycle
+from transforms.decisions.schedule.cycles import PmCycle
 from transforms.decisions.schedule.lines import Place, ScheduleLine
 from warehouse.tables.pm_review import CHANGE_VERDICTS
 
@@ -18,7 +18,7 @@ class LineVerdict:
     places: tuple[Place, ...]
     verdict: str
     reason: str
-    advised: Cycle | None = None
+    advised: PmCycle | None = None
     task: str | None = None
     component: str | None = None
     saving_per_year: float = 0.0
@@ -33,7 +33,7 @@ class LineVerdict:
         return self.verdict in CHANGE_VERDICTS
 
 
-def name_change(line: ScheduleLine | None, advised: Cycle | None) -> str:
+def name_change(line: ScheduleLine | None, advised: PmCycle | None) -> str:
     if line is None:
         return "add"
     if advised is None:

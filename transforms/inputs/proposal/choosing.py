@@ -10,7 +10,7 @@ from transforms.inputs.proposal.fit import Match, Others, TableFit
 from transforms.inputs.proposal.joins import join_columns
 from transforms.inputs.proposal.search import Search, weigh
 from transforms.inputs.proposal.survey import Survey
-from transforms.inputs.roles.kinds import Kind, kinds
+from transforms.inputs.roles.kinds import KindOfTable, kinds
 from transforms.inputs.sources.preset import Preset, presets
 from transforms.inputs.sources.source import Source
 
@@ -66,7 +66,7 @@ def table_degrees(fit: TableFit, fits: Mapping[str, TableFit]) -> dict[str, floa
     return {name: measure_table(name, fit, fits) for name in fit.declared.evidence}
 
 
-def search_as(survey: Survey, kind: Kind, pins: Pins, others: Others = ()) -> Search:
+def search_as(survey: Survey, kind: KindOfTable, pins: Pins, others: Others = ()) -> Search:
     find_preset = {"work_orders": _preset_of, "pm_schedule": _schedule_preset_of}.get(kind.name)
     preset = find_preset(survey) if find_preset else None
     fit = TableFit(survey, Source(kind=kind.name, files=["*"], preset=preset), kind, others)

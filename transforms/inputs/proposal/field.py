@@ -6,7 +6,7 @@ from functools import cached_property
 
 import polars as pl
 
-from transforms.inputs.roles.headings import Heading
+from transforms.inputs.roles.headings import ColumnHeading
 from transforms.inputs.roles.lexicon import Concepts
 from transforms.inputs.sources.words import YES_OR_NO, code_key
 from transforms.inputs.values.ambiguity import TwoReadings
@@ -24,7 +24,7 @@ _PLAIN = number("value", "A number with no unit.")
 
 
 @dataclass(frozen=True, eq=False)
-class Field(Heading):
+class Field(ColumnHeading):
     """One column's cells in the sample. `address` tells repeated headings apart."""
 
     position: int

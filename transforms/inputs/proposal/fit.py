@@ -8,7 +8,7 @@ import polars as pl
 
 from transforms.inputs.proposal.field import NEARLY_ALL, Field
 from transforms.inputs.proposal.survey import Survey
-from transforms.inputs.roles.kinds import Kind
+from transforms.inputs.roles.kinds import KindOfTable
 from transforms.inputs.sources.source import Source
 
 # In log-odds: the margin that needs no question, and the score of a column whose heading names its role.
@@ -42,7 +42,7 @@ class TableFit:
 
     survey: Survey
     source: Source
-    declared: Kind
+    declared: KindOfTable
     others: "Others" = ()
     matches: dict[str, Match] = field(default_factory=dict)
     set_aside: list[Field] = field(default_factory=list)

@@ -31,7 +31,7 @@ _COST_OF_LACKING, _POOREST = 6.0, -1.0
 _TIE_BREAK = 1e-4
 
 
-class Reading(NamedTuple):
+class TableReading(NamedTuple):
     total: float
     columns: Choice
 
@@ -85,7 +85,9 @@ class Search:
         likely = [each for each in scores if scores[each] > floor - 2 * CLEAR]
         return sorted(likely, key=lambda each: -scores[each])
 
-    def _complete(self, anchors: Choice, name: str = "", banned: Collection[Field] = ()) -> Iterator[Reading]:
+    def _complete(
+        self, anchors: Choice, name: str = "", banned: Collection[Field] = ()
+    ) -> Iterator[TableReading]:
         """The best reading with these anchors, in which the role `name` has none of the banned columns."""
         scores = [self._score(each, field, anchors) for each, field in anchors.items()]
         if len(set(anchors.values())) < len(anchors) or min(scores, default=0) <= _POOREST:
@@ -104,7 +106,9 @@ class Search:
         if self._outside and "asset_id" not in filled:
             filled, scores = filled | {"asset_id"}, [*scores, self._outside[1].score]
         lacking = sum(filled.isdisjoint(needed) for needed in self.fit.declared.needs)
-        yield Reading(sum(scores) + sum(gains[pair] for pair in pairs) - _COST_OF_LACKING * lacking, columns)
+        yield TableReading(
+            sum(scores) + sum(gains[pair] for pair in pairs) - _COST_OF_LACKING * lacking, columns
+        )
 
     def _match(self, name: str, field: Field) -> Match:
         role = self._roles[name]
@@ -131,7 +135,7 @@ class Search:
             alike = [field, *(each for each in self._options[name] if self._is_alike(name, field, each))]
             readings = self._readings if name in anchors else self._complete(anchors, name, alike)
             rivals = [each for each in readings if each.columns.get(name) not in alike]
-            total, columns = max(rivals, key=lambda each: each.total, default=Reading(-math.inf, {}))
+            total, columns = max(rivals, key=lambda each: each.total, default=TableReading(-math.inf, {}))
             margin = min(self._best.total - total, match.score, match.margin)
             self.fit.matches[name] = match._replace(margin=margin, rival=columns.get(name))
 

@@ -4,7 +4,7 @@ import re
 
 from transforms.inputs.proposal.fit import CLEAR, NAMED, Match, TableFit
 from transforms.inputs.proposal.survey import Survey
-from transforms.inputs.roles.headings import Heading
+from transforms.inputs.roles.headings import ColumnHeading
 from transforms.inputs.roles.kinds import kinds
 
 _LABELLED = re.compile(r'^[\W_]*([^\W\d][\w .#]*?)\s*"?[:=,;\t][\s,;"]*([^,;\t"]*\w)')
@@ -31,7 +31,7 @@ def asset_of(survey: Survey) -> str:
 def asset_in_title(survey: Survey) -> str | None:
     """From a line above the header such as `Turbine: Hilltop 1`."""
     role = kinds()["work_orders"].roles["asset_id"]
-    titles = ((Heading(label, survey.lexicon), value) for label, value in labelled_titles(survey))
+    titles = ((ColumnHeading(label, survey.lexicon), value) for label, value in labelled_titles(survey))
     return next((value for label, value in titles if label.names(role, ("own_name", "named"))), None)
 
 

@@ -14,7 +14,7 @@ OF_HEADING = (*GRADES, "contradicted", "named_otherwise")
 
 
 @dataclass(frozen=True, eq=False)
-class Heading:
+class ColumnHeading:
     heading: str
     lexicon: Lexicon
 

@@ -45,7 +45,7 @@ class Role:
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
+class KindOfTable:
     """A table has one role from each entry of `needs`. A kind that `stands_alone` is enough for a run."""
 
     name: str
@@ -57,11 +57,11 @@ class Kind:
 
 
 @cache
-def kinds() -> dict[str, Kind]:
+def kinds() -> dict[str, KindOfTable]:
     return declare_kinds(read_data("weights.toml"))
 
 
-def declare_kinds(learnt: dict[str, Weights]) -> dict[str, Kind]:
+def declare_kinds(learnt: dict[str, Weights]) -> dict[str, KindOfTable]:
     """`learnt` has what to add to the declared weights, under `KIND` and `KIND.ROLE`."""
     declared = read_data("kinds.toml")
     found = {}
@@ -73,7 +73,7 @@ def declare_kinds(learnt: dict[str, Weights]) -> dict[str, Kind]:
         }
         evidence = _add(declared["table_evidence"] | own["evidence"], learnt.get(name, {}))
         needs = [each.split("|") for each in own["needs"]]
-        found[name] = Kind(
+        found[name] = KindOfTable(
             name,
             roles,
             evidence,

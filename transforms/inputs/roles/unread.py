@@ -8,7 +8,7 @@ import polars as pl
 from transforms.common.findings import Finding
 from transforms.inputs.layout.records import split_records
 from transforms.inputs.layout.table import Layout
-from transforms.inputs.roles.headings import GRADES, NAMING, Heading
+from transforms.inputs.roles.headings import GRADES, NAMING, ColumnHeading
 from transforms.inputs.roles.kinds import Role, kinds
 from transforms.inputs.roles.lexicon import load_lexicon
 from transforms.inputs.sources.source import Source
@@ -32,7 +32,7 @@ def unread_findings(file: str, lines: pl.DataFrame, layout: Layout, source: Sour
     unread = [at for at, each in enumerate(layout.headings) if each and at not in known]
     if not unread or source.kind not in kinds():
         return []
-    headings = {at: Heading(layout.headings[at], load_lexicon()) for at in unread}
+    headings = {at: ColumnHeading(layout.headings[at], load_lexicon()) for at in unread}
     roles = {at: role for at, each in headings.items() if (role := _likely_role(each, layout, source))}
     if not roles:
         return []
@@ -45,7 +45,7 @@ def unread_findings(file: str, lines: pl.DataFrame, layout: Layout, source: Sour
     ]
 
 
-def _likely_role(heading: Heading, layout: Layout, source: Source) -> Role | None:
+def _likely_role(heading: ColumnHeading, layout: Layout, source: Source) -> Role | None:
     roles = kinds()[source.kind].roles
     settled = {*layout.positions, *source.columns}
     for role in roles.values():

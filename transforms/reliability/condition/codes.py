@@ -51,7 +51,7 @@ class CodeTrial:
 
 
 @dataclass(frozen=True)
-class _Log:
+class _CodeLog:
     lives: PartLives
     life: Indices
     hours: Array
@@ -118,7 +118,7 @@ def try_codes(codes: pl.DataFrame, lives: PartLives, by_age: Life) -> CodeTrial:
     if not (is_placed := life >= 0).any():
         return CodeTrial(names)
     code = codes["code"].cast(pl.Enum(names)).to_physical().to_numpy().astype(np.intp)
-    log, trials = _Log(lives, life[is_placed], hours[is_placed], code[is_placed], by_age), []
+    log, trials = _CodeLog(lives, life[is_placed], hours[is_placed], code[is_placed], by_age), []
     groups, folds = assign_folds(lives.unit, lives.failed)
     for window in filter(log.is_suggestive, _WINDOW_HOURS):
         life, patterns, chances, failed = log.windows(window)

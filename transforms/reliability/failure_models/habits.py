@@ -32,7 +32,7 @@ _MOST_SPANS, _SPANS_EACH = 20_000, 200
 _FEWEST_TEACHERS = 12
 
 
-class _Sample(NamedTuple):
+class _PlantSample(NamedTuple):
     names: list[str]
     spans: Spans
     given: Background
@@ -109,7 +109,7 @@ def _shares_to_sample(records: list[ComponentRecord]) -> dict[str, float]:
     return shares
 
 
-def _sample_partition(job: tuple[Partition, Mapping[str, float], FitSettings]) -> _Sample | None:
+def _sample_partition(job: tuple[Partition, Mapping[str, float], FitSettings]) -> _PlantSample | None:
     partition, shares, fit = job
     records, (spans, _) = partition.records, partition.spans
     rank = np.arange(len(spans.component)) - np.searchsorted(spans.component, spans.component)
@@ -121,4 +121,4 @@ def _sample_partition(job: tuple[Partition, Mapping[str, float], FitSettings]) -
         return None
     whole, is_taken = Weighing.of(partition, records, is_wanted, fit), is_taken[is_wanted[spans.component]]
     some = replace(whole, watched=whole.watched.of_positions(is_taken), place=whole.place[is_taken])
-    return _Sample(some.terms.names, some.terms.booked_spans, some.background, some.terms.shape)
+    return _PlantSample(some.terms.names, some.terms.booked_spans, some.background, some.terms.shape)

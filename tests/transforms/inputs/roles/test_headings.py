@@ -3,13 +3,13 @@ import pytest
 from transforms.errors import ConfigurationError
 from transforms.inputs.proposal.evidence import tables
 from transforms.inputs.proposal.evidence.pieces import PIECES
-from transforms.inputs.roles.headings import OF_HEADING, Heading
+from transforms.inputs.roles.headings import OF_HEADING, ColumnHeading
 from transforms.inputs.roles.kinds import kinds
 from transforms.inputs.roles.lexicon import load_lexicon, read_data
 
 
 def evidence(heading, role, kind="work_orders", lexicon=None):
-    found = Heading(heading, lexicon or load_lexicon()).heading_evidence(kinds()[kind].roles[role])
+    found = ColumnHeading(heading, lexicon or load_lexicon()).heading_evidence(kinds()[kind].roles[role])
     return {name for name, degree in found.items() if degree}
 
 
