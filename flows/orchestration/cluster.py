@@ -77,7 +77,7 @@ def on_cluster(settings: DaskSettings) -> Iterator[Executor]:
             raise ServerError(f"The Dask scheduler at {settings.address} does not answer.") from None
         _await_workers(client, settings)
         _require_suitable_workers(client)
-        threads = client.nthreads()  # type: ignore[no-untyped-call]
+        threads = client.nthreads()
         most_under_way = _JOBS_PER_THREAD * max(sum(threads.values()), 1)
         results: list[Result] = []
         under_way: deque[Any] = deque()

@@ -40,7 +40,7 @@ class PmCycle(NamedTuple):
         is_one = self.count_of_units == 1 and self.unit != "km"
         return f"{self.count_of_units:,.10g} {self.unit.removesuffix('s') if is_one else self.unit}"
 
-    def counts_like(self, other: "Cycle") -> bool:
+    def counts_like(self, other: "PmCycle") -> bool:
         return self.unit == other.unit or (self.is_calendar and other.is_calendar)
 
 

@@ -25,6 +25,7 @@ as_of = 2025-01-01
 
 [[source]]
 kind = "work_orders"
+keep_markup = true
 files = "orders.csv"
 [[source]]
 kind = "assets"
