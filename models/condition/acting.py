@@ -57,15 +57,21 @@ class Rehearsal:
         has_failed = floats(self.life_hours <= age_hours)
         return replace(self, missed=has_failed, used_hours=np.minimum(self.life_hours, age_hours))
 
-    def rates(self, sudden_rate: float = 0.0, draws: int = 1, life_error: float = 0.0) -> Rates:
-        """As (component, draw). Several draws weigh the lives anew, and stretch them by `life_error`."""
+    def rates(
+        self, sudden_rate: float = 0.0, draws: int = 1, life_error: float = 0.0, discount_rate: float = 0.0
+    ) -> Rates:
+        """As (component, draw). Several draws weigh the lives anew, and stretch them by `life_error`.
+
+        With a `discount_rate` for an hour, they are the steady rates of the same present value.
+        """
         weights, stretch = np.ones((1, len(self.missed))), np.ones(1)
         if draws > 1:
             generator = np.random.default_rng(0)
             weights = generator.exponential(size=(draws, len(self.missed)))
             stretch = np.exp(life_error * generator.standard_normal(draws))
-        lasted = np.exp(-sudden_rate * self.used_hours)
-        uptime = weights @ ((1 - lasted) / sudden_rate if sudden_rate else self.used_hours) * stretch
+        decay = sudden_rate + discount_rate
+        lasted = np.exp(-decay * self.used_hours)
+        uptime = weights @ ((1 - lasted) / decay if decay else self.used_hours) * stretch
         missed, reached = weights @ (self.missed * lasted), weights @ lasted
         planned = (np.maximum(reached - missed, 0) / uptime)[None]
         return Rates((np.minimum(missed, reached) / uptime + sudden_rate)[None, None], planned, 0 * planned)

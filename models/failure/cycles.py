@@ -9,16 +9,20 @@ from models.failure.draws import ProcessDraws
 from models.failure.process import FailureProcess
 from models.failure.renewal import MOST_HAZARD, SPENT_HAZARD, failures_in_cycle
 from models.life.distribution import Life
+from models.maintenance.discounting import NEGLIGIBLE_EXPONENT, discount_cycle
 from models.maintenance.policy import Cycle
 
 _CELLS = 32
 
 
 class ProcessCycles:
-    """The cycles of one process, whose parameters are numbers or have a last axis of length 1."""
+    """The cycles of one process, whose parameters are numbers or have a last axis of length 1.
 
-    def __init__(self, process: FailureProcess) -> None:
-        self._is_unlike = process.has_unlike_units
+    With a `discount_rate`, for an hour of age, the cycles are discounted.
+    """
+
+    def __init__(self, process: FailureProcess, discount_rate: Values = 0.0) -> None:
+        self._is_unlike, self._discount_rate = process.has_unlike_units, discount_rate
         life = process.life
         process = replace(process, life=Life(life.family, np.atleast_1d(life.location), life.spread))
         self._process = process = process.units() if self._is_unlike else process
@@ -45,12 +49,17 @@ class ProcessCycles:
     def cycle(self, renewal_ages: Values, /) -> Cycle:
         """Unlike units have cycles of unlike lengths, so theirs has their mean rates at a typical length."""
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-            uptime, failed, survived = self._of_like_units(floats(renewal_ages))
+            cycle_at = self._discount if np.any(self._discount_rate) else self._of_like_units
+            uptime, failed, survived = cycle_at(floats(renewal_ages))
             if self._is_unlike:
                 rates = [(each / uptime).mean(axis=0) for each in (failed, survived)]
                 uptime = np.clip(1 / (1 / uptime).mean(axis=0), 1e-100, 1e100) + np.zeros_like(rates[0])
                 failed, survived = (each * uptime for each in rates)
         return Cycle(uptime, failed[None], survived)
+
+    def _discount(self, ages: Array) -> tuple[Array, Array, Array]:
+        end = self._horizon if self._process.repair else self._process.age_at_hazard(NEGLIGIBLE_EXPONENT)
+        return discount_cycle(lambda at: Cycle(*self._of_like_units(at)), ages, self._discount_rate, end)
 
     def _of_like_units(self, ages: Array) -> tuple[Array, Array, Array]:
         process = self._process
@@ -78,9 +87,12 @@ class ProcessCycles:
 class DrawCycles:
     """The cycles of every draw. Ages are (component, age), and figures (component, draw, age)."""
 
-    def __init__(self, draws: ProcessDraws) -> None:
-        self.shape = draws.shape
-        self._kinds = [(is_own, rows, ProcessCycles(process)) for is_own, rows, process in draws.by_kind()]
+    def __init__(self, draws: ProcessDraws, discount_rates: Values = 0.0) -> None:
+        self.shape, rates = draws.shape, np.broadcast_to(discount_rates, draws.shape[:1])
+        self._kinds = [
+            (is_own, rows, ProcessCycles(process, rates[rows, None]))
+            for is_own, rows, process in draws.by_kind()
+        ]
 
     def cycle(self, renewal_ages: Values, /) -> Cycle:
         ages = floats(renewal_ages)

@@ -23,7 +23,7 @@ _UNSURE = 1e4
 
 @dataclass(frozen=True)
 class Choices(Posteriors):
-    """The intervals open to each component, and their rates under each of its draws.
+    """The intervals open to each component, and their present rates under each of its draws.
 
     No interval may pass `limit`. None is advised past `longest`, though one may be truly best.
     """
@@ -58,12 +58,12 @@ class Choices(Posteriors):
 
     @cached_property
     def trial_rates(self) -> Rates:
-        return self.rates(self.trials)
+        return self.present_rates(self.trials)
 
     @cached_property
     def end_rates(self) -> Rates:
         """At today's interval, the longest that may be advised, the limit, and with no replacement."""
-        return self.rates(
+        return self.present_rates(
             np.column_stack([self.today, self.longest, self.limit, np.full(len(self.today), np.inf)])
         )
 
@@ -80,7 +80,7 @@ class PricedChoices:
 
     def cost(self, interval: Array) -> Array:
         """The cost of an hour, as (component, draw)."""
-        return self.price(self.choices.rates(interval[:, None]))[..., 0]
+        return self.price(self.choices.present_rates(interval[:, None]))[..., 0]
 
     @cached_property
     def trial_costs(self) -> Array:
@@ -131,7 +131,7 @@ class PricedChoices:
         def searched_loss(intervals: Array) -> Array:
             if rounding is None:
                 return loss(intervals, self._between_trials(intervals))
-            return loss(intervals, self.price(choices.rates(rounding(intervals))))
+            return loss(intervals, self.price(choices.present_rates(rounding(intervals))))
 
         best, least = least_loss(searched_loss, choices.trials, _PRECISION)
         longest = choices.longest[:, None]

@@ -7,13 +7,29 @@ import numpy as np
 
 from models.arrays import Array, Values, floats
 from models.life.distribution import Life
+from models.maintenance.discounting import NEGLIGIBLE_EXPONENT, discount_cycle
+from models.maintenance.policy import Cycle
 
 
-def cost_rate(life: Life, interval: Values, failure_cost: Values, pm_cost: Values) -> Array:
-    """Long-run cost per operating hour: (failure_cost F + pm_cost R) / U."""
-    per_cycle = failure_cost * life.unreliability(interval) + pm_cost * life.reliability(interval)
+def cost_rate(
+    life: Life, interval: Values, failure_cost: Values, pm_cost: Values, discount_rate: Values = 0.0
+) -> Array:
+    """Long-run cost per operating hour: (failure_cost F + pm_cost R) / U.
+
+    With a continuous `discount_rate` for such an hour, it is the steady cost of the same present value.
+    """
+
+    def cycle_at(ages: Values) -> Cycle:
+        return Cycle(life.mean_uptime(ages), life.unreliability(ages), life.reliability(ages))
+
+    if np.any(discount_rate):
+        end = life.age_at_reliability(np.exp(-NEGLIGIBLE_EXPONENT))
+        uptime, failed, survived = discount_cycle(cycle_at, floats(interval), discount_rate, end)
+    else:
+        uptime, failed, survived = cycle_at(interval)
+    per_cycle = failure_cost * failed + pm_cost * survived
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        return floats(per_cycle / life.mean_uptime(interval))
+        return floats(per_cycle / uptime)
 
 
 def availability(life: Life, interval: Values, mttr_hours: Values, pm_hours: Values) -> Array:

@@ -9,6 +9,7 @@ rules out replacement.
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -48,13 +49,19 @@ def least_loss(
 
 
 def best_cost_interval(
-    life: Life, failure_cost: Values, pm_cost: Values, min_saving: float = MIN_SAVING
+    life: Life,
+    failure_cost: Values,
+    pm_cost: Values,
+    min_saving: float = MIN_SAVING,
+    discount_rate: Values = 0.0,
 ) -> Array:
     """The cheapest age of replacement, where it saves at least the share `min_saving` on running to failure.
 
-    It minimises (failure_cost F(T) + pm_cost R(T)) / U(T), with U the integral of R from 0 to T.
+    It minimises (failure_cost F(T) + pm_cost R(T)) / U(T), with U the integral of R from 0 to T. With a
+    continuous `discount_rate` for an hour of age, it minimises the present cost.
     """
-    return _least(cost_rate, life, failure_cost, pm_cost, min_saving)
+    loss_rate = partial(cost_rate, discount_rate=discount_rate)
+    return _least(loss_rate, life, failure_cost, pm_cost, min_saving, discount_rate)
 
 
 def best_availability_interval(
@@ -65,9 +72,16 @@ def best_availability_interval(
 
 
 def _least(
-    loss_rate: Callable[..., Array], life: Life, failure: Values, planned: Values, min_saving: float
+    loss_rate: Callable[..., Array],
+    life: Life,
+    failure: Values,
+    planned: Values,
+    min_saving: float,
+    discount_rate: Values = 0.0,
 ) -> Array:
-    spread, failure, planned, location = np.broadcast_arrays(life.spread, failure, planned, life.location)
+    spread, failure, planned, location, rate = np.broadcast_arrays(
+        life.spread, failure, planned, life.location, discount_rate
+    )
     can_pay = life.can_wear_out & (failure > planned)
     interval = np.where(can_pay, 0.0, np.inf)
     interval[life.can_wear_out & np.isnan(failure + planned)] = np.nan
@@ -78,7 +92,8 @@ def _least(
         shortest = unit.quantile(np.maximum(ratio * np.minimum(unit.spread, 1) / 20, 1e-250))[:, 0]
         longest = unit.age_at_reliability(min(min_saving, 0.5))[:, 0]
         trials = trial_intervals(np.maximum(shortest, 1e-250), longest, 16)
-        best, _ = least_loss(lambda ages: cost_rate(unit, ages, 1.0, ratio), trials, 2e-7)
+        unit_rate = (rate[is_open] * np.exp(np.minimum(location[is_open], 600)))[:, None]
+        best, _ = least_loss(lambda ages: cost_rate(unit, ages, 1.0, ratio, unit_rate), trials, 2e-7)
         with np.errstate(over="ignore"):
             interval[is_open] = best * np.exp(location[is_open])
     least, unplanned = (loss_rate(life, age, failure, planned) for age in (interval, np.inf))

@@ -11,8 +11,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
-from models.arrays import Array, floats
+from models.arrays import Array, Values, floats
 from models.maintenance.policy import Cycle, CycleModel
 
 _BLOCK_CELLS = 16
@@ -90,10 +91,14 @@ class Practices:
 
 @dataclass(frozen=True)
 class PractisedCycles:
-    """Ages are (component, age) and figures (component, draw, age). Today's interval gives today's cycle."""
+    """Ages are (component, age) and figures (component, draw, age). Today's interval gives today's cycle.
+
+    `discount_rates` are those by which the model's cycles are discounted already.
+    """
 
     model: CycleModel
     practices: Practices
+    discount_rates: Values = 0.0
 
     def cycle(self, renewal_ages: Array, /) -> Cycle:
         is_today = renewal_ages == self.practices.column("interval")
@@ -150,14 +155,17 @@ class PractisedCycles:
         G is the distribution of the time until a failure renews the part.
         """
         cycles = self._stacked(period * np.arange(1, _BLOCK_CELLS + 1) / _BLOCK_CELLS)
-        ending = -np.diff(cycles[-1], prepend=1.0, axis=-1).clip(None, 0)
+        rate = np.reshape(self.discount_rates, (-1, 1, 1))
+        # Discounting takes from the survivors too, and renews none of them.
+        ending = -np.diff(cycles[-1] + rate * cycles[0], prepend=1.0, axis=-1).clip(None, 0)
         counts = np.zeros((*cycles[1:-1].shape[:-1], _BLOCK_CELLS + 1))
         for cell in range(1, _BLOCK_CELLS + 1):
             middles = (counts[..., cell:0:-1] + counts[..., cell - 1 :: -1]) / 2
             known = cycles[1:-1, ..., cell - 1] + (middles * ending[..., :cell]).sum(axis=-1)
             counts[..., cell] = known / (1 - ending[..., 0] / 2)
         one = np.ones_like(cycles[0, ..., :1])
-        return np.stack([one * period[:, None], *counts[..., -1:], one])
+        decay = -rate * period[:, None] * one
+        return np.stack([period[:, None] * special.exprel(decay), *counts[..., -1:], np.exp(decay)])
 
 
 @dataclass(frozen=True)

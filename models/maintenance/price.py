@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from models.arrays import Array, floats
+from models.arrays import Array, Values, floats
 from models.failure.cycles import DrawCycles
 from models.failure.draws import ProcessDraws
 from models.maintenance.policy import CycleModel, Detection, MaintenancePolicy, Rates
@@ -28,18 +28,31 @@ class Posteriors:
 
     `weights` say what each draw counts for in a figure, and by default all count alike. Bounds and
     probabilities always count them alike. Without `practices`, every job comes exactly at its interval.
+    `discount_rates` are for an hour of each one's age, and bear only on the `present_rates`.
     """
 
     draws: ProcessDraws
     caught_share: Array
     weights: Array | None = field(default=None, kw_only=True)
     practices: Sequence[Practice] = field(default=(), kw_only=True)
+    discount_rates: Values = field(default=0.0, kw_only=True)
 
     @cached_property
     def cycles(self) -> CycleModel:
-        cycles = DrawCycles(self.draws)
+        return self._cycles_at(0.0)
+
+    @cached_property
+    def present_cycles(self) -> CycleModel:
+        return self._cycles_at(self.discount_rates) if self.is_discounted else self.cycles
+
+    @property
+    def is_discounted(self) -> bool:
+        return bool(np.any(self.discount_rates))
+
+    def _cycles_at(self, discount_rates: Values) -> CycleModel:
+        cycles = DrawCycles(self.draws, discount_rates)
         is_tidy = all(each.is_tidy for each in self.practices)
-        return cycles if is_tidy else PractisedCycles(cycles, Practices(self.practices))
+        return cycles if is_tidy else PractisedCycles(cycles, Practices(self.practices), discount_rates)
 
     @cached_property
     def draw_weights(self) -> Array:
@@ -47,8 +60,15 @@ class Posteriors:
 
     def rates(self, intervals: Array) -> Rates:
         """From (component, trial) to (component, draw, trial)."""
+        return self._policy(intervals).rates(self.cycles)
+
+    def present_rates(self, intervals: Array) -> Rates:
+        """The steady rates that have the same present value as a new part's events. They price a policy."""
+        return self._policy(intervals).rates(self.present_cycles)
+
+    def _policy(self, intervals: Array) -> MaintenancePolicy:
         checks = [Detection(self.caught_share[:, None, None])] if self.caught_share.any() else []
-        return MaintenancePolicy(intervals, checks).rates(self.cycles)
+        return MaintenancePolicy(intervals, checks)
 
     def mean(self, values: Array) -> Array:
         return weighted_mean(values, self.draw_weights)
@@ -58,7 +78,8 @@ class Posteriors:
 class Price:
     """What one policy brings each component in an hour of its age. NaN where a price that is paid is unknown.
 
-    The fields are (component, draw), and `failures` has a first axis of failure modes.
+    The fields are (component, draw), and `failures` has a first axis of failure modes. With a discount
+    rate the `cost` is the steady one of the same present value, from new. Nothing else is discounted.
     """
 
     failures: Array

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import Array, floats
-from models.maintenance.policy import Cycle
+from models.maintenance.policy import Cycle, CycleModel
 from models.maintenance.price import Posteriors
 from models.rcm.competing import CompetingRisks
 
@@ -17,9 +17,11 @@ class DividedModel:
 
     posterior: Posteriors
     modes: CompetingRisks
+    is_discounted: bool = False
 
     def cycle(self, renewal_ages: Array, /) -> Cycle:
-        whole = self.posterior.cycles.cycle(renewal_ages[None])
+        cycles = self.posterior.present_cycles if self.is_discounted else self.posterior.cycles
+        whole = cycles.cycle(renewal_ages[None])
         shares = self.modes.shares_by(renewal_ages)[..., None]
         return Cycle(whole.uptime[0].T, shares * whole.failed[0, 0].T, whole.survived[0].T)
 
@@ -29,19 +31,22 @@ class StatedModes:
     """Modes whose stated lives show an ageing that the component's model does not know of.
 
     They say how failures change with the interval. The model, if there is one, sets the level: at the
-    interval `today` the failures and the planned renewals are its own.
+    interval `today` the failures and the planned renewals are its own. Where it `is_discounted`, the
+    `modes` must be so already.
     """
 
     posterior: Posteriors | None
-    modes: CompetingRisks
+    modes: CycleModel
     today: float
+    is_discounted: bool = False
 
     @cached_property
     def _levels(self) -> tuple[Array, Array, Array]:
         """The factors on failures and on planned renewals, and today's planned renewals in an hour."""
         if self.posterior is None:
             return np.ones(1), np.ones(1), np.zeros(1)
-        own, whole = self.modes.cycle([self.today]), self.posterior.cycles.cycle(floats([[self.today]]))
+        cycles = self.posterior.present_cycles if self.is_discounted else self.posterior.cycles
+        own, whole = self.modes.cycle(floats([self.today])), cycles.cycle(floats([[self.today]]))
         pace = own.uptime / whole.uptime.ravel()
         failed, survived = pace * whole.failed.ravel(), pace * whole.survived.ravel()
         return (

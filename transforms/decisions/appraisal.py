@@ -9,6 +9,7 @@ import numpy as np
 from models.arrays import Array, floats
 from models.maintenance.advice import Choices, CostSensitivity, PricedChoices, cost_sensitivity
 from models.maintenance.optimum import best_cost_interval
+from models.maintenance.policy import Rates
 from models.maintenance.price import Price
 from models.summaries import probability, quantiles
 from transforms.decisions.intervals import stack_lives
@@ -127,6 +128,7 @@ class _AppraisalBatch:
             ratio,
             weights=own.weights,
             practices=own.practices,
+            discount_rates=own.discount_rates,
         )
 
     @cached_property
@@ -137,7 +139,15 @@ class _AppraisalBatch:
 
     @cached_property
     def todays_price(self) -> Price:
-        return price_rates(self.profiles, self.choices.draw_weights, self.choices.end_rates.at_trial(0))
+        return self._price(self.choices.today, self.choices.end_rates)
+
+    def _price(self, intervals: Array, present: Rates) -> Price:
+        """The first trial of the `present` rates is at these intervals."""
+        choices = self.choices
+        rates = choices.rates(intervals[:, None]) if choices.is_discounted else present
+        return price_rates(
+            self.profiles, choices.draw_weights, rates.at_trial(0), present=present.at_trial(0)
+        )
 
     def _round_intervals(self, intervals: Array) -> Array:
         """To three digits in each component's unit of age. A limit or today's interval stands."""
@@ -172,7 +182,8 @@ class _AppraisalBatch:
         lives = [each.life if each.model and each.model.is_plain else None for each in self.profiles]
         for places, life in stack_lives(lives):
             prices = self._costs.failure_cost[places], self._costs.pm_cost[places]
-            best = best_cost_interval(life, *prices, self.settings.intervals.min_saving)
+            rates = self.column("discount_per_hour")[places]
+            best = best_cost_interval(life, *prices, self.settings.intervals.min_saving, rates)
             for at, hours in zip(places, np.minimum(best, self.choices.limit[places]).tolist(), strict=True):
                 if hours > 0 and (np.isfinite(hours) or np.isinf(optima[at].upper)):
                     optima[at] = optima[at]._replace(value=hours)
@@ -185,9 +196,9 @@ class _AppraisalBatch:
         costs, choices = self._costs, self.choices
         trust, confidence = self.settings.trust, self.settings.confidence
         intervals, fleet_hours = self._best_changes(), self.column("fleet_hours")
-        rates = choices.rates(intervals[:, None])
+        rates = choices.present_rates(intervals[:, None])
         cost = costs.price(rates)[..., 0]
-        changed = price_rates(self.profiles, choices.draw_weights, rates.at_trial(0))
+        changed = self._price(intervals, rates)
         own_best, least = costs.own_best(self.settings.intervals.min_saving)
         curves = np.dstack([costs.trial_costs, costs.unplanned_cost])
         minor = self.column("minor_rate") * self.column("minor_repair_cost")

@@ -35,6 +35,7 @@ def best_intervals(components: pl.DataFrame, profiles: Profiles, settings: Inter
     today = components.with_columns(
         current_interval_hours=TODAYS_INTERVAL,
         limit_hours=pl.Series([each.limit.age_hours for each in own], dtype=pl.Float64),
+        discount_per_hour=pl.Series([each.discount_per_hour for each in own], dtype=pl.Float64),
     )
     lives, prices = [each.plain_life for each in own], today.select("failure_cost", "mttr_hours").rows()
     for at, each in enumerate(own):
@@ -84,7 +85,9 @@ def _optima(rows: pl.DataFrame, life: Life, settings: IntervalSettings) -> dict[
         [numbers(rows, name) for name in CRITERION_INPUTS[key]] for key in ("cost", "availability")
     )
     return {
-        "cost": best_cost_interval(life, costs[0], costs[1], settings.min_saving),
+        "cost": best_cost_interval(
+            life, costs[0], costs[1], settings.min_saving, numbers(rows, "discount_per_hour")
+        ),
         "availability": best_availability_interval(life, durations[0], durations[1], settings.min_saving),
         "reliability": life.age_at_reliability(settings.target_reliability),
     }
@@ -95,7 +98,7 @@ def _textbook_price(rows: pl.DataFrame, life: Life, interval: Array) -> tuple[Ar
     interval = np.where(interval > 0, interval, np.nan)
     pm_cost = np.where(np.isinf(interval), 0.0, numbers(rows, "pm_cost"))
     return (
-        cost_rate(life, interval, numbers(rows, "failure_cost"), pm_cost),
+        cost_rate(life, interval, numbers(rows, "failure_cost"), pm_cost, numbers(rows, "discount_per_hour")),
         availability(life, interval, numbers(rows, "mttr_hours"), numbers(rows, "pm_hours", if_null=0)),
     )
 

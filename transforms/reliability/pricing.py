@@ -26,19 +26,26 @@ def price_policy(profiles: Sequence[Profile], intervals: Sequence[float] | Array
     for first in range(0, len(profiles), BATCH):
         some = profiles[first : first + BATCH]
         posteriors = posteriors_of(some, count)
-        rates = posteriors.rates(ages[first : first + BATCH, None]).at_trial(0)
-        parts.append(price_rates(some, posteriors.draw_weights, rates))
+        own = ages[first : first + BATCH, None]
+        rates = posteriors.rates(own).at_trial(0)
+        present = posteriors.present_rates(own).at_trial(0) if posteriors.is_discounted else None
+        parts.append(price_rates(some, posteriors.draw_weights, rates, present=present))
     if not parts:
         return Price(np.empty((1, 0, 1)), *np.empty((4, 0, 1)))
     return Price(*(np.concatenate([getattr(p, each.name) for p in parts], axis=-2) for each in fields(Price)))
 
 
 def price_rates(
-    profiles: Sequence[Profile], weights: Array, rates: Rates, mode_costs: Sequence[float] | None = None
+    profiles: Sequence[Profile],
+    weights: Array,
+    rates: Rates,
+    mode_costs: Sequence[float] | None = None,
+    present: Rates | None = None,
 ) -> Price:
     """Rates that are worked out already, as (component, draw), at the profiles' costs and durations.
 
-    Minor repairs add to the cost and the downtime, and are not among the failures.
+    Minor repairs add to the cost and the downtime, and are not among the failures. The cost is that of
+    the `present` rates, where money is discounted.
     """
 
     def column(name: str) -> Array:
@@ -50,7 +57,7 @@ def price_rates(
         rates.planned,
         rates.cost_rate([column("mttr_hours")] * modes, np.nan_to_num(column("pm_hours")))
         + minor * column("minor_repair_hours"),
-        rates.cost_rate(mode_costs or [column("failure_cost")] * modes, column("pm_cost"))
+        (present or rates).cost_rate(mode_costs or [column("failure_cost")] * modes, column("pm_cost"))
         + minor * column("minor_repair_cost"),
         weights,
     )
@@ -60,7 +67,9 @@ def price_rehearsal(
     profile: Profile, rule: Rehearsal, sudden_rate: float = 0.0, draws: int = 1, life_error: float = 0.0
 ) -> Price:
     """A rule for acting on readings, by what it did to the lives that it was rehearsed on."""
-    return price_rates([profile], np.full((1, draws), 1 / draws), rule.rates(sudden_rate, draws, life_error))
+    rates, discount = rule.rates(sudden_rate, draws, life_error), profile.discount_per_hour
+    present = rule.rates(sudden_rate, draws, life_error, discount) if discount else None
+    return price_rates([profile], np.full((1, draws), 1 / draws), rates, present=present)
 
 
 def posteriors_of(profiles: Sequence[Profile], count: int | None = None) -> Posteriors:
@@ -83,7 +92,11 @@ def posteriors_of(profiles: Sequence[Profile], count: int | None = None) -> Post
         caught.append(model.caught_share)
     practices = [each.practice for each in profiles]
     return Posteriors(
-        ProcessDraws(np.concatenate(packed)), floats(caught), weights=weights, practices=practices
+        ProcessDraws(np.concatenate(packed)),
+        floats(caught),
+        weights=weights,
+        practices=practices,
+        discount_rates=floats([each.discount_per_hour for each in profiles]),
     )
 
 

@@ -73,3 +73,5 @@ def model_failures(run: Analysis) -> None:
     given = set_minor_repairs_apart(inputs, settings.fit), settings.fit, settings.trust
     plant = steps.build("Weigh failure models", build_failure_models, *given, settings.costs, steps.executor)
     run.profiles, run.fleet = plant.profiles.with_legal_limits(run.schedule.legal_limits), plant.fleet
+    if rate := settings.economics.continuous_rate:
+        run.profiles = run.profiles.amended(lambda each: replace(each, continuous_discount_rate=rate))

@@ -10,6 +10,7 @@ import numpy as np
 from models.arrays import Array, floats
 from models.failure.clock import AgeClock
 from models.life.distribution import Life
+from models.maintenance.discounting import DiscountedCycles
 from models.maintenance.policy import CycleModel, Detection, Rates
 from models.maintenance.price import Posteriors, Price, weighted_mean
 from models.rcm.calendar_steps import CalendarSteps
@@ -106,6 +107,15 @@ class AnalysedPart:
             return DividedModel(self._posterior, self.competing)
         return StatedModes(self._posterior, self.competing, self.profile.todays_interval_hours)
 
+    @cached_property
+    def _present_cycles(self) -> CycleModel:
+        if not (rate := self.profile.discount_per_hour):
+            return self._cycles
+        if self._posterior and not self._has_stated_lives:
+            return DividedModel(self._posterior, self.competing, is_discounted=True)
+        modes = DiscountedCycles(self.competing, rate, self.competing.ages[-1])
+        return StatedModes(self._posterior, modes, self.profile.todays_interval_hours, is_discounted=True)
+
     @property
     def _has_stated_lives(self) -> bool:
         return any(life.basis == "sheet" for life in self.lives)
@@ -156,7 +166,9 @@ class AnalysedPart:
 
     def price(self, ages: Sequence[float], catches: Catches) -> Price:
         """With a row for each age of renewal."""
-        return price_rates([self.profile], self._weights, self.rates(ages, catches), self.failure_costs)
+        plain, is_discounted = self.rates(ages, catches), self.profile.discount_per_hour > 0
+        present = rates(self._present_cycles, ages, self._detections(catches)) if is_discounted else None
+        return price_rates([self.profile], self._weights, plain, self.failure_costs, present)
 
     @cached_property
     def todays_price(self) -> Price:
@@ -189,7 +201,9 @@ class AnalysedPart:
 
     def cheapest_age(self, catches: Catches) -> float:
         prices = self.failure_costs, known(self.profile.pm_cost)
-        return cheapest_age(self.competing, self._detections(catches), *prices, self._cycles, self._weights)
+        return cheapest_age(
+            self.competing, self._detections(catches), *prices, self._present_cycles, self._weights
+        )
 
     def check_labour_hours(self, at: int) -> float | None:
         hours: float | None = self.modes[at].cells.get("check_labour_hours", self.settings.check_labour_hours)

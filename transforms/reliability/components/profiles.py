@@ -121,6 +121,7 @@ class Profile:
     failure_cost_source: str | None = None
     pm_cost_source: str | None = None
     cost_note: str | None = None
+    continuous_discount_rate: float = 0.0
 
     model: FailureModel | None = None
     condition: Condition | None = None
@@ -299,6 +300,12 @@ class Profile:
         """The age that all positions gain in a year, or that one does if none is known."""
         present = self.positions * (self.model.flaws.present_share if self.model else 1)
         return self.clock.hours_per_year * max(present, 1) if self.clock.has_calendar else math.nan
+
+    @property
+    def discount_per_hour(self) -> float:
+        """The continuous rate for an hour of its age. An age with no calendar is not discounted."""
+        clock, rate = self.clock, self.continuous_discount_rate
+        return rate / clock.hours_per_year if clock.has_calendar and clock.hours_per_year else 0.0
 
     @property
     def is_pace_observed(self) -> bool:

@@ -150,7 +150,11 @@ def _replacement_age(
     if profile is base and profile.decision and profile.decision.action != "input_missing":
         return profile.decision.interval_hours, None
     prices = known(profile.failure_cost), known(profile.pm_cost)
-    best = float(best_cost_interval(profile.life, *prices, min_saving)) if profile.life else math.nan
+    best = (
+        float(best_cost_interval(profile.life, *prices, min_saving, profile.discount_per_hour))
+        if profile.life
+        else math.nan
+    )
     if not best > 0:
         return math.nan, "There is no best interval by cost; results.intervals says why."
     if best < math.inf and not component_wear_out(profile, base, settings).is_supported:
