@@ -6,7 +6,18 @@ A new study adds its line to `STAGES`.
 from collections.abc import Callable, Container
 
 from flows.run.analysis import Analysis
-from flows.run.stages import condition, crews, decisions, histories, plant, rcm, schedule, systems, worklists
+from flows.run.stages import (
+    budget,
+    condition,
+    crews,
+    decisions,
+    histories,
+    plant,
+    rcm,
+    schedule,
+    systems,
+    worklists,
+)
 
 Stage = Callable[[Analysis], None]
 
@@ -27,6 +38,7 @@ STAGES: tuple[Stage, ...] = (
     systems.plan_maintenance,
     crews.size_crews,
     decisions.forecast_failures,
+    budget.plan_budget,
     condition.forecast_remaining_life,
     worklists.draw_up_lists,
     decisions.list_what_changed,
