@@ -130,7 +130,7 @@ def test_markup_is_read_as_the_text_that_it_shows(read, cell, shown):
 def test_either_of_two_names_maps_a_column(read):
     text = "Anlage / Machine,Datum (Date),Kosten / Cost\nP1,2024-01-01,4\n"
     reading = read(text, columns={"asset_id": "Machine", "occurred_at": "Datum"}, **FAILURES)
-    assert (reading.kept["asset_id"][0], codes(reading)) == ("P1", ["similar_heading"])
+    assert (reading.kept["asset_id"][0], codes(reading)) == ("P1", ["similar_heading", "unread_column"])
 
 
 STATES = ["A,01,up", "A,02,down", "B,02,down", "A,03,waiting", "A,04,down", "A,06,up", "A,08,down", "A,09,?!"]
