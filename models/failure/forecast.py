@@ -58,7 +58,7 @@ class CountForecast:
 
 
 @dataclass(frozen=True)
-class _Parts:
+class DrawnParts:
     """Pairs of a position and a draw, all of one kind of process. Arrays are columns, like its parameters.
 
     `turns` has the due ages of the parts that follow. Only where it `is_untidy` are they not all alike.
@@ -122,14 +122,14 @@ def _likely_age(process: FailureProcess, states: PositionStates, share: Array) -
     return floats(ages[np.arange(len(ages)), cell])
 
 
-def _pairs(
+def pair_with_draws(
     draws: ProcessDraws,
     states: PositionStates,
     position: Indices,
     draw: Indices,
     share: Array,
     due_ages: DueAges | None,
-) -> Iterator[tuple[Indices, _Parts]]:
+) -> Iterator[tuple[Indices, DrawnParts]]:
     component = states.component[position]
     for is_own, kind in draws.kinds:
         rows = np.flatnonzero(is_own[component, draw])
@@ -153,7 +153,7 @@ def _pairs(
             turns[is_untidy] = drawn
         state = since[:, None], age[:, None], np.maximum(due_in, 0)[:, None]
         practice = turns, is_untidy[:, None], is_calendar[:, None]
-        yield rows, _Parts(process, *state, *practice, own.pace[:, None], shape, rate)
+        yield rows, DrawnParts(process, *state, *practice, own.pace[:, None], shape, rate)
 
 
 def failure_chances(
@@ -164,7 +164,9 @@ def failure_chances(
     position, draw = np.divmod(np.arange(positions * count), count)
     chances = np.empty((len(position), len(years)))
     with np.errstate(all="ignore"):
-        for rows, parts in _pairs(draws, states, position, draw, (draw * 7 % count + 0.5) / count, due_ages):
+        for rows, parts in pair_with_draws(
+            draws, states, position, draw, (draw * 7 % count + 0.5) / count, due_ages
+        ):
             chances[rows] = parts.chances(years)
     return np.nan_to_num(chances, nan=1.0).reshape(positions, count, len(years))
 
@@ -178,7 +180,7 @@ def _shares() -> Array:
     return floats((generator.random(size).argsort(axis=2) + within) / _PATHS)
 
 
-def _follow(parts: _Parts, years: Array, number: Indices) -> Array:
+def _follow(parts: DrawnParts, years: Array, number: Indices) -> Array:
     """Rows of each future's failures, two unbiased estimates of their mean, and its planned replacements.
 
     The estimates add up the chance of each next failure, and the cumulative hazard passed through.
@@ -237,7 +239,7 @@ def count_forecast(
     number = np.broadcast_to(draw * _PATHS + path, position.shape).ravel()
     totals = np.empty((4, position.size))
     with np.errstate(all="ignore"):
-        for rows, parts in _pairs(
+        for rows, parts in pair_with_draws(
             draws, states, position.ravel(), column, _shares()[0].ravel()[number], due_ages
         ):
             own_years = years[states.component[position.ravel()[rows]], None]

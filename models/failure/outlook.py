@@ -5,7 +5,7 @@ from scipy import special
 
 from models.arrays import Array, Indices
 from models.failure.draws import ProcessDraws
-from models.failure.forecast import PositionStates, _pairs, _Parts
+from models.failure.forecast import DrawnParts, PositionStates, pair_with_draws
 from models.maintenance.due_ages import DueAges
 
 # A future with more events than this goes on at the pace that it has shown.
@@ -26,12 +26,12 @@ def follow_years(
     stream = np.concatenate([np.arange(size) for size in sizes]) % _STREAMS
     totals = np.zeros((4, len(position), years))
     with np.errstate(all="ignore"):
-        for rows, parts in _pairs(draws, states, position, draw, shares[-1, stream], due):
+        for rows, parts in pair_with_draws(draws, states, position, draw, shares[-1, stream], due):
             totals[:, rows] = _follow(parts, shares, stream[rows], years)
     return np.split(np.nan_to_num(totals), np.cumsum(sizes)[:-1], axis=1)
 
 
-def _follow(parts: _Parts, shares: Array, stream: Indices, years: int) -> Array:
+def _follow(parts: DrawnParts, shares: Array, stream: Indices, years: int) -> Array:
     frailty = np.ones_like(parts.age)
     if parts.frailty_shape is not None:
         frailty = special.gammaincinv(parts.frailty_shape, shares[-2, stream, None]) / parts.frailty_rate

@@ -1,6 +1,6 @@
 """The cost of the years to come, and the renewals to do under a cap."""
 
-from warehouse.registry import Table, integer, money, number, text
+from warehouse.registry import Table, flag, integer, money, number, text
 from warehouse.tables.common import ASSET_ID, COMPONENT, PART, REASON, bounded
 
 _YEAR = integer("year", "Year 1 begins at `as_of`.", at_least=1).required()
@@ -49,5 +49,22 @@ CAP_OPTIONS = Table(
         integer("renewals", "Positions chosen over all the years."),
         money("saving", "Present value, against deferring them all."),
         money("saving_bound", "No plan under that cap saves more."),
+    ),
+)
+
+BUDGET_TOTALS = Table(
+    "results",
+    "budget_totals",
+    "One row per year, policy and area, and one for the whole plant. Nothing is discounted.",
+    ("year", "policy", "is_plant", "area"),
+    (
+        _YEAR,
+        text("policy", "Today's practice, or the advice under any cap.", "today", "advised").required(),
+        flag("is_plant", "Whether it is the whole plant's row, whose area is 'Plant'.").required(),
+        text("area", "As in `bi.assets`.").required(),
+        number("failures", "Expected failures, minor repairs aside.", at_least=0),
+        number("replacements", "Planned replacements.", at_least=0),
+        *bounded(money("cost", "Expected cost of the failures, minor repairs and replacements.", at_least=0)),
+        REASON,
     ),
 )
