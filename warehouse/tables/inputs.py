@@ -254,6 +254,7 @@ COMPONENT_SHEET = Table(
             "A unit's yearly km, cycles or the like, where its life data is in those.",
             above=0,
         ),
+        money("upgrade_cost", "Whole price of making a scenario's change at one position.", at_least=0),
     ),
 )
 

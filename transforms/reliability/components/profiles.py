@@ -121,6 +121,7 @@ class Profile:
     failure_cost_source: str | None = None
     pm_cost_source: str | None = None
     cost_note: str | None = None
+    upgrade_cost: float | None = None
     continuous_discount_rate: float = 0.0
 
     model: FailureModel | None = None

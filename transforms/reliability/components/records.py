@@ -67,6 +67,7 @@ class ComponentRecord:
             clock=AgeClock(hours_per_year, evidence.busiest, evidence.age_unit, evidence.units_per_hour),
             current_policy=scheduled or unscheduled,
             current_interval_hours=interval,
+            upgrade_cost=None if scenario == BASE_SCENARIO else own.get("upgrade_cost"),
             **prices,
         )
 
@@ -82,6 +83,10 @@ def gather_records(
     cells, findings = read_sheet(sheet)
     names = sorted(evidence.keys() | cells.keys())
     base = {name: cells.get(name, {}).get(BASE_SCENARIO, {}) for name in names}
+    unused = "upgrade_cost is not used, since this row changes nothing. Put it on the row of a scenario."
+    findings += [
+        Finding("warning", "sheet_conflict", name, unused) for name in names if base[name].get("upgrade_cost")
+    ]
     life_fits = {name: fits.get(name, {}).get("life", SampleFits()) for name in names}
     priors = {name: read_prior(base[name]) for name in names}
     lenders = Counter(priors[name].group for name in names if life_fits[name].failures)
