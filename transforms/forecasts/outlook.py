@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from models.arrays import Array, floats
+from models.arrays import Array, Indices, floats
 from models.failure.draws import ProcessDraws
 from models.failure.forecast import FORECAST_DRAWS
 from models.failure.outlook import follow_years
@@ -16,28 +16,48 @@ from models.maintenance.due_ages import DueAges
 from models.maintenance.practice import Practice, Practices
 from transforms.forecasts.failures import forecast_states
 from transforms.reliability.components.life_models import numbers
-from transforms.reliability.components.profiles import Profile, known
+from transforms.reliability.components.profiles import Profile
 
 _FEWEST_FUTURES, _MOST_FUTURES, _BATCH = 256, 4096, 64
-# A handbook's mean life is taken to be right within a factor of 2, nine times in ten.
-_HANDBOOK_DOUBT = (math.log(2) / 1.645) ** 2
+# The same few futures are followed under every draw, so that the draws differ by the model alone.
+_SHARED_FUTURES = 16
 
 
 class Course(NamedTuple):
-    """A component's positions under an interval, or with the years `due_in` which each is renewed once."""
+    """A component's positions under an interval, or with the years `due_in` which each is renewed once.
+
+    `areas` numbers each position's area from 0, with no gaps.
+    """
 
     profile: Profile
     fleet: pl.DataFrame
     interval: float
     due_in: Array | None = None
+    areas: Indices | None = None
 
 
 class Outlook(NamedTuple):
-    """By year. The variance is that of the cost."""
+    """By year, but `area_shares` is (failures or renewals, area, year).
+
+    The failures of a period vary by `dispersion * failures + doubt * failures**2`. Those two are by period.
+    """
 
     failures: Array
     renewals: Array
-    variance: Array
+    dispersion: Array
+    doubt: Array
+    area_shares: Array
+
+
+def by_period(yearly: Array) -> Array:
+    """The periods are each year, and then the time up to each year's end."""
+    return np.concatenate([yearly, yearly.cumsum(axis=-1)], axis=-1)
+
+
+def share_out(by_area: Array) -> Array:
+    """(..., area, year). Where there is nothing to share, the shares are alike."""
+    weights = by_area + 1e-200
+    return floats(weights / weights.sum(axis=-2, keepdims=True))
 
 
 def follow_courses(courses: Sequence[Course], years: int) -> list[Outlook]:
@@ -65,7 +85,7 @@ def _follow_batch(courses: Sequence[Course], years: int) -> list[Outlook]:
     states = forecast_states(fleet, owner, intervals, np.where(is_inferred, math.inf, intervals))
     uptime = floats([each.profile.observed_availability or 1.0 for each in courses])
     states = replace(states, pace=states.pace * uptime[owner])
-    practices, samples, draws = [], [], []
+    practices, samples, shared, draws = [], [], [], []
     for course, start, size in zip(courses, starts, sizes, strict=True):
         own = slice(start, start + size)
         practices.append(course.profile.practice.at(course.interval) if course.due_in is None else Practice())
@@ -77,27 +97,43 @@ def _follow_batch(courses: Sequence[Course], years: int) -> list[Outlook]:
         count = min(size * math.ceil(_FEWEST_FUTURES / size), _MOST_FUTURES)
         by_age = np.argsort(states.age[own] + states.since_renewal[own], kind="stable")
         samples.append(start + by_age[((np.arange(count) + 0.5) * size / count).astype(int)])
+        shared.append(
+            start + by_age[((np.arange(_SHARED_FUTURES) + 0.5) * size / _SHARED_FUTURES).astype(int)]
+        )
         draws.append(np.arange(count) * 7 % FORECAST_DRAWS)
     due_ages = DueAges(
         Practices(practices), owner, numbers(fleet, "life_ratio"), numbers(fleet, "since_planned")
     )
     stacked = ProcessDraws.stacked([_draws_of(each.profile) for each in courses])
     futures = follow_years(stacked, states, samples, np.concatenate(draws), due_ages, years)
-    presence = numbers(fleet, "presence")
+    doubted = ProcessDraws.stacked(
+        [each.profile.model.draws.thinned(FORECAST_DRAWS) for each in courses if each.profile.model]
+    )
+    every_draw = np.tile(np.arange(FORECAST_DRAWS).repeat(_SHARED_FUTURES), len(courses))
+    repeated = [each for each in shared for _ in range(FORECAST_DRAWS)]
+    under_draws = np.stack(follow_years(doubted, states, repeated, every_draw, due_ages, years))
+    by_draw = by_period(under_draws[:, 2].mean(axis=1)).reshape(len(courses), FORECAST_DRAWS, -1)
+    doubts = by_draw.var(axis=1, ddof=1) / np.maximum(by_draw.mean(axis=1) ** 2, 1e-300)
     return [
-        _sum_up(course, own * presence[sample, None], draw)
-        for course, own, sample, draw in zip(courses, futures, samples, draws, strict=True)
+        _sum_up(course, own, sample - start, doubt)
+        for course, own, sample, start, doubt in zip(courses, futures, samples, starts, doubts, strict=True)
     ]
 
 
-def _sum_up(course: Course, futures: Array, draw: np.ndarray) -> Outlook:
-    profile, size = course.profile, course.fleet.height
-    assert profile.model
-    caught, price = profile.model.caught_share, known(profile.failure_cost)
-    ends, planned = futures[2:].mean(axis=1) * size
-    failures = ends * (1 - caught)
-    by_draw = floats([futures[2, draw == each].mean() for each in range(FORECAST_DRAWS)])
-    doubt = by_draw.var() / max(by_draw.mean() ** 2, 1e-300)
-    if profile.basis == "handbook":
-        doubt += _HANDBOOK_DOUBT
-    return Outlook(failures, planned + ends * caught, price**2 * (failures + doubt * failures**2))
+def _sum_up(course: Course, futures: Array, sample: Indices, doubt: Array) -> Outlook:
+    assert course.profile.model
+    caught, size = course.profile.model.caught_share, course.fleet.height
+    ends, planned = futures[2:] * numbers(course.fleet, "presence")[sample, None]
+    counts = np.stack([ends * (1 - caught), planned + ends * caught])
+    failures, renewals = counts.mean(axis=1) * size
+    seen = by_period(futures[0])
+    # One more event, as if at random, steadies the ratio where few were seen.
+    scatter = (len(seen) * seen.var(axis=0) + 1) / (seen.sum(axis=0) + 1)
+    areas = np.zeros(size, int) if course.areas is None else course.areas
+    sizes = np.bincount(areas)[:, None]
+    sums = np.zeros((2, len(sizes), len(failures)))
+    np.add.at(sums, (slice(None), areas[sample]), counts)
+    followed = np.bincount(areas[sample], minlength=len(sizes))[:, None]
+    # An area that the sample of a large fleet misses is taken to be like the rest.
+    means = np.where(followed > 0, sums / np.maximum(followed, 1), counts.mean(axis=1, keepdims=True))
+    return Outlook(failures, renewals, scatter * (1 - caught) + caught, doubt, share_out(means * sizes))

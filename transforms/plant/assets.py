@@ -8,7 +8,7 @@ from transforms.common.frames import as_text
 from transforms.common.settings import HOURS_PER_YEAR
 from transforms.plant.layout import PlantLayout
 
-_NO_AREA = "No area"
+NO_AREA = "No area"
 
 
 def describe_assets(
@@ -34,7 +34,7 @@ def describe_assets(
     assets = layout.assets.join(as_text(service), on="asset_id", how="left", maintain_order="left")
     assets = _inherit_sites(assets, layout.tree.ancestors).with_columns(
         pl.col("running_share").fill_null(1),
-        area=pl.coalesce("branch", "site", "asset_class", pl.lit(_NO_AREA)),
+        area=pl.coalesce("branch", "site", "asset_class", pl.lit(NO_AREA)),
         observed_from=pl.when(is_location).then(pl.lit(start, time)).otherwise("observed_from"),
         observed_to=pl.when(is_location).then(pl.lit(end, time)).otherwise("observed_to"),
     )

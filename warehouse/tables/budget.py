@@ -18,7 +18,7 @@ BUDGET = Table(
         money("renewal_cost", "Their cost.", at_least=0),
         money("failure_cost", "Expected cost of the failures and minor repairs.", at_least=0),
         *bounded(money("cost", "The sum of the two.", at_least=0)),
-        money("current_cost", "That sum under today's practice.", at_least=0),
+        *bounded(money("current_cost", "That sum under today's practice.", at_least=0)),
         REASON,
     ),
 )
@@ -65,6 +65,7 @@ BUDGET_TOTALS = Table(
         number("failures", "Expected failures, minor repairs aside.", at_least=0),
         number("replacements", "Planned replacements.", at_least=0),
         *bounded(money("cost", "Expected cost of the failures, minor repairs and replacements.", at_least=0)),
+        *bounded(money("cumulative_cost", "That cost from `as_of` to the end of this year.", at_least=0)),
         REASON,
     ),
 )

@@ -2,11 +2,12 @@
 
 from flows.run.analysis import Analysis
 from transforms.forecasts.budget import draw_up_budget
-from warehouse.tables.forecasts import FORECASTS
+from warehouse.tables.forecasts import FORECASTS, POSITION_FORECASTS
+from warehouse.tables.plant import PLANT_ASSETS
 
 
 def plan_budget(run: Analysis) -> None:
-    settings = run.settings
-    if run.profiles.base and "budget" in settings.model_fields_set:
-        given = run.plant, run.steps[FORECASTS], settings.budget, settings.fit.confidence
-        run.steps.aside("Draw up the budget", draw_up_budget, *given)
+    steps, settings = run.steps, run.settings
+    if run.profiles.base:
+        given = run.plant, steps[FORECASTS], steps[POSITION_FORECASTS], steps[PLANT_ASSETS]
+        steps.aside("Draw up the budget", draw_up_budget, *given, settings.budget, settings.fit.confidence)
