@@ -63,6 +63,7 @@ def optimise_policy(
     pm_hours: float | None = None,
     min_probability: float = 0.7,
     min_saving: float = 0.02,
+    discount_rate: float = 0.0,
 ) -> Advice:
     """The replacement interval of least expected cost, decided as for a row of `results.action_list`.
 
@@ -84,6 +85,7 @@ def optimise_policy(
         pm_hours: The mean downtime of a planned replacement, likewise.
         min_probability: How probable a saving must be for a change to be advised.
         min_saving: The least share of today's cost that a change must save.
+        discount_rate: The effective rate for a year, such as 0.05. Costs are then equivalent annual ones.
 
     Raises:
         ValueError: An argument is unusable. The message names it.
@@ -102,8 +104,9 @@ def optimise_policy(
         raise ValueError("Give both failure_cost and pm_cost. Only their ratio decides the interval.")
     given = model.inputs if isinstance(model, FittedModel) else _handbook_inputs(model)
     gates = {"trust": {"min_probability": min_probability, "min_saving": min_saving}}
+    settings = {**given.settings, **gates, "economics": {"discount_rate": discount_rate}}
     return Advice(
-        ComponentInputs(given.life_data, given.sheet, {**given.settings, **gates}).with_cells(
+        ComponentInputs(given.life_data, given.sheet, settings).with_cells(
             failure_cost=failure_cost,
             pm_cost=pm_cost,
             current_interval_hours=current_interval_hours,
