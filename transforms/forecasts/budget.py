@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from models.arrays import Array, Indices
+from models.arrays import Array, Indices, floats
 from transforms.common.findings import Finding, findings_table, sentences
 from transforms.common.frames import Tables, as_text, frame_of
 from transforms.common.wording import rounded
 from transforms.decisions.condition.advice import TASK as ON_READINGS
 from transforms.forecasts.budget_costs import BudgetLine, tabulate_budget
-from transforms.forecasts.outlook import Course, Outlook, follow_courses, share_out
+from transforms.forecasts.outlook import Course, YearsAhead, follow_courses, mean_ratio, share_out
 from transforms.forecasts.renewal_plan import can_be_deferred, plan_renewals, value_renewals
+from transforms.forecasts.sizes import size_ratios
 from transforms.plant.assets import NO_AREA
 from transforms.reliability.components.profiles import Profile, known
 from transforms.reliability.economics import BudgetSettings
@@ -42,7 +43,7 @@ def draw_up_budget(
     }
     aged = [each for name, each in profiles.items() if next_year[name]["method"] == "renewal"]
 
-    def follow(courses: list[Course]) -> dict[str, Outlook]:
+    def follow(courses: list[Course]) -> dict[str, YearsAhead]:
         return dict(
             zip((each.profile.component for each in courses), follow_courses(courses, years), strict=True)
         )
@@ -68,11 +69,14 @@ def draw_up_budget(
         fixed = sorted(profiles.keys() - {each.profile.component for each in free})
         committed = np.zeros(years)
         for name in fixed:
-            committed += np.nan_to_num(future[name].renewals * known(profiles[name].pm_cost))
+            committed += np.nan_to_num(future[name].paid_renewals * known(profiles[name].pm_cost))
         tables = findings_table(_check_cap(cap, committed))
         if free:
             fleet = pl.concat(
-                [each.fleet.with_columns(cost=pl.lit(each.profile.pm_cost, pl.Float64)) for each in free]
+                [
+                    each.fleet.with_columns(cost=size_ratios(each.fleet)[1] * known(each.profile.pm_cost))
+                    for each in free
+                ]
             )
             savings = np.vstack(
                 [value_renewals(each.profile, each.interval, each.fleet, years) for each in free]
@@ -85,10 +89,14 @@ def draw_up_budget(
                 for each, at in zip(free, own, strict=True)
             ]
             for (name, found), at in zip(follow(courses).items(), own, strict=True):
-                chosen = np.zeros(found.area_shares.shape[1:])
-                np.add.at(chosen, (areas[name][1][at >= 0], at[at >= 0]), 1)
+                chosen, paid = np.zeros(found.area_shares.shape)
+                place = areas[name][1][at >= 0], at[at >= 0]
+                np.add.at(chosen, place, 1)
+                np.add.at(paid, place, size_ratios(fleets[name])[1, at >= 0])
                 shares = np.stack([found.area_shares[0], share_out(chosen)])
-                future[name] = found._replace(renewals=chosen.sum(axis=0), area_shares=shares)
+                future[name] = found._replace(
+                    renewals=chosen.sum(axis=0), area_shares=shares, cost_ratios=mean_ratio(paid, chosen)
+                )
     lines = [
         BudgetLine(
             each,
@@ -123,18 +131,18 @@ def _locate(fleet: pl.DataFrame, position_forecasts: pl.DataFrame, assets: pl.Da
 
 def _repeat_next_year(
     forecast: Mapping[str, Any], fleet: pl.DataFrame, areas: Indices, years: int
-) -> Outlook:
+) -> YearsAhead:
     """Areas share the failures by their positions' chances, and the planned work by their number."""
     failures = known(forecast["failures"]) - (forecast["minor_repairs"] or 0)
     failures = 0.0 if forecast["method"] == "planned_work" else max(failures, 0)
     doubt = max((forecast["variance"] or 0) - failures, 0) / failures**2 if failures > 1e-100 else 0.0
     weights = np.stack([np.bincount(areas, fleet["area_risk"].to_numpy()), np.bincount(areas)])
-    return Outlook(
+    return YearsAhead(
         np.full(years, failures),
         np.full(years, known(forecast["replacements"])),
         np.ones(2 * years),
         np.full(2 * years, doubt),
-        share_out(weights[..., None].repeat(years, axis=2)),
+        share_out(floats(weights)[..., None].repeat(years, axis=2)),
     )
 
 

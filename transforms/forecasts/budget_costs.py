@@ -7,11 +7,11 @@ import numpy as np
 import polars as pl
 from scipy import special
 
-from models.arrays import Array, Indices
+from models.arrays import Array, Indices, floats
 from transforms.common.findings import sentences
 from transforms.common.frames import finish_table
 from transforms.common.wording import counted
-from transforms.forecasts.outlook import Outlook, by_period
+from transforms.forecasts.outlook import YearsAhead, by_period
 from transforms.reliability.components.profiles import Profile, known
 from warehouse.tables.budget import BUDGET, BUDGET_TOTALS
 
@@ -23,14 +23,14 @@ class BudgetLine(NamedTuple):
     """A component's outlooks, its minor repairs in a year, and the plant's numbers of the areas it is in."""
 
     profile: Profile
-    today: Outlook
-    advised: Outlook
+    today: YearsAhead
+    advised: YearsAhead
     minor_repairs: float
     areas: Indices
     reason: str | None
 
 
-def _price(line: BudgetLine, outlook: Outlook) -> Array:
+def _price(line: BudgetLine, outlook: YearsAhead) -> Array:
     """(measure, area, period), with the whole as the last area.
 
     The measures are failures, renewals, the cost of each, and the variance of the failures' cost.
@@ -45,7 +45,8 @@ def _price(line: BudgetLine, outlook: Outlook) -> Array:
     minor_doubt = 1 / max(profile.evidence.minor.count, 1) + _USUAL_DRIFT
     variance = price**2 * failures * (outlook.dispersion + (outlook.doubt + _USUAL_DRIFT) * failures)
     variance += minor_price**2 * minor * (1 + minor_doubt * minor)
-    planned = np.where(renewals == 0, 0, renewals * known(profile.pm_cost))
+    paid = np.vstack([outlook.area_shares[1] * outlook.renewals * outlook.cost_ratios, outlook.paid_renewals])
+    planned = np.where(renewals == 0, 0, by_period(paid) * known(profile.pm_cost))
     return np.stack([failures, renewals, failures * price + minor * minor_price, planned, variance])
 
 
@@ -55,7 +56,7 @@ def _bound(measures: Array, confidence: float) -> Array:
     mean, variance = np.maximum(unplanned, 1e-100), np.maximum(measures[4], 1e-200)
     shares = np.array([1 - confidence, 1 + confidence])[:, None, None] / 2
     lower, upper = special.gammaincinv(mean**2 / variance, shares) * variance / mean * (unplanned > 0)
-    return np.stack([unplanned, np.minimum(lower, unplanned), np.maximum(upper, unplanned)]) + planned
+    return floats(np.stack([unplanned, np.minimum(lower, unplanned), np.maximum(upper, unplanned)]) + planned)
 
 
 def _by_year(labels: pl.DataFrame, years: int, **columns: Array) -> pl.DataFrame:

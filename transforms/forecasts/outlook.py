@@ -15,6 +15,7 @@ from models.failure.outlook import follow_years
 from models.maintenance.due_ages import DueAges
 from models.maintenance.practice import Practice, Practices
 from transforms.forecasts.failures import forecast_states
+from transforms.forecasts.sizes import size_ratios
 from transforms.reliability.components.life_models import numbers
 from transforms.reliability.components.profiles import Profile
 
@@ -36,10 +37,11 @@ class Course(NamedTuple):
     areas: Indices | None = None
 
 
-class Outlook(NamedTuple):
+class YearsAhead(NamedTuple):
     """By year, but `area_shares` is (failures or renewals, area, year).
 
     The failures of a period vary by `dispersion * failures + doubt * failures**2`. Those two are by period.
+    `cost_ratios` is what a renewal costs over `pm_cost`, by area and year.
     """
 
     failures: Array
@@ -47,6 +49,12 @@ class Outlook(NamedTuple):
     dispersion: Array
     doubt: Array
     area_shares: Array
+    cost_ratios: Array | float = 1.0
+
+    @property
+    def paid_renewals(self) -> Array:
+        """As many renewals of the mean size as cost the same."""
+        return floats(self.renewals * (self.area_shares[1] * self.cost_ratios).sum(axis=0))
 
 
 def by_period(yearly: Array) -> Array:
@@ -60,7 +68,11 @@ def share_out(by_area: Array) -> Array:
     return floats(weights / weights.sum(axis=-2, keepdims=True))
 
 
-def follow_courses(courses: Sequence[Course], years: int) -> list[Outlook]:
+def mean_ratio(paid: Array, renewals: Array) -> Array:
+    return floats(np.divide(paid, renewals, out=np.ones_like(paid), where=renewals > 0))
+
+
+def follow_courses(courses: Sequence[Course], years: int) -> list[YearsAhead]:
     batches = (courses[first : first + _BATCH] for first in range(0, len(courses), _BATCH))
     return [each for batch in batches for each in _follow_batch(batch, years)]
 
@@ -73,7 +85,7 @@ def _draws_of(profile: Profile) -> ProcessDraws:
     )
 
 
-def _follow_batch(courses: Sequence[Course], years: int) -> list[Outlook]:
+def _follow_batch(courses: Sequence[Course], years: int) -> list[YearsAhead]:
     fleet, sizes = pl.concat([each.fleet for each in courses]), [each.fleet.height for each in courses]
     owner, starts = np.repeat(np.arange(len(sizes)), sizes), np.cumsum(sizes) - sizes
     intervals = floats([each.interval for each in courses])
@@ -120,20 +132,33 @@ def _follow_batch(courses: Sequence[Course], years: int) -> list[Outlook]:
     ]
 
 
-def _sum_up(course: Course, futures: Array, sample: Indices, doubt: Array) -> Outlook:
+def _sum_up(course: Course, futures: Array, sample: Indices, doubt: Array) -> YearsAhead:
     assert course.profile.model
     caught, size = course.profile.model.caught_share, course.fleet.height
     ends, planned = futures[2:] * numbers(course.fleet, "presence")[sample, None]
-    counts = np.stack([ends * (1 - caught), planned + ends * caught])
-    failures, renewals = counts.mean(axis=1) * size
+    ratios = size_ratios(course.fleet)
+    # A sample may hold more than its share of large assets.
+    often, dear = (ratios[:, sample] * (ratios.mean(axis=1) / ratios[:, sample].mean(axis=1))[:, None])[
+        ..., None
+    ]
+    renewed = planned + ends * often * caught
+    counts = np.stack([ends * often * (1 - caught), renewed, renewed * dear])
+    failures, renewals = counts[:2].mean(axis=1) * size
     seen = by_period(futures[0])
     # One more event, as if at random, steadies the ratio where few were seen.
     scatter = (len(seen) * seen.var(axis=0) + 1) / (seen.sum(axis=0) + 1)
     areas = np.zeros(size, int) if course.areas is None else course.areas
     sizes = np.bincount(areas)[:, None]
-    sums = np.zeros((2, len(sizes), len(failures)))
-    np.add.at(sums, (slice(None), areas[sample]), counts)
+    sums = np.zeros((3, len(sizes), len(failures)))
+    np.add.at(sums.swapaxes(0, 1), areas[sample], counts.swapaxes(0, 1))
     followed = np.bincount(areas[sample], minlength=len(sizes))[:, None]
     # An area that the sample of a large fleet misses is taken to be like the rest.
     means = np.where(followed > 0, sums / np.maximum(followed, 1), counts.mean(axis=1, keepdims=True))
-    return Outlook(failures, renewals, scatter * (1 - caught) + caught, doubt, share_out(means * sizes))
+    return YearsAhead(
+        failures,
+        renewals,
+        scatter * (1 - caught) + caught,
+        doubt,
+        share_out(means[:2] * sizes),
+        mean_ratio(means[2], means[1]),
+    )

@@ -10,7 +10,9 @@ from models.arrays import Array
 from models.maintenance.payback import accumulate_present_value, find_payback
 from transforms.common.findings import sentences
 from transforms.common.frames import Tables, finish_table, frame_of
+from transforms.decisions.condition.advice import TASK as ON_READINGS
 from transforms.forecasts.outlook import Course, follow_courses
+from transforms.forecasts.sizes import size_ratios
 from transforms.reliability.components.life_models import numbers
 from transforms.reliability.components.profiles import Profile, Profiles, known
 from transforms.reliability.failure_models.building import PlantModels
@@ -34,7 +36,11 @@ class Change(NamedTuple):
     @property
     def obstacle(self) -> str | None:
         base, profile = self.base, self.profile
-        if profile is base and base.decision and base.decision.action == "change_task":
+        if (
+            profile is base
+            and (advice := base.decision)
+            and (advice.action == "change_task" or advice.task == ON_READINGS)
+        ):
             return "What the advised checks would catch is not followed by year."
         if not (base.model and profile.model and base.clock.has_calendar):
             return "Cash by year needs a failure model whose ages follow the calendar."
@@ -58,7 +64,8 @@ def appraise_changes(plant: PlantModels, forecasts: pl.DataFrame, years: int) ->
             own = _renew_all(own) if change.fits_new_parts else own
             courses[base.component, profile.scenario] = Course(profile, own, interval)
     costs = {
-        key: _pay(found.failures, course.profile.failure_cost) + _pay(found.renewals, course.profile.pm_cost)
+        key: _pay(found.failures, course.profile.failure_cost)
+        + _pay(found.paid_renewals, course.profile.pm_cost)
         for (key, course), found in zip(
             courses.items(), follow_courses([*courses.values()], years), strict=True
         )
@@ -129,7 +136,11 @@ def _price_catching_up(base: Profile, course: Course) -> float:
     is_overdue = (ages >= course.interval) & (ages < (base.current_interval_hours or math.inf))
     if course.interval == base.todays_interval_hours and not course.profile.current_interval_hours:
         return 0.0
-    return float(_pay(_in_service(course.fleet) * is_overdue, course.profile.pm_cost).sum())
+    return float(
+        _pay(
+            _in_service(course.fleet) * is_overdue * size_ratios(course.fleet)[1], course.profile.pm_cost
+        ).sum()
+    )
 
 
 def _explain(change: Change, has_ages: bool, value: Array) -> str | None:

@@ -11,6 +11,7 @@ from models.failure.cycles import ProcessCycles
 from models.maintenance.policy import MaintenancePolicy
 from models.planning.capped_choice import NEVER, choose_years
 from transforms.common.frames import Tables, finish_table, frame_of
+from transforms.forecasts.sizes import size_ratios
 from transforms.reliability.components.life_models import numbers
 from transforms.reliability.components.profiles import Profile, known
 from warehouse.tables.budget import CAP_OPTIONS, RENEWAL_PLAN
@@ -46,9 +47,11 @@ def value_renewals(profile: Profile, interval: float, fleet: pl.DataFrame, years
     ending += profile.continuous_discount_rate / _STEPS
     start = np.zeros_like(pace)
     lasting = np.exp(-np.hstack([start, ending.cumsum(axis=1)]))
-    excess = prices[0] * hazard - rates.cost_rate(prices[:1], prices[1]) * pace / _STEPS
+    failure, renewal = size_ratios(fleet)[..., None] * floats(prices)[:, None, None]
+    successors = failure * rates.cost_rate([1.0], 0.0) + renewal * rates.cost_rate([0.0], 1.0)
+    excess = failure * hazard - successors * pace / _STEPS
     running = (lasting[:, :-1] * special.exprel(-ending) * excess).cumsum(axis=1)
-    cost = (np.hstack([start, running]) + prices[1] * lasting)[:, ::_STEPS]
+    cost = (np.hstack([start, running]) + renewal * lasting)[:, ::_STEPS]
     return floats((cost[:, -1:] - cost[:, :-1]) * (pace > 0) * numbers(fleet, "presence")[:, None])
 
 

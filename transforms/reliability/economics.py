@@ -1,7 +1,7 @@
 """The `[economics]` and `[budget]` sections."""
 
 import math
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -43,3 +43,5 @@ class EconomicsSettings(Settings):
 class BudgetSettings(Settings):
     years: int = Field(5, ge=1, le=30)
     cap_per_year: Amount | None = None
+    size: str | None = None
+    size_scales: tuple[Literal["renewal_cost", "failure_rate"], ...] = ("renewal_cost", "failure_rate")
