@@ -46,14 +46,15 @@ def compare(positions: int) -> None:
     # Enough for about one position in seven.
     budget = f"[budget]\nyears = 10\ncap_per_year = {0.045 * positions}"
     with tempfile.TemporaryDirectory() as scratch:
-        plain = run(write_fleet(Path(scratch, "plain"), positions, ""), "--no-prefect")
+        # Every run has an outlook, and one year is the least.
+        plain = run(write_fleet(Path(scratch, "plain"), positions, "[budget]\nyears = 1"), "--no-prefect")
         folder = write_fleet(Path(scratch, "planned"), positions, budget)
         planned = run(folder, "--no-prefect")
         with duckdb.connect(folder / "output" / "warehouse.duckdb", read_only=True) as connection:
             [(renewals, share)] = connection.sql(
                 "select renewals, saving / saving_bound from results.cap_options where option = 'plan'"
             ).fetchall()
-    print(HEADINGS, plain.row("No budget"), sep="\n")
+    print(HEADINGS, plain.row("One year, no cap"), sep="\n")
     print(planned.row("Ten years under a cap", f"{planned.seconds / plain.seconds:.2f}"))
     print(f"\nIt adds {planned.seconds - plain.seconds:.1f} s for {positions:,} positions.")
     print(f"Its {renewals:,} renewals save {share:.2%} of the bound.")

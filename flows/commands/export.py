@@ -10,11 +10,12 @@ from warehouse.storage.connection import WAREHOUSE_NAME, reading
 from warehouse.storage.store import Store
 from warehouse.tables.audit import FILES, FINDINGS, REJECTED_ROWS, RUNS
 from warehouse.tables.bi import MONTHLY_KPIS
+from warehouse.tables.budget import BUDGET
 from warehouse.tables.decisions import ACTION_LIST
 from warehouse.tables.pm_review import PM_REVIEW
 from warehouse.tables.worklists import DUE_LIST, SPARES, WATCH_LIST, WORKLOAD
 
-_FIRST = (ACTION_LIST, DUE_LIST, PM_REVIEW, WORKLOAD, WATCH_LIST, SPARES)
+_FIRST = (ACTION_LIST, DUE_LIST, PM_REVIEW, WORKLOAD, WATCH_LIST, SPARES, BUDGET)
 
 
 def export_workbook(folder: Path, target: Path | None) -> None:

@@ -16,6 +16,7 @@ from flows.presentation.dashboard.panels import (
 )
 from warehouse.kpis import KPIS
 from warehouse.tables.bi import DUE_LIST_VIEW, RUN_STATUS, WATCH_LIST_VIEW
+from warehouse.tables.budget_view import BUDGET_VIEW
 from warehouse.tables.decisions import ACTION_LIST
 from warehouse.tables.plant import ASSET_MONTHS
 
@@ -100,6 +101,19 @@ TABS: dict[str, tuple[Panel, ...]] = {
             "Watch list",
             WATCH_LIST_VIEW,
             _POSITION | {"failure_probability": PERCENT, "horizon_days": WHOLE, "reason": None},
+        ),
+    ),
+    "Budget": (
+        TrendLines(
+            "Cost by year{currency}, past and to come",
+            BUDGET_VIEW,
+            "first_month",
+            measures=(
+                Measure("Booked on orders", "sum(booked_cost)"),
+                Measure("Past jobs at the same prices", "sum(actual_cost)"),
+                Measure("Under present practice", "sum(current_cost)"),
+                Measure("Under the advice", "sum(cost)"),
+            ),
         ),
     ),
 }

@@ -25,7 +25,7 @@ def one(store, query):
 def test_it_opens_with_advice_then_data_quality_then_evidence(page):
     assert " ".join(page.sections).split() == [
         *("decisions", "plant", "advice", "books", "quality", "due", "watch"),
-        *("renewal", "changes", "outlook", "lives", "pareto"),
+        *("renewal", "changes", "outlook", "budget", "lives", "pareto"),
         *("systems", "plans", "programs", "rcm", "crews", "nets"),
     ]
     assert is_whole(page)
