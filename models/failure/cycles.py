@@ -88,7 +88,8 @@ class DrawCycles:
     """The cycles of every draw. Ages are (component, age), and figures (component, draw, age)."""
 
     def __init__(self, draws: ProcessDraws, discount_rates: Values = 0.0) -> None:
-        self.shape, rates = draws.shape, np.broadcast_to(discount_rates, draws.shape[:1])
+        self.shape = draws.shape
+        rates = np.broadcast_to(discount_rates, draws.shape[:1])
         self._kinds = [
             (is_own, rows, ProcessCycles(process, rates[rows, None]))
             for is_own, rows, process in draws.by_kind()

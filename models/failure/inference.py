@@ -20,7 +20,8 @@ from models.failure.plant_priors import PlantPriors
 from models.failure.process import FailureProcess
 from models.failure.spans import Spans
 
-POINTS, DRAWS = 199, 149
+POINTS = 199
+DRAWS = 149
 _FIRST_POINTS = 47
 _DEGREES_OF_FREEDOM = 5
 _STEP = 1e-3
