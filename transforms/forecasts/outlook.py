@@ -78,11 +78,11 @@ def follow_courses(courses: Sequence[Course], years: int) -> list[YearsAhead]:
 
 
 def _draws_of(profile: Profile) -> ProcessDraws:
+    """Those for the mean, and then those for the doubt. A handbook's mean stays as stated."""
     assert profile.model
-    is_stated = profile.basis == "handbook"
-    return (ProcessDraws.of(profile.model.estimate) if is_stated else profile.model.draws).thinned(
-        FORECAST_DRAWS
-    )
+    doubted = profile.model.draws
+    central = ProcessDraws.of(profile.model.estimate) if profile.basis == "handbook" else doubted
+    return ProcessDraws(np.hstack([each.thinned(FORECAST_DRAWS).packed for each in (central, doubted)]))
 
 
 def _follow_batch(courses: Sequence[Course], years: int) -> list[YearsAhead]:
@@ -117,13 +117,11 @@ def _follow_batch(courses: Sequence[Course], years: int) -> list[YearsAhead]:
         Practices(practices), owner, numbers(fleet, "life_ratio"), numbers(fleet, "since_planned")
     )
     stacked = ProcessDraws.stacked([_draws_of(each.profile) for each in courses])
-    futures = follow_years(stacked, states, samples, np.concatenate(draws), due_ages, years)
-    doubted = ProcessDraws.stacked(
-        [each.profile.model.draws.thinned(FORECAST_DRAWS) for each in courses if each.profile.model]
-    )
-    every_draw = np.tile(np.arange(FORECAST_DRAWS).repeat(_SHARED_FUTURES), len(courses))
+    draws.append(np.tile(FORECAST_DRAWS + np.arange(FORECAST_DRAWS).repeat(_SHARED_FUTURES), len(courses)))
     repeated = [each for each in shared for _ in range(FORECAST_DRAWS)]
-    under_draws = np.stack(follow_years(doubted, states, repeated, every_draw, due_ages, years))
+    states = replace(states, expected=np.tile(states.expected, 2))
+    found = follow_years(stacked, states, samples + repeated, np.concatenate(draws), due_ages, years)
+    futures, under_draws = found[: len(courses)], np.stack(found[len(courses) :])
     by_draw = by_period(under_draws[:, 2].mean(axis=1)).reshape(len(courses), FORECAST_DRAWS, -1)
     doubts = by_draw.var(axis=1, ddof=1) / np.maximum(by_draw.mean(axis=1) ** 2, 1e-300)
     return [
