@@ -11,6 +11,8 @@ from transforms.inputs.window import HAPPENED
 _SECONDS_PER_YEAR = HOURS_PER_YEAR * 3600
 # Leap days leave slivers of a year, too short to have an age of their own.
 _SHORTEST_YEAR = 0.02
+# The last digits of a sum depend on how the threads shared it.
+_DECIMALS = 6
 
 
 def _age_at(moment: pl.Expr) -> pl.Expr:
@@ -34,7 +36,7 @@ def describe_machines(
             first_age=_age_at(first),
             last_age=_age_at(last),
             is_in_service=(last >= end) & (pl.col("retired_at") > end).fill_null(True),
-            use=(use / use.mean().over("asset_class")).fill_null(1),
+            use=(use / use.mean().over("asset_class")).fill_null(1).round_sig_figs(_DECIMALS),
             size=(value / value.median().over("asset_class")).fill_null(1),
         )
         .filter((pl.col("installed_at") <= end).fill_null(True))
@@ -78,7 +80,7 @@ def _total_orders(machines: pl.DataFrame, ancestors: pl.DataFrame, orders: pl.Da
         .join(as_categories(owners, "asset_id").lazy(), on="asset_id", maintain_order="left")
         .filter(age.is_between("first_age", "last_age"))
         .with_columns(
-            cost.fill_null(cost.mean().over("asset_class", "work_type")),
+            cost.fill_null(cost.mean().over("asset_class", "work_type").round(_DECIMALS)),
             unpriced=cost.is_null(),
             year=age.floor().cast(pl.Int32).clip("first_year", "last_year"),
         )
@@ -86,6 +88,6 @@ def _total_orders(machines: pl.DataFrame, ancestors: pl.DataFrame, orders: pl.Da
         .group_by("ancestor_id", "year", occurred.dt.date(), maintain_order=True)
         .agg(pl.sum("cost", "unpriced"), pl.max("down"), orders=pl.len())
         .group_by(pl.col("ancestor_id").alias("asset_id"), "year", maintain_order=True)
-        .agg(pl.sum("cost", "unpriced", "orders", "down"))
+        .agg(pl.sum("unpriced", "orders"), pl.sum("cost", "down").round(_DECIMALS))
         .collect()
     )
