@@ -77,7 +77,7 @@ def test_it_fits_any_screen_in_any_font_and_asks_for_nothing(chromium, page, tmp
     for screen in screens:
         faults = [screen[name] for name in ("overflow", "table_overflow", "requests", "cut_labels")]
         assert faults == [0, 0, 0, 0], screen
-        assert len(screen["chart_widths"]) == 12
+        assert len(screen["chart_widths"]) == 13
         assert min(screen["chart_widths"]) > 300, screen
         assert screen["width"] < 1280 or screen["advice_ends"] < 800, screen
     if not all(screen["has_font"] for screen in screens):
